@@ -1,0 +1,166 @@
+//! The prover's multi-scalar multiplications.
+//!
+//! Everything reduces to summing many groups of points at once (`groups`), in affine coordinates
+//! with one shared inversion (`portable`, or `ifma` where the processor has it). None of it runs
+//! in constant time.
+
+mod groups;
+#[cfg(target_arch = "x86_64")]
+mod ifma;
+mod portable;
+
+use ark_bn254::{Fr, G1Affine, G1Projective};
+use ark_ec::{AffineRepr, CurveGroup};
+use ark_ff::{AdditiveGroup, BigInt, BigInteger, PrimeField};
+use groups::{Groups, Term};
+use rayon::prelude::*;
+use std::sync::OnceLock;
+use zeroize::Zeroizing;
+
+/// The code that adds points. Every kernel gives the same results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kernel {
+    /// Plain 64-bit arithmetic, for any processor.
+    Portable,
+    /// Eight additions at a time with AVX-512 IFMA. Without it, this is the portable kernel.
+    Ifma,
+}
+
+impl Kernel {
+    /// The fastest kernel here, unless `SONIC_KERNEL=portable` is in the environment.
+    pub fn detect() -> Self {
+        static KERNEL: OnceLock<Kernel> = OnceLock::new();
+        *KERNEL.get_or_init(|| {
+            #[cfg(target_arch = "x86_64")]
+            if ifma::is_available() && std::env::var("SONIC_KERNEL").as_deref() != Ok("portable") {
+                return Self::Ifma;
+            }
+            Self::Portable
+        })
+    }
+
+    /// `Σ scalars[i] · bases[i]` by Pippenger's method, over the shorter of the two slices.
+    pub fn msm(self, bases: &[G1Affine], scalars: &[Fr]) -> G1Projective {
+        let integer = |(base, scalar): (&G1Affine, &Fr)| match base.is_zero() {
+            true => BigInt::zero(),
+            false => scalar.into_bigint(),
+        };
+        let integers = Zeroizing::new(bases.par_iter().zip(scalars).map(integer).collect::<Vec<_>>());
+        let width = window_width(&integers);
+        let sums: Vec<_> = (0..windows(width))
+            .into_par_iter()
+            .map(|window| self.window_sum(bases, &integers, window, width))
+            .collect();
+        sums.iter().rev().fold(G1Projective::ZERO, |total, sum| shifted(total, width) + sum)
+    }
+
+    /// `Σ digit_i · bases[i]` for one window of digits.
+    fn window_sum(
+        self,
+        bases: &[G1Affine],
+        integers: &[BigInt<4>],
+        window: usize,
+        width: usize,
+    ) -> G1Projective {
+        let digits: Vec<i32> = integers.iter().map(|n| digit(n, window, width)).collect();
+        let digits = Zeroizing::new(digits);
+        let terms = digits.iter().enumerate().filter(|(_, digit)| **digit != 0);
+        let terms = terms.map(|(i, d)| (d.unsigned_abs() as usize - 1, Term::base(i, *d < 0)));
+        let buckets = Groups::sorted(1 << (width - 1), terms).sum(self, bases);
+
+        // Bucket b counts b + 1 times. Laid out as a grid, the row and column sums cost two cheap
+        // additions a bucket and leave only two short weighted sums.
+        let column_bits = width / 2;
+        let (columns, rows) = (1 << column_bits, buckets.len() >> column_bits);
+        let filled = (0..buckets.len()).filter(|b| !buckets[*b].is_zero());
+        let lines = filled.flat_map(|b| {
+            [b % columns, columns + (b >> column_bits)].map(|line| (line, Term::base(b, false)))
+        });
+        let lines = Groups::sorted(columns + rows, lines).sum(self, &buckets);
+        weighted(&lines[..columns]) + shifted(weighted(&lines[columns + 1..]), column_bits)
+    }
+}
+
+/// `Σ scalars[i] · bases[i]` on all cores, with the fastest kernel.
+pub fn msm(bases: &[G1Affine], scalars: &[Fr]) -> G1Projective {
+    Kernel::detect().msm(bases, scalars)
+}
+
+/// `Σ (i + 1) · points[i]`.
+fn weighted(points: &[G1Affine]) -> G1Projective {
+    let mut running = G1Projective::ZERO;
+    let partial_sums = points.iter().rev().map(|point| {
+        running += point;
+        running
+    });
+    partial_sums.sum()
+}
+
+fn shifted(point: G1Projective, bits: usize) -> G1Projective {
+    (0..bits).fold(point, |point, _| point.double())
+}
+
+/// One bit more than a scalar has, so that the top digit is never negative.
+fn windows(width: usize) -> usize {
+    (Fr::MODULUS_BIT_SIZE as usize + 1).div_ceil(width)
+}
+
+/// The width with the fewest additions, given how long the scalars really are.
+fn window_width(integers: &[BigInt<4>]) -> usize {
+    let mut lengths = [0usize; 257];
+    integers.iter().for_each(|n| lengths[n.num_bits() as usize] += 1);
+    let cost = |width: &usize| -> usize {
+        let window_cost = |window: usize| {
+            let terms: usize = lengths[(window * width).max(1)..].iter().sum();
+            let buckets = 1 << (width - 1);
+            terms + 2 * terms.min(buckets) + buckets / 4
+        };
+        (0..windows(*width)).map(window_cost).sum()
+    };
+    (2..=18).min_by_key(cost).unwrap_or(2)
+}
+
+/// Booth's signed digit, in `−2^(width−1)..=2^(width−1)`. It needs no carry from other windows.
+#[inline]
+fn digit(integer: &BigInt<4>, window: usize, width: usize) -> i32 {
+    let limb = |i: usize| u128::from(integer.0.get(i).copied().unwrap_or(0));
+    let bits = match (window * width).checked_sub(1) {
+        None => limb(0) << 1,
+        Some(start) => (limb(start / 64) | limb(start / 64 + 1) << 64) >> (start % 64),
+    };
+    let bits = bits as i32 & ((2 << width) - 1);
+    ((bits + 1) >> 1) - ((bits >> width) << width)
+}
+
+/// A table for multiplying the generator by many scalars.
+pub(crate) struct GeneratorTable {
+    width: usize,
+    multiples: Vec<G1Affine>,
+}
+
+impl GeneratorTable {
+    /// A table that pays for itself over `uses` multiplications.
+    pub fn new(uses: usize) -> Self {
+        let width = (uses.max(1).ilog2() as usize).saturating_sub(5).clamp(4, 13);
+        let window = |window: usize| {
+            let step = shifted(G1Affine::generator().into(), window * width);
+            let multiples = std::iter::successors(Some(step), |multiple| Some(*multiple + step));
+            G1Projective::normalize_batch(&multiples.take(1 << (width - 1)).collect::<Vec<_>>())
+        };
+        Self { width, multiples: (0..windows(width)).into_par_iter().flat_map_iter(window).collect() }
+    }
+
+    /// `g^scalar` for each scalar.
+    pub fn multiply(&self, scalars: &[Fr]) -> Vec<G1Affine> {
+        let mut groups = Groups::default();
+        for scalar in scalars {
+            let integer = scalar.into_bigint();
+            groups.push((0..windows(self.width)).filter_map(|window| {
+                let digit = digit(&integer, window, self.width);
+                let multiple = (digit.unsigned_abs() as usize).checked_sub(1)?;
+                Some(Term::base((window << (self.width - 1)) + multiple, digit < 0))
+            }));
+        }
+        groups.sum(Kernel::detect(), &self.multiples)
+    }
+}

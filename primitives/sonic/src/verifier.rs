@@ -1,0 +1,128 @@
+//! The verifier, step for step beside the prover. It uses no randomness, clock or threads.
+
+use crate::transcript::{batch_scalars, Beta, Channel, Y, Z};
+use crate::{straus, Circuit, Digest, PreparedKey, Proof};
+use alloc::{collections::BTreeMap, vec::Vec};
+use ark_bn254::{Bn254, Fr, G1Affine, G1Projective};
+use ark_ec::{pairing::Pairing, AffineRepr, CurveGroup};
+use ark_ff::{AdditiveGroup, Zero};
+use merlin::Transcript;
+
+/// Why a proof is refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum VerifyError {
+    /// The key has no entry for the circuit.
+    #[error("the verifying key does not serve this circuit")]
+    Circuit,
+    /// Some element is not a canonical point or scalar.
+    #[error("the proof is not a valid encoding")]
+    Encoding,
+    /// The pairing check fails.
+    #[error("the proof does not hold")]
+    Pairing,
+}
+
+/// The claim that a polynomial takes `value` at `point`.
+struct Opening {
+    witness: G1Affine,
+    point: Fr,
+    value: Fr,
+}
+
+/// A proof that has been read but not yet checked: three openings that [`check`] must confirm.
+#[must_use]
+pub struct Openings<'k> {
+    key: &'k PreparedKey,
+    shift: usize,
+    r: G1Affine,
+    t: G1Affine,
+    inputs: Vec<(G1Affine, Fr)>,
+    beta: Fr,
+    openings: [Opening; 3],
+    seal: Digest,
+}
+
+/// Reads a proof. `context` must already hold whatever else the proof is bound to.
+pub fn read<'k>(
+    key: &'k PreparedKey,
+    context: Transcript,
+    circuit: &Circuit,
+    proof: &Proof,
+) -> Result<Openings<'k>, VerifyError> {
+    let shift = key.shifts.iter().position(|(gates, _)| *gates == circuit.gates);
+    let shift = shift.filter(|_| circuit.is_well_formed()).ok_or(VerifyError::Circuit)?;
+    let mut channel = Channel::reading(context, &key.digest, circuit, proof);
+    let bad = VerifyError::Encoding;
+
+    // Step 1: the commitment to r(X, 1).
+    let r = channel.read_point(b"R").ok_or(bad)?;
+    let Y(y) = channel.y();
+
+    // Step 2: the commitment to t(X, y).
+    let t = channel.read_point(b"T").ok_or(bad)?;
+    let Z(z) = channel.z();
+
+    // Step 3: three values. t(z, y) is not sent: it follows from them.
+    let r_at_z = channel.read_scalar(b"r(z)").ok_or(bad)?;
+    let r_at_zy = channel.read_scalar(b"r(zy)").ok_or(bad)?;
+    let inputs_at_y = channel.read_scalar(b"k(y)").ok_or(bad)?;
+    let t_at_z = r_at_z * (r_at_zy + circuit.s(z, y)) - circuit.k(y, inputs_at_y);
+    let Beta(beta) = channel.beta();
+
+    // Step 4: the witnesses that the values are right.
+    let mut opening = |label, point, value| {
+        channel.read_point(label).map(|witness| Opening { witness, point, value }).ok_or(bad)
+    };
+    let openings = [
+        opening(b"W_z", z.value, t_at_z + beta * r_at_z)?,
+        opening(b"W_zy", z.times(y).value, r_at_zy)?,
+        opening(b"W_y", y.value, inputs_at_y)?,
+    ];
+    let inputs = circuit.inputs.iter().map(|i| (i.commitment, y.pow(i.offset.into()))).collect();
+    Ok(Openings { key, shift, r, t, inputs, beta, openings, seal: channel.seal() })
+}
+
+/// Whether every proof holds, by one product of pairings: three, and one for each circuit size.
+///
+/// An opening of `F` holds when `e(W, h^αx) · e(g^value · W^−point, h^α) = e(F, shift)`, where
+/// `shift` is `h` for `T` and the inputs. Proofs that were read under another key fail.
+pub fn check(key: &PreparedKey, proofs: &[&Openings]) -> bool {
+    if proofs.iter().any(|proof| proof.key.digest != key.digest) {
+        return false;
+    }
+    let mut next_scalar = batch_scalars(proofs.iter().map(|proof| &proof.seal));
+    let (mut with_alpha_x, mut with_alpha, mut with_one) = (Vec::new(), Vec::new(), Vec::new());
+    let mut with_shift = BTreeMap::<usize, Vec<_>>::new();
+    let mut values = Fr::ZERO;
+    for proof in proofs {
+        let [at_z, at_zy, at_y] = proof.openings.each_ref().map(|opening| {
+            let scalar = next_scalar();
+            with_alpha_x.push((opening.witness, scalar));
+            with_alpha.push((-opening.witness, scalar * opening.point));
+            values += scalar * opening.value;
+            scalar
+        });
+        with_one.push((-proof.t, at_z));
+        with_one.extend(proof.inputs.iter().map(|(input, power)| (-*input, at_y * power)));
+        with_shift.entry(proof.shift).or_default().push((-proof.r, at_z * proof.beta + at_zy));
+    }
+    with_alpha.push((G1Affine::generator(), values));
+
+    let pairs = [(with_alpha_x, &key.alpha_x), (with_alpha, &key.alpha), (with_one, &key.one)];
+    let shifted = with_shift.into_iter().map(|(shift, terms)| (terms, &key.shifts[shift].1));
+    let (left, right): (Vec<_>, Vec<_>) =
+        pairs.into_iter().chain(shifted).map(|(terms, h)| (straus::sum(&terms), h.clone())).unzip();
+    let product = Bn254::multi_miller_loop(G1Projective::normalize_batch(&left), right);
+    Bn254::final_exponentiation(product).is_some_and(|product| product.is_zero())
+}
+
+/// Verifies one proof.
+pub fn verify(
+    key: &PreparedKey,
+    context: Transcript,
+    circuit: &Circuit,
+    proof: &Proof,
+) -> Result<(), VerifyError> {
+    let openings = read(key, context, circuit, proof)?;
+    check(key, &[&openings]).then_some(()).ok_or(VerifyError::Pairing)
+}

@@ -1,0 +1,11 @@
+# shellcheck shell=bash
+# Sourced by the other scripts after scripts/setup: the environment that every build shares.
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+export PATH="${CARGO_HOME:-$HOME/.cargo}/bin:$PATH"
+# Outside the checkout, so that a second clone reuses the SDK's half hour of compilation.
+export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/parasol/target}"
+export WASM_BUILD_WORKSPACE_HINT="$root"
+export OPENSSL_NO_VENDOR=1
+if [ ! -d "$(rustc --print sysroot)/lib/rustlib/wasm32v1-none" ]; then
+  export WASM_BUILD_TOOLCHAIN=parasol-wasm
+fi
