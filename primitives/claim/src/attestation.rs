@@ -1,0 +1,156 @@
+//! A provider's answer: signed, blinded data, or a signed notice that it has none.
+
+use crate::statement::BLINDERS;
+use crate::{Commitment, Endorsement, Hash, NoticeStatement, PublicKey, Request, Secret};
+use crate::{Signature, SigningKey};
+use codec::Encode;
+use parasol_sonic::{digest, encoding::g1_bytes, prover::CommitKey, Fr};
+use rand::{CryptoRng, RngCore};
+use serde::{Deserialize, Serialize};
+use zeroize::Zeroizing;
+
+/// One pixel at one time: the calibration coefficient `f` and the radiance `L`, in fixed point.
+pub type Sample = [u32; 2];
+
+/// Imagery, with the provider's signature on a blinded commitment to it.
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Attestation {
+    /// The key that signed.
+    pub signer: PublicKey,
+    /// `[D]`.
+    #[serde(with = "hex")]
+    pub commitment: Commitment,
+    /// The signature.
+    #[serde(with = "hex")]
+    pub signature: Signature,
+    /// The seed of the blinders.
+    pub blinding: Secret,
+    /// The samples that were filled by the gap rule, by index. For information: it is not signed.
+    pub gaps: Vec<u32>,
+    /// The samples.
+    pub samples: Vec<Sample>,
+}
+
+/// A provider's word that a request has more gaps than its rule allows.
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Notice {
+    /// The key that signed.
+    pub signer: PublicKey,
+    /// The signature.
+    #[serde(with = "hex")]
+    pub signature: Signature,
+    /// How many samples were gaps. For information: it is not signed.
+    pub gap_count: u32,
+}
+
+/// What a provider returns.
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Answer {
+    /// The data.
+    Attestation(Attestation),
+    /// Too many gaps.
+    NoData(Notice),
+}
+
+/// Why an answer is not the answer to a request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum BadAnswer {
+    /// The wrong number of samples, or a key too short for them.
+    #[error("the number of samples does not match the request")]
+    Size,
+    /// The signature fails.
+    #[error("the signature does not cover this request: the answer is for another one, or was changed")]
+    Signature,
+    /// The commitment fails.
+    #[error("the samples are not the ones that the provider committed to")]
+    Commitment,
+}
+
+pub(crate) fn attestation_message(
+    genesis: &Hash,
+    string: &Hash,
+    request: &Hash,
+    slots: u32,
+    commitment: &Commitment,
+) -> Hash {
+    digest(&(b"parasol/attestation/v1", genesis, string, request, slots, commitment).encode())
+}
+
+pub(crate) fn notice_message(genesis: &Hash, request: &Hash) -> Hash {
+    digest(&(b"parasol/no-data/v1", genesis, request).encode())
+}
+
+/// The coefficients of `D(Y)`: every `f`, every `L`, then the blinders.
+pub(crate) fn data_polynomial(samples: &[Sample], blinding: &Secret, slots: u32) -> Vec<Fr> {
+    let column = |part: usize| {
+        (0..slots as usize).map(move |i| samples.get(i).map_or(0, |sample| sample[part]).into())
+    };
+    column(0).chain(column(1)).chain(blinding.blinders()).collect()
+}
+
+impl Request {
+    /// The length of commit key that the answer needs.
+    pub fn commit_key_len(&self) -> u32 {
+        self.slots.saturating_mul(2).saturating_add(BLINDERS)
+    }
+
+    fn commit(&self, key: &CommitKey, samples: &[Sample], seed: &Secret) -> Result<Commitment, BadAnswer> {
+        if samples.len() != self.samples() || self.validate().is_err() {
+            return Err(BadAnswer::Size);
+        }
+        let polynomial = Zeroizing::new(data_polynomial(samples, seed, self.slots));
+        key.commit(&polynomial).map(|point| g1_bytes(&point)).ok_or(BadAnswer::Size)
+    }
+
+    fn message(&self, commitment: &Commitment) -> Hash {
+        attestation_message(&self.genesis, &self.string, &self.digest(), self.slots, commitment)
+    }
+}
+
+impl Attestation {
+    /// Blinds, commits to and signs `samples`. `key` must be from the request's reference string.
+    pub fn sign(
+        request: &Request,
+        samples: Vec<Sample>,
+        gaps: Vec<u32>,
+        key: &CommitKey,
+        signer: &SigningKey,
+        rng: &mut (impl RngCore + CryptoRng),
+    ) -> Result<Self, BadAnswer> {
+        let blinding = Secret::random(rng);
+        let commitment = request.commit(key, &samples, &blinding)?;
+        let signature = signer.sign(&request.message(&commitment));
+        Ok(Self { signer: signer.public(), commitment, signature, blinding, gaps, samples })
+    }
+
+    /// Checks the signature, and that the commitment is to these samples.
+    pub fn check(&self, request: &Request, key: &CommitKey) -> Result<(), BadAnswer> {
+        if !self.signer.verifies(&request.message(&self.commitment), &self.signature) {
+            return Err(BadAnswer::Signature);
+        }
+        let commitment = request.commit(key, &self.samples, &self.blinding)?;
+        (commitment == self.commitment).then_some(()).ok_or(BadAnswer::Commitment)
+    }
+
+    /// The part that goes on chain.
+    pub fn endorsement(&self) -> Endorsement {
+        Endorsement { signer: self.signer, commitment: self.commitment, signature: self.signature }
+    }
+}
+
+impl Notice {
+    /// Signs that `request` cannot be answered.
+    pub fn sign(request: &Request, gap_count: u32, signer: &SigningKey) -> Self {
+        let signature = signer.sign(&notice_message(&request.genesis, &request.digest()));
+        Self { signer: signer.public(), signature, gap_count }
+    }
+
+    /// What the notice says, if it answers `request`.
+    pub fn statement(&self, request: &Request) -> NoticeStatement {
+        let Self { signer, signature, .. } = *self;
+        NoticeStatement { genesis: request.genesis, request: request.digest(), signer, signature }
+    }
+}
