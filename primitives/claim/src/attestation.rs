@@ -62,7 +62,9 @@ pub enum BadAnswer {
     #[error("the number of samples does not match the request")]
     Size,
     /// The signature fails.
-    #[error("the signature does not cover this request: the answer is for another one, or was changed")]
+    #[error(
+        "the signature does not cover this request: the answer is for another one, or was changed"
+    )]
     Signature,
     /// The commitment fails.
     #[error("the samples are not the ones that the provider committed to")]
@@ -97,7 +99,12 @@ impl Request {
         self.slots.saturating_mul(2).saturating_add(BLINDERS)
     }
 
-    fn commit(&self, key: &CommitKey, samples: &[Sample], seed: &Secret) -> Result<Commitment, BadAnswer> {
+    fn commit(
+        &self,
+        key: &CommitKey,
+        samples: &[Sample],
+        seed: &Secret,
+    ) -> Result<Commitment, BadAnswer> {
         if samples.len() != self.samples() || self.validate().is_err() {
             return Err(BadAnswer::Size);
         }
@@ -105,8 +112,29 @@ impl Request {
         key.commit(&polynomial).map(|point| g1_bytes(&point)).ok_or(BadAnswer::Size)
     }
 
-    fn message(&self, commitment: &Commitment) -> Hash {
+    pub(crate) fn message(&self, commitment: &Commitment) -> Hash {
         attestation_message(&self.genesis, &self.string, &self.digest(), self.slots, commitment)
+    }
+}
+
+impl Answer {
+    /// The key that signed.
+    pub fn signer(&self) -> PublicKey {
+        match self {
+            Self::Attestation(Attestation { signer, .. }) | Self::NoData(Notice { signer, .. }) => {
+                *signer
+            }
+        }
+    }
+
+    /// Whether its signature covers `request`. This alone says nothing of the samples.
+    pub fn is_signed_for(&self, request: &Request) -> bool {
+        match self {
+            Self::Attestation(data) => {
+                data.signer.verifies(&request.message(&data.commitment), &data.signature)
+            }
+            Self::NoData(notice) => crate::verify_notice(&notice.statement(request)).is_ok(),
+        }
     }
 }
 

@@ -5,8 +5,22 @@ use scale_info::TypeInfo;
 use serde::{Deserialize, Serialize};
 
 /// The samples that one proof has room for: 4, 5, 6 or 7 times a power of two, from 256 to 524,288.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[derive(Encode, Decode, DecodeWithMemTracking, MaxEncodedLen, TypeInfo)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    Encode,
+    Decode,
+    DecodeWithMemTracking,
+    MaxEncodedLen,
+    TypeInfo,
+)]
 pub struct SizeClass(pub u32);
 
 impl SizeClass {

@@ -77,7 +77,8 @@ impl IndexTerms {
             return None;
         }
         let pairs = self.weights.iter().flatten().zip(sources.iter().copied().flatten());
-        let product = |(w, [f, l]): (&u64, &Sample)| u128::from(*w) * u128::from(*f) * u128::from(*l);
+        let product =
+            |(w, [f, l]): (&u64, &Sample)| u128::from(*w) * u128::from(*f) * u128::from(*l);
         let sum: Fr = pairs.map(product).map(Fr::from).sum();
         Some(Index { value: Fr::from(self.intercept) - sum, expected: self.expected })
     }
@@ -93,9 +94,10 @@ impl IndexTerms {
         if !class.is_valid() || self.weights.iter().any(|weights| weights.len() > slots) {
             return None;
         }
-        let padded = self.weights.iter().flat_map(|weights| {
-            (0..slots).map(|i| weights.get(i).copied().unwrap_or(0).into())
-        });
+        let padded = self
+            .weights
+            .iter()
+            .flat_map(|weights| (0..slots).map(|i| weights.get(i).copied().unwrap_or(0).into()));
         let totals = [self.intercept, self.expected].map(Fr::from);
         Some(padded.chain(totals).chain(self.blinding.blinders()).collect())
     }

@@ -77,8 +77,10 @@ pub fn prove(
 ) -> Result<Proof, ProveError> {
     let circuit = circuit(statement)?;
     let witness = witness(statement, terms, attestations)?;
-    sonic::prove(key, context(statement), &circuit, &witness, rng, progress).map_err(|error| match error {
-        sonic::ProveError::Size => ProveError::Mismatch,
-        sonic::ProveError::Unsatisfied => ProveError::NotBelow,
+    sonic::prove(key, context(statement), &circuit, &witness, rng, progress).map_err(|error| {
+        match error {
+            sonic::ProveError::Size => ProveError::Mismatch,
+            sonic::ProveError::Unsatisfied => ProveError::NotBelow,
+        }
     })
 }

@@ -87,6 +87,13 @@ pub enum BadRequest {
     Gaps,
 }
 
+impl GapRule {
+    /// Whether that many gaps among that many samples are within the limit.
+    pub fn allows(&self, gaps: usize, samples: usize) -> bool {
+        gaps as u64 * u64::from(BasisPoints::WHOLE.0) <= samples as u64 * u64::from(self.limit.0)
+    }
+}
+
 impl Cell {
     fn is_valid(&self) -> bool {
         let reach = self.row.unsigned_abs().max(self.column.unsigned_abs());

@@ -27,7 +27,8 @@ pub struct Keys {
 
 /// A forgeable development string, in memory.
 pub fn string(largest: SizeClass) -> ReferenceString<Cursor<Vec<u8>>> {
-    let (layout, mut file) = (Layout::new(circuit_sizes(largest)).unwrap(), Cursor::new(Vec::new()));
+    let (layout, mut file) =
+        (Layout::new(circuit_sizes(largest)).unwrap(), Cursor::new(Vec::new()));
     write_development(&mut file, &layout, &mut |_| ()).unwrap();
     ReferenceString::open(file).unwrap()
 }
@@ -50,7 +51,8 @@ impl Keys {
 
     /// The smallest class's keys, from a string that serves the next class too.
     pub fn smallest() -> &'static Self {
-        static KEYS: LazyLock<Keys> = LazyLock::new(|| Keys::new(&mut string(SizeClass(320)), SizeClass::MIN));
+        static KEYS: LazyLock<Keys> =
+            LazyLock::new(|| Keys::new(&mut string(SizeClass(320)), SizeClass::MIN));
         &KEYS
     }
 }
@@ -79,7 +81,12 @@ impl<'k> Period<'k> {
     pub fn new(keys: &'k Keys, genesis: Hash, sources: usize, samples: usize, seed: u64) -> Self {
         let rng = &mut ChaCha20Rng::seed_from_u64(seed);
         let blinding = Secret::random(rng);
-        let terms = IndexTerms { intercept: 10u128.pow(24), expected: 2 * 10u128.pow(24), blinding, weights: vec![] };
+        let terms = IndexTerms {
+            intercept: 10u128.pow(24),
+            expected: 2 * 10u128.pow(24),
+            blinding,
+            weights: vec![],
+        };
         let mut period = Self { keys, terms, requests: vec![], attestations: vec![] };
         for source in 0..sources {
             let request = Request {
@@ -88,21 +95,43 @@ impl<'k> Period<'k> {
                 string: keys.proving.string,
                 slots: keys.class.slots(sources),
                 band: 2,
-                gaps: GapRule { tolerance_seconds: 450, reach_seconds: 5400, limit: BasisPoints(1000) },
-                cells: vec![Cell { latitude_microdegrees: 0, longitude_microdegrees: 0, row: 0, column: 0, mean_of: 1 }],
+                gaps: GapRule {
+                    tolerance_seconds: 450,
+                    reach_seconds: 5400,
+                    limit: BasisPoints(1000),
+                },
+                cells: vec![Cell {
+                    latitude_microdegrees: 0,
+                    longitude_microdegrees: 0,
+                    row: 0,
+                    column: 0,
+                    mean_of: 1,
+                }],
                 times: (0..samples as i64).map(|sample| sample * 60).collect(),
             };
             let sample = |_| [rng.gen_range(200_000..1_000_000), rng.gen_range(200_000..4_000_000)];
             let imagery: Vec<Sample> = (0..samples).map(sample).collect();
             let weights: Vec<u64> = (0..samples).map(|_| rng.gen_range(1 << 26..1 << 31)).collect();
-            let products = weights.iter().zip(&imagery).map(|(w, [f, l])| *w as u128 * *f as u128 * *l as u128);
+            let products = weights
+                .iter()
+                .zip(&imagery)
+                .map(|(w, [f, l])| *w as u128 * *f as u128 * *l as u128);
             period.terms.intercept += products.sum::<u128>();
             period.terms.weights.push(weights);
-            let answer = Attestation::sign(&request, imagery, vec![], &keys.commit, &provider(source), rng);
+            let answer =
+                Attestation::sign(&request, imagery, vec![], &keys.commit, &provider(source), rng);
             period.attestations.push(answer.unwrap());
             period.requests.push(request);
         }
         period
+    }
+
+    /// Has another provider sign the same commitments.
+    pub fn sign_with(&mut self, signer: &SigningKey) {
+        for (request, data) in self.requests.iter().zip(&mut self.attestations) {
+            (data.signer, data.signature) =
+                (signer.public(), signer.sign(&request.message(&data.commitment)));
+        }
     }
 
     /// `[P]`.

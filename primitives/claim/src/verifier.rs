@@ -25,20 +25,30 @@ pub fn prepared_key(bytes: &[u8]) -> Result<Arc<PreparedKey>, Refusal> {
     if let Some((_, key)) = keys.iter().find(|(known, _)| known == bytes) {
         return Ok(key.clone());
     }
-    let key = Arc::new(VerifyingKey::from_bytes(bytes).map_err(|_| Refusal::MalformedKey)?.prepare());
+    let key =
+        Arc::new(VerifyingKey::from_bytes(bytes).map_err(|_| Refusal::MalformedKey)?.prepare());
     keys.push_front((bytes.to_vec(), key.clone()));
     keys.truncate(MAX_KEYS as usize);
     Ok(key)
 }
 
 /// Everything but the pairings.
-fn read<'k>(key: &'k PreparedKey, statement: &Statement, proof: &Proof) -> Result<Openings<'k>, Refusal> {
+fn read<'k>(
+    key: &'k PreparedKey,
+    statement: &Statement,
+    proof: &Proof,
+) -> Result<Openings<'k>, Refusal> {
     let circuit = circuit(statement)?;
     let slots = statement.class.slots(statement.sources.len());
     for source in &statement.sources {
         let signed = &source.endorsement;
-        let message =
-            attestation_message(&statement.genesis, &key.string, &source.request, slots, &signed.commitment);
+        let message = attestation_message(
+            &statement.genesis,
+            &key.string,
+            &source.request,
+            slots,
+            &signed.commitment,
+        );
         if !signed.signer.verifies(&message, &signed.signature) {
             return Err(Refusal::BadSignature);
         }
@@ -52,7 +62,8 @@ fn read<'k>(key: &'k PreparedKey, statement: &Statement, proof: &Proof) -> Resul
 
 /// A verdict on each claim, by one pairing check if they all hold and one more each if not.
 pub fn verify_batch(key: &PreparedKey, claims: &[(Statement, Proof)]) -> Vec<Result<(), Refusal>> {
-    let read: Vec<_> = claims.iter().map(|(statement, proof)| read(key, statement, proof)).collect();
+    let read: Vec<_> =
+        claims.iter().map(|(statement, proof)| read(key, statement, proof)).collect();
     let readable: Vec<_> = read.iter().flatten().collect();
     let all_hold = readable.len() > 1 && sonic::check(key, &readable);
     let verdict = |claim: &Result<Openings, Refusal>| {

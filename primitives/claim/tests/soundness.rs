@@ -80,7 +80,8 @@ fn row_3_another_sites_attestation_is_refused() {
         let (request, key) = (&theirs.requests[source], &Keys::smallest().commit);
         let overcast = vec![[1_000_000, 400_000_000]; 60];
         theirs.attestations[source] =
-            Attestation::sign(request, overcast, vec![], key, &provider(source), &mut rng()).unwrap();
+            Attestation::sign(request, overcast, vec![], key, &provider(source), &mut rng())
+                .unwrap();
         let mut statement = theirs.statement(POLICY, 0, FALSE);
         assert_eq!(cheat(&statement, &wires(&theirs, &statement)), Ok(()), "valid for their site");
 
@@ -193,7 +194,14 @@ fn an_r_of_too_high_a_degree_is_refused() {
     let statement = period.statement(POLICY, 0, TRUE);
     let larger = Keys::new(&mut synthetic::string(SizeClass(320)), SizeClass(320));
     let (circuit, witness) = (circuit(&statement).unwrap(), wires(&period, &statement));
-    let proof = prove_unchecked(&larger.proving, context(&statement), &circuit, &witness, Fr::ONE, &mut rng());
+    let proof = prove_unchecked(
+        &larger.proving,
+        context(&statement),
+        &circuit,
+        &witness,
+        Fr::ONE,
+        &mut rng(),
+    );
     assert_eq!(verdict(&statement, &proof.unwrap()), Err(Refusal::InvalidProof));
 }
 
@@ -203,7 +211,9 @@ fn row_8_the_verifiers_work_does_not_grow_with_the_class() {
     let (z, y) = (Fr::from(3), Fr::from(5));
     let small = circuit(&statement).unwrap();
     let n = i64::from(small.gates);
-    let pow = |base: Fr, e: i64| if e < 0 { base.inverse().unwrap() } else { base }.pow([e.unsigned_abs()]);
+    let pow = |base: Fr, e: i64| {
+        if e < 0 { base.inverse().unwrap() } else { base }.pow([e.unsigned_abs()])
+    };
     let mut sum: Fr = (1..=n).map(|i| -(pow(y, i) + pow(y, -i)) * pow(z, i + n)).sum();
     for (run, i) in small.runs.iter().flat_map(|run| (0..run.len).map(move |i| (run, i))) {
         let gate = i64::from(run.gate + i);
@@ -258,7 +268,10 @@ fn row_9_a_proof_is_bound_to_every_input_of_the_transcript() {
 
     let mut other_key = Keys::smallest().verifying.clone();
     other_key[1] ^= 1;
-    assert_eq!(verify(&prepared_key(&other_key).unwrap(), &statement, &proof), Err(Refusal::BadSignature));
+    assert_eq!(
+        verify(&prepared_key(&other_key).unwrap(), &statement, &proof),
+        Err(Refusal::BadSignature)
+    );
 }
 
 #[test]
@@ -266,11 +279,16 @@ fn each_changed_wire_of_a_valid_witness_is_refused() {
     let period = Period::new(Keys::smallest(), GENESIS, 4, 64, 1);
     let statement = period.statement(POLICY, 0, TRUE);
     let valid = wires(&period, &statement);
-    let changes: Vec<_> = (0..3).flat_map(|wire| (0..valid.a.len()).map(move |gate| (wire, gate))).collect();
+    let changes: Vec<_> =
+        (0..3).flat_map(|wire| (0..valid.a.len()).map(move |gate| (wire, gate))).collect();
     changes.par_iter().for_each(|(wire, gate)| {
         let mut witness = valid.clone();
         [&mut witness.a, &mut witness.b, &mut witness.c][*wire][*gate] += Fr::ONE;
-        assert_eq!(cheat(&statement, &witness), Err(Refusal::InvalidProof), "wire {wire}, gate {gate}");
+        assert_eq!(
+            cheat(&statement, &witness),
+            Err(Refusal::InvalidProof),
+            "wire {wire}, gate {gate}"
+        );
     });
 }
 
@@ -291,8 +309,15 @@ fn the_range_proof_holds_the_extreme_gaps_without_wrapping() {
 
     let mut period = Period::new(Keys::smallest(), GENESIS, 1, 256, 1);
     let (request, key) = (&period.requests[0], &Keys::smallest().commit);
-    period.attestations[0] =
-        Attestation::sign(request, brightest[..256].to_vec(), vec![], key, &provider(0), &mut rng()).unwrap();
+    period.attestations[0] = Attestation::sign(
+        request,
+        brightest[..256].to_vec(),
+        vec![],
+        key,
+        &provider(0),
+        &mut rng(),
+    )
+    .unwrap();
     for (weight, intercept, expected, result) in
         [(u64::MAX, 0, u128::MAX, Ok(())), (0, u128::MAX, 0, Err(Refusal::InvalidProof))]
     {

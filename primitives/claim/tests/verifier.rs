@@ -13,9 +13,11 @@ fn claim(keys: &Keys, sources: usize, seed: u64) -> (Statement, Proof) {
 
 #[test]
 fn a_batch_gives_each_claim_the_verdict_it_would_get_alone() {
-    let (small, large) = (Keys::smallest(), Keys::new(&mut synthetic::string(SizeClass(320)), SizeClass(320)));
+    let (small, large) =
+        (Keys::smallest(), Keys::new(&mut synthetic::string(SizeClass(320)), SizeClass(320)));
     let key = prepared_key(&small.verifying).unwrap();
-    let mut claims: Vec<_> = (0..9).map(|i| claim([small, &large][i % 2], 1 + i % 4, i as u64)).collect();
+    let mut claims: Vec<_> =
+        (0..9).map(|i| claim([small, &large][i % 2], 1 + i % 4, i as u64)).collect();
     assert_eq!(verify_batch(&key, &claims), [Ok(()); 9]);
 
     claims[1].0.policy[0] ^= 1;
@@ -27,10 +29,21 @@ fn a_batch_gives_each_claim_the_verdict_it_would_get_alone() {
     let extra = claims[7].0.sources[0];
     claims[7].0.sources.push(extra);
     use Refusal::*;
-    let refusals = [InvalidProof, BadSignature, MalformedProof, MalformedCommitment, MalformedStatement, MalformedStatement, MalformedStatement];
+    let refusals = [
+        InvalidProof,
+        BadSignature,
+        MalformedProof,
+        MalformedCommitment,
+        MalformedStatement,
+        MalformedStatement,
+        MalformedStatement,
+    ];
     let expected: Vec<_> = [Ok(())].into_iter().chain(refusals.map(Err)).chain([Ok(())]).collect();
     assert_eq!(verify_batch(&key, &claims), expected);
-    assert_eq!(claims.iter().map(|(s, proof)| verify(&key, s, proof)).collect::<Vec<_>>(), expected);
+    assert_eq!(
+        claims.iter().map(|(s, proof)| verify(&key, s, proof)).collect::<Vec<_>>(),
+        expected
+    );
     assert_eq!(verify_batch(&key, &claims[..1]), [Ok(())]);
     assert_eq!(verify_batch(&key, &claims[1..2]), [Err(InvalidProof)]);
     assert_eq!(verify_batch(&key, &[]), []);
@@ -70,7 +83,8 @@ fn keys_that_anyone_can_sign_for_never_verify() {
 
 #[test]
 fn an_attestation_with_changed_or_missing_samples_fails_its_check() {
-    let Period { keys, requests, mut attestations, .. } = Period::new(Keys::smallest(), [1; 32], 1, 10, 1);
+    let Period { keys, requests, mut attestations, .. } =
+        Period::new(Keys::smallest(), [1; 32], 1, 10, 1);
     assert_eq!(attestations[0].check(&requests[0], &keys.commit), Ok(()));
     attestations[0].samples[3][1] += 1;
     assert_eq!(attestations[0].check(&requests[0], &keys.commit), Err(BadAnswer::Commitment));

@@ -116,7 +116,9 @@ impl Circuit {
                 && run.row >= 1
                 && u64::from(run.gate) + u64::from(run.len) <= u64::from(self.gates) + 1
         };
-        !self.inputs.is_empty() && self.runs.iter().all(inside) && self.constants.iter().all(|(row, _)| *row >= 1)
+        !self.inputs.is_empty()
+            && self.runs.iter().all(inside)
+            && self.constants.iter().all(|(row, _)| *row >= 1)
     }
 
     /// `s(X, y)`: one series for each run, and two for the multiplication constraints.

@@ -86,7 +86,12 @@ impl Channel<Vec<u8>> {
 }
 
 impl<'a> Channel<&'a [u8]> {
-    pub fn reading(transcript: Transcript, key: &Digest, circuit: &Circuit, proof: &'a Proof) -> Self {
+    pub fn reading(
+        transcript: Transcript,
+        key: &Digest,
+        circuit: &Circuit,
+        proof: &'a Proof,
+    ) -> Self {
         Self::new(transcript, key, circuit, proof)
     }
 

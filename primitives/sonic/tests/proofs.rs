@@ -35,7 +35,15 @@ fn keys(gates: u32) -> (ProvingKey, PreparedKey) {
 fn squares(key: &ProvingKey, n: u32) -> (Circuit, Witness) {
     let a: Vec<Fr> = (0..n).map(Fr::from).collect();
     let c: Vec<Fr> = a.iter().map(Fr::square).collect();
-    let run = |wire, row, row_step, coefficient| Run { wire, gate: 1, len: n, row, row_step, coefficient, ratio: Fr::ONE };
+    let run = |wire, row, row_step, coefficient| Run {
+        wire,
+        gate: 1,
+        len: n,
+        row,
+        row_step,
+        coefficient,
+        ratio: Fr::ONE,
+    };
     let circuit = Circuit {
         gates: n,
         runs: vec![
@@ -61,7 +69,10 @@ fn honest(gates: u32, seed: u64) -> (PreparedKey, Circuit, Proof) {
 fn an_honest_proof_verifies_only_in_its_context_and_under_its_key() {
     let (key, circuit, proof) = honest(5, 1);
     assert_eq!(verify(&key, context(), &circuit, &proof), Ok(()));
-    assert_eq!(verify(&key, Transcript::new(b"other"), &circuit, &proof), Err(VerifyError::Pairing));
+    assert_eq!(
+        verify(&key, Transcript::new(b"other"), &circuit, &proof),
+        Err(VerifyError::Pairing)
+    );
     let other = string(vec![5, 8, 9]).verifying_key().prepare();
     assert_eq!(verify(&other, context(), &circuit, &proof), Err(VerifyError::Pairing));
     assert!(!check(&other, &[&read(&key, context(), &circuit, &proof).unwrap()]));
@@ -103,7 +114,8 @@ fn an_r_of_too_high_a_degree_is_refused_by_the_bound_alone() {
     let (small, large) = (string.proving_key(5).unwrap(), string.proving_key(9).unwrap());
     // c_1 is zero, so the excess term leaves t's constant term at zero: only the bound objects.
     let (circuit, witness) = squares(&small, 5);
-    let proof = prove_unchecked(&large, context(), &circuit, &witness, Fr::ONE, &mut rng(1)).unwrap();
+    let proof =
+        prove_unchecked(&large, context(), &circuit, &witness, Fr::ONE, &mut rng(1)).unwrap();
     let key = string.verifying_key().prepare();
     assert_eq!(verify(&key, context(), &circuit, &proof), Err(VerifyError::Pairing));
     let within = prove_unchecked(&small, context(), &circuit, &witness, Fr::ZERO, &mut rng(1));
@@ -166,7 +178,17 @@ fn encodings_are_strict() {
         proof.as_chunks_mut::<32>().0[element] = bytes;
         verify(&key, context(), &circuit, &proof) == Err(VerifyError::Encoding)
     };
-    let with = |first: u8, last: u8| std::array::from_fn(|i| [first, last, 0][if i == 0 { 0 } else if i == 31 { 1 } else { 2 }]);
+    let with = |first: u8, last: u8| {
+        std::array::from_fn(|i| {
+            [first, last, 0][if i == 0 {
+                0
+            } else if i == 31 {
+                1
+            } else {
+                2
+            }]
+        })
+    };
     let mut past_modulus: [u8; 32] = Fq::MODULUS.to_bytes_le().try_into().unwrap();
     past_modulus[0] += 1; // The generator's x, plus the modulus.
     for element in [0, 1, 5, 6, 7] {
@@ -205,7 +227,9 @@ fn a_verifying_key_has_one_encoding() {
 /// `s(z, y)` as the Sonic paper writes it.
 fn s_term_by_term(circuit: &Circuit, z: Fr, y: Fr) -> Fr {
     let n = i64::from(circuit.gates);
-    let pow = |base: Fr, e: i64| if e < 0 { base.inverse().unwrap() } else { base }.pow([e.unsigned_abs()]);
+    let pow = |base: Fr, e: i64| {
+        if e < 0 { base.inverse().unwrap() } else { base }.pow([e.unsigned_abs()])
+    };
     let mut sum: Fr = (1..=n).map(|i| -(pow(y, i) + pow(y, -i)) * pow(z, i + n)).sum();
     for run in &circuit.runs {
         for i in 0..i64::from(run.len) {

@@ -98,8 +98,10 @@ fn a_dropped_or_renamed_contribution_is_rejected() {
 fn every_single_changed_point_is_rejected() {
     let string = ceremony(&[1, 2]);
     for section in [Section::Plain, Section::Alpha] {
-        for power in (layout().low..=layout().top).filter(|p| section == Section::Plain || *p != 0) {
-            let change = |s, p, point| if (s, p) == (section, power) { doubled(point) } else { point };
+        for power in (layout().low..=layout().top).filter(|p| section == Section::Plain || *p != 0)
+        {
+            let change =
+                |s, p, point| if (s, p) == (section, power) { doubled(point) } else { point };
             let result = check(&rewritten(&string, |_| (), change));
             assert!(matches!(result, Err(StringError::Malformed(_))), "power {power}");
         }
@@ -131,9 +133,8 @@ fn every_changed_g2_element_is_rejected() {
 
 #[test]
 fn a_g2_point_outside_the_subgroup_is_rejected() {
-    let outside = (1u64..)
-        .find_map(|x| G2Affine::get_point_from_x_unchecked(Fq2::from(x), false))
-        .unwrap();
+    let outside =
+        (1u64..).find_map(|x| G2Affine::get_point_from_x_unchecked(Fq2::from(x), false)).unwrap();
     assert!(outside.is_on_curve() && !outside.is_in_correct_subgroup_assuming_on_curve());
     assert_eq!(crate::encoding::g2(&g2_bytes(&outside)), None);
     let string = ceremony(&[1]);
@@ -149,7 +150,13 @@ fn a_g2_point_outside_the_subgroup_is_rejected() {
 fn a_string_that_contains_g_to_the_alpha_is_rejected() {
     let (secrets, _) = draw(&[], "first", &mut rng(1)).unwrap();
     let g_alpha = (G1Affine::generator() * secrets.alpha).into_affine();
-    let fill = |section, power, point| if (section, power) == (Section::Alpha, 0) { g_alpha } else { point };
+    let fill = |section, power, point| {
+        if (section, power) == (Section::Alpha, 0) {
+            g_alpha
+        } else {
+            point
+        }
+    };
     let filled = rewritten(&ceremony(&[1]), |_| (), fill);
     assert!(matches!(check(&filled), Err(StringError::ContainsAlpha)));
 }

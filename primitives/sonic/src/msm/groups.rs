@@ -91,7 +91,8 @@ impl Groups {
     /// The sum of each group; infinity for an empty one.
     pub fn sum(mut self, kernel: Kernel, bases: &[G1Affine]) -> Vec<G1Affine> {
         let mut sums = Vec::with_capacity(self.lengths.len());
-        let mut adder = Adder { kernel, bases, partial: Vec::new(), pairs: Vec::new(), exact: false };
+        let mut adder =
+            Adder { kernel, bases, partial: Vec::new(), pairs: Vec::new(), exact: false };
         let (mut terms, mut lengths) = (&mut self.terms[..], &mut self.lengths[..]);
         while !lengths.is_empty() {
             let (mut groups, mut size) = (0, 0);

@@ -45,7 +45,8 @@ impl Kernel {
             true => BigInt::zero(),
             false => scalar.into_bigint(),
         };
-        let integers = Zeroizing::new(bases.par_iter().zip(scalars).map(integer).collect::<Vec<_>>());
+        let integers =
+            Zeroizing::new(bases.par_iter().zip(scalars).map(integer).collect::<Vec<_>>());
         let width = window_width(&integers);
         let sums: Vec<_> = (0..windows(width))
             .into_par_iter()
@@ -147,7 +148,10 @@ impl GeneratorTable {
             let multiples = std::iter::successors(Some(step), |multiple| Some(*multiple + step));
             G1Projective::normalize_batch(&multiples.take(1 << (width - 1)).collect::<Vec<_>>())
         };
-        Self { width, multiples: (0..windows(width)).into_par_iter().flat_map_iter(window).collect() }
+        Self {
+            width,
+            multiples: (0..windows(width)).into_par_iter().flat_map_iter(window).collect(),
+        }
     }
 
     /// `g^scalar` for each scalar.

@@ -80,7 +80,8 @@ pub struct Contribution {
 }
 
 impl Contribution {
-    pub(crate) fn is_valid_name(name: &str) -> bool {
+    /// Whether a contributor may call itself that.
+    pub fn is_valid_name(name: &str) -> bool {
         (1..=MAX_NAME_BYTES).contains(&name.len()) && !name.chars().any(char::is_control)
     }
 

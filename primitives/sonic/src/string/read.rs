@@ -24,7 +24,11 @@ fn coordinate(bytes: &[u8]) -> Option<Fq> {
 }
 
 /// Decodes a chunk. Zeros stand in the gap and nowhere else.
-fn decode(section: Section, powers: Range<i64>, bytes: &[u8]) -> Result<Vec<G1Affine>, StringError> {
+fn decode(
+    section: Section,
+    powers: Range<i64>,
+    bytes: &[u8],
+) -> Result<Vec<G1Affine>, StringError> {
     let point = |(power, bytes): (i64, &[u8])| {
         if section == Section::Alpha && power == 0 {
             let empty = bytes.iter().all(|byte| *byte == 0);

@@ -14,7 +14,12 @@ use std::ops::Range;
 use zeroize::Zeroizing;
 
 /// The exponents of a section for the secrets `x` and `alpha`, with zero in the gap.
-pub(crate) fn powers(x: &Unit, alpha: &Fr, section: Section, range: Range<i64>) -> Zeroizing<Vec<Fr>> {
+pub(crate) fn powers(
+    x: &Unit,
+    alpha: &Fr,
+    section: Section,
+    range: Range<i64>,
+) -> Zeroizing<Vec<Fr>> {
     let factor = if section == Section::Alpha { *alpha } else { Fr::ONE };
     let mut next = Zeroizing::new(factor * x.pow(range.start));
     let exponents = range.map(|power| {

@@ -1,0 +1,61 @@
+//! The host function that verifies claims natively. It only delegates to `parasol-claim`.
+//!
+//! Old blocks replay through these functions, so a released version never changes its results: new
+//! behaviour takes a new `#[version]`, beside the old.
+
+#![cfg_attr(not(feature = "std"), no_std)]
+// The macro generates undocumented items and the calls across the Wasm boundary.
+#![allow(missing_docs, unsafe_code)]
+
+extern crate alloc;
+
+use alloc::vec::Vec;
+use parasol_claim::{KeyInfo, NoticeStatement, Proof, Refusal, Statement};
+use sp_runtime_interface::pass_by::{
+    AllocateAndReturnByCodec, PassFatPointerAndDecode, PassFatPointerAndRead,
+};
+use sp_runtime_interface::runtime_interface;
+
+#[cfg(feature = "runtime-benchmarks")]
+pub mod benchmarking;
+
+/// Verification of claims, notices and keys.
+#[runtime_interface]
+pub trait ParasolVerifier {
+    /// Checks the signatures and the proof of each claim, and gives a verdict on each, in order.
+    #[version(1)]
+    fn verify_claims(
+        key: PassFatPointerAndRead<&[u8]>,
+        claims: PassFatPointerAndDecode<Vec<(Statement, Proof)>>,
+    ) -> AllocateAndReturnByCodec<Vec<Result<(), Refusal>>> {
+        match parasol_claim::prepared_key(key) {
+            Ok(key) => parasol_claim::verify_batch(&key, &claims),
+            Err(refusal) => alloc::vec![Err(refusal); claims.len()],
+        }
+    }
+
+    /// Checks the signature on a "no data" notice.
+    #[version(1)]
+    fn verify_notice(
+        notice: PassFatPointerAndDecode<NoticeStatement>,
+    ) -> AllocateAndReturnByCodec<Result<(), Refusal>> {
+        parasol_claim::verify_notice(&notice)
+    }
+
+    /// Checks a verifying key and describes it.
+    #[version(1)]
+    fn inspect_key(
+        key: PassFatPointerAndRead<&[u8]>,
+    ) -> AllocateAndReturnByCodec<Result<KeyInfo, Refusal>> {
+        parasol_claim::inspect_key(key)
+    }
+}
+
+/// What an executor must register, beside Substrate's own, to run the Parasol runtime.
+#[cfg(all(feature = "std", not(feature = "runtime-benchmarks")))]
+pub type HostFunctions = parasol_verifier::HostFunctions;
+
+/// What an executor must register, beside Substrate's own, to run and benchmark the runtime.
+#[cfg(all(feature = "std", feature = "runtime-benchmarks"))]
+pub type HostFunctions =
+    (parasol_verifier::HostFunctions, benchmarking::synthetic_claims::HostFunctions);
