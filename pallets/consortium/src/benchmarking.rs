@@ -1,0 +1,49 @@
+//! Benchmarks, with the validator set at its largest.
+
+use crate::*;
+use frame_benchmarking::v2::*;
+use frame_support::pallet_prelude::*;
+use sp_runtime::traits::TrailingZeroInput;
+
+/// Fills the set but for `room` places, and returns the council's origin.
+fn prepare<T: Config>(room: u32) -> Result<T::RuntimeOrigin, BenchmarkError> {
+    let validators = (room..T::MaxValidators::get()).map(|index| account("validator", index, 0));
+    Validators::<T>::put(BoundedVec::truncate_from(validators.collect()));
+    T::AdminOrigin::try_successful_origin().map_err(|()| BenchmarkError::Weightless)
+}
+
+#[benchmarks]
+mod benchmarks {
+    use super::*;
+
+    #[benchmark]
+    fn add_validator() -> Result<(), BenchmarkError> {
+        let (origin, who) = (prepare::<T>(1)?, account::<T::AccountId>("validator", 0, 0));
+        let keys =
+            T::Keys::decode(&mut TrailingZeroInput::zeroes()).map_err(|_| "keys are bytes")?;
+        pallet_session::NextKeys::<T>::insert(&who, keys);
+        #[extrinsic_call]
+        _(origin as T::RuntimeOrigin, who.clone());
+        assert!(Validators::<T>::get().contains(&who));
+        Ok(())
+    }
+
+    #[benchmark]
+    fn remove_validator() -> Result<(), BenchmarkError> {
+        let origin = prepare::<T>(0)?;
+        let who = account::<T::AccountId>("validator", T::MaxValidators::get() - 1, 0);
+        #[extrinsic_call]
+        _(origin as T::RuntimeOrigin, who.clone());
+        assert!(!Validators::<T>::get().contains(&who));
+        Ok(())
+    }
+
+    #[benchmark]
+    fn authorize_upgrade() -> Result<(), BenchmarkError> {
+        let origin = prepare::<T>(0)?;
+        #[extrinsic_call]
+        _(origin as T::RuntimeOrigin, T::Hash::default());
+        assert!(frame_system::Pallet::<T>::authorized_upgrade().is_some());
+        Ok(())
+    }
+}

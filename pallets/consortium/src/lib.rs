@@ -1,0 +1,172 @@
+//! What the council decides about the chain itself: its validators and its runtime.
+//!
+//! These narrow calls stand in for sudo. The council has no way to dispatch as root, so it cannot
+//! move anyone's funds except by a runtime upgrade, which is public before it is applied.
+
+#![cfg_attr(not(feature = "std"), no_std)]
+
+extern crate alloc;
+
+#[cfg(feature = "runtime-benchmarks")]
+mod benchmarking;
+#[allow(missing_docs)]
+pub mod weights;
+
+pub use pallet::*;
+pub use weights::WeightInfo;
+
+// The macro generates undocumented items.
+#[allow(missing_docs)]
+#[frame_support::pallet]
+pub mod pallet {
+    use super::*;
+    use alloc::vec::Vec;
+    use frame_support::{pallet_prelude::*, traits::ConstU64};
+    use frame_system::pallet_prelude::*;
+
+    const STORAGE_VERSION: StorageVersion = StorageVersion::new(1);
+
+    #[pallet::pallet]
+    #[pallet::storage_version(STORAGE_VERSION)]
+    pub struct Pallet<T>(_);
+
+    #[pallet::config]
+    pub trait Config:
+        frame_system::Config
+        + pallet_session::Config<ValidatorId = <Self as frame_system::Config>::AccountId>
+    {
+        /// The council.
+        type AdminOrigin: EnsureOrigin<Self::RuntimeOrigin>;
+        /// The most validators.
+        #[pallet::constant]
+        type MaxValidators: Get<u32>;
+        /// Benchmarked weights.
+        type WeightInfo: WeightInfo;
+    }
+
+    /// The validators. A change takes effect two sessions later.
+    #[pallet::storage]
+    pub type Validators<T: Config> =
+        StorageValue<_, BoundedVec<T::AccountId, T::MaxValidators>, ValueQuery>;
+
+    /// Whether the validators have changed since the session pallet last asked.
+    #[pallet::storage]
+    pub type Changed<T> = StorageValue<_, bool, ValueQuery>;
+
+    /// The time between blocks. It is fixed at genesis, since Aura cannot change it.
+    #[pallet::storage]
+    pub type BlockMillis<T> = StorageValue<_, u64, ValueQuery, ConstU64<6000>>;
+
+    /// The blocks in a session.
+    #[pallet::storage]
+    pub type SessionBlocks<T> = StorageValue<_, u32, ValueQuery, ConstU32<100>>;
+
+    #[pallet::event]
+    #[pallet::generate_deposit(fn deposit_event)]
+    pub enum Event<T: Config> {
+        /// `validator` will author and vote from the session after next.
+        ValidatorAdded { validator: T::AccountId },
+        /// `validator` will stop from the session after next.
+        ValidatorRemoved { validator: T::AccountId },
+    }
+
+    #[pallet::error]
+    pub enum Error<T> {
+        /// The account is a validator already.
+        AlreadyValidator,
+        /// The account is not a validator.
+        NotValidator,
+        /// The account must first register its node's keys with `session.setKeys`.
+        NoSessionKeys,
+        /// There is no room for another validator.
+        TooManyValidators,
+        /// Without its last validator the chain would stop for good.
+        LastValidator,
+    }
+
+    #[pallet::genesis_config]
+    #[derive(frame_support::DefaultNoBound)]
+    pub struct GenesisConfig<T: Config> {
+        /// The first validators.
+        pub validators: BoundedVec<T::AccountId, T::MaxValidators>,
+        /// The time between blocks, if not six seconds.
+        pub block_millis: Option<u64>,
+        /// The blocks in a session, if not 100.
+        pub session_blocks: Option<u32>,
+    }
+
+    #[pallet::genesis_build]
+    impl<T: Config> BuildGenesisConfig for GenesisConfig<T> {
+        fn build(&self) {
+            assert!(
+                self.block_millis != Some(0) && self.session_blocks != Some(0),
+                "a length is zero"
+            );
+            Validators::<T>::put(&self.validators);
+            // Written out, so that a later change of default cannot reach a running chain.
+            BlockMillis::<T>::put(self.block_millis.unwrap_or_else(BlockMillis::<T>::get));
+            SessionBlocks::<T>::put(self.session_blocks.unwrap_or_else(SessionBlocks::<T>::get));
+        }
+    }
+
+    #[pallet::call(weight = <T as Config>::WeightInfo)]
+    impl<T: Config> Pallet<T> {
+        /// Add a validator that has registered its session keys. Council only.
+        #[pallet::call_index(0)]
+        pub fn add_validator(origin: OriginFor<T>, validator: T::AccountId) -> DispatchResult {
+            T::AdminOrigin::ensure_origin(origin)?;
+            let mut validators = Validators::<T>::get();
+            ensure!(!validators.contains(&validator), Error::<T>::AlreadyValidator);
+            ensure!(
+                pallet_session::NextKeys::<T>::contains_key(&validator),
+                Error::<T>::NoSessionKeys
+            );
+            validators.try_push(validator.clone()).map_err(|_| Error::<T>::TooManyValidators)?;
+            Self::replace(validators, Event::ValidatorAdded { validator });
+            Ok(())
+        }
+
+        /// Remove a validator, unless it is the last. Council only.
+        #[pallet::call_index(1)]
+        pub fn remove_validator(origin: OriginFor<T>, validator: T::AccountId) -> DispatchResult {
+            T::AdminOrigin::ensure_origin(origin)?;
+            let mut validators = Validators::<T>::get();
+            ensure!(validators.contains(&validator), Error::<T>::NotValidator);
+            ensure!(validators.len() > 1, Error::<T>::LastValidator);
+            validators.retain(|other| *other != validator);
+            Self::replace(validators, Event::ValidatorRemoved { validator });
+            Ok(())
+        }
+
+        /// Allow anyone to install the runtime with this BLAKE2b-256 hash, through
+        /// `system.applyAuthorizedUpgrade`. Its spec version must be higher. Council only.
+        #[pallet::call_index(2)]
+        pub fn authorize_upgrade(origin: OriginFor<T>, code_hash: T::Hash) -> DispatchResult {
+            T::AdminOrigin::ensure_origin(origin)?;
+            frame_system::Pallet::<T>::do_authorize_upgrade(code_hash, true);
+            Ok(())
+        }
+    }
+
+    impl<T: Config> Pallet<T> {
+        fn replace(validators: BoundedVec<T::AccountId, T::MaxValidators>, event: Event<T>) {
+            Validators::<T>::put(validators);
+            Changed::<T>::put(true);
+            Self::deposit_event(event);
+        }
+    }
+
+    impl<T: Config> pallet_session::SessionManager<T::AccountId> for Pallet<T> {
+        fn new_session(_: u32) -> Option<Vec<T::AccountId>> {
+            Changed::<T>::take().then(|| Validators::<T>::get().into_inner())
+        }
+
+        fn new_session_genesis(_: u32) -> Option<Vec<T::AccountId>> {
+            Some(Validators::<T>::get().into_inner())
+        }
+
+        fn end_session(_: u32) {}
+
+        fn start_session(_: u32) {}
+    }
+}

@@ -1,0 +1,407 @@
+//! Benchmarks, each at its call's worst, with real proofs from the host.
+
+use crate::community::MEMBERS_PER_STEP;
+use crate::*;
+use alloc::vec::Vec;
+use frame_benchmarking::v2::*;
+use frame_support::pallet_prelude::*;
+use frame_support::traits::fungible::{Inspect, Mutate};
+use frame_support::traits::OnTimestampSet;
+use frame_system::RawOrigin;
+use parasol_claim::{BasisPoints, Proof, PublicKey, Statement, MAX_BATCH, MAX_SOURCES};
+use parasol_host::benchmarking::synthetic_claims as synthetic;
+use parasol_policy::{Member, *};
+
+const THRESHOLD: BasisPoints = BasisPoints(9000);
+const DAY: Millis = 86_400_000;
+
+fn funded<T: Config>(name: &'static str, index: u32) -> T::AccountId {
+    let who = account(name, index, 0);
+    T::Currency::set_balance(&who, 1_000_000 * UNIT);
+    who
+}
+
+fn bounded<I, const N: u32>(items: impl Iterator<Item = I>) -> UpTo<I, N> {
+    UpTo::truncate_from(items.collect())
+}
+
+/// A true claim for a policy that does not exist: on a real one, only its pairing check fails.
+fn true_claim<T: Config>(index: u32, sources: u32) -> (Statement, Proof) {
+    synthetic::claim((Pallet::<T>::genesis(), [index as u8; 32], 0, THRESHOLD, sources))
+}
+
+/// Starts the chain afresh, and returns the verifying key's number.
+fn prepare<T: Config>() -> KeyId {
+    Development::<T>::put(true);
+    TimingRules::<T>::put(Timing { grid: DAY, ..Timing::default() });
+    Now::<T>::put(DAY);
+    T::Currency::set_balance(&Pallet::<T>::pot(), T::Currency::minimum_balance());
+    // Closing a policy also evicts the oldest outcome.
+    OutcomeRing::<T>::insert(NextOutcome::<T>::get(), [9; 32]);
+    Outcomes::<T>::insert([9; 32], Outcome::default());
+    Pallet::<T>::do_activate_key(UpTo::truncate_from(synthetic::key(false)))
+        .expect("the key is valid");
+    // A node prepares each key once, on first use.
+    Pallet::<T>::verify(Keys::<T>::count() - 1, Vec::new(), &mut Weight::zero());
+    Keys::<T>::count() - 1
+}
+
+/// A policy's terms, and the parties to them.
+struct Deal<T: Config> {
+    insurer: T::AccountId,
+    terms: Terms<T::AccountId>,
+    claim: Claim,
+}
+
+impl<T: Config> Deal<T> {
+    /// A plain policy whose first claim reaches its limit.
+    fn plain(key: KeyId, index: u32, periods: u32, sources: u32) -> Self {
+        let (statement, proof) = true_claim::<T>(0, sources);
+        let register = |source: &parasol_claim::Source| {
+            let signer = source.endorsement.signer;
+            let _ = Pallet::<T>::do_register_provider(bounded(core::iter::repeat_n(0, 64)), signer);
+            ProviderKeys::<T>::get(signer).expect("registered now or before").0
+        };
+        let period = PeriodTerms {
+            commitment: statement.terms,
+            requests: bounded(statement.sources.iter().map(|source| source.request)),
+            deadline: 10 * DAY,
+            premium: UNIT,
+            subsidy: 0,
+        };
+        let tier = |i: u32| Tier {
+            threshold: BasisPoints(THRESHOLD.0 - i as u16),
+            payout: Balance::from(i + 1) * UNIT,
+        };
+        let terms = Terms {
+            insuree: funded::<T>("insuree", index),
+            sponsor: None,
+            key,
+            class: statement.class,
+            providers: bounded(statement.sources.iter().map(register)),
+            tiers: bounded((0..MAX_TIERS).map(tier)),
+            limit: Balance::from(MAX_TIERS) * UNIT,
+            periods: bounded(core::iter::repeat_n(period, periods as usize)),
+            members: UpTo::new(),
+            lapses_at: 2 * DAY,
+        };
+        let insurer = funded::<T>("insurer", index);
+        Pallet::<T>::do_set_insurer(insurer.clone(), true);
+        let endorsements = bounded(statement.sources.iter().map(|source| source.endorsement));
+        let claim =
+            Claim { policy: [0; 32], period: 0, tier: MAX_TIERS as u8 - 1, endorsements, proof };
+        Self { insurer, terms, claim }
+    }
+
+    /// With a sponsor and members too.
+    fn shared(periods: u32, members: u32) -> Self {
+        let mut deal = Self::plain(prepare::<T>(), 0, periods, MAX_SOURCES);
+        deal.terms.sponsor = Some(funded::<T>("sponsor", 0));
+        deal.terms.periods.iter_mut().for_each(|period| period.subsidy = UNIT);
+        deal.terms.members =
+            bounded((0..members).map(|i| Member { account: account("member", i, 0), shares: 1 }));
+        deal
+    }
+
+    fn largest() -> Self {
+        Self::shared(MAX_PERIODS, MAX_MEMBERS)
+    }
+
+    fn offered(mut self) -> Self {
+        self.claim.policy = self.terms.id(&self.insurer);
+        Pallet::<T>::do_offer(self.insurer.clone(), self.terms.clone())
+            .expect("the terms are valid");
+        self
+    }
+
+    fn sponsored(self) -> Self {
+        let deal = self.offered();
+        if let Some(sponsor) = deal.terms.sponsor.clone() {
+            Pallet::<T>::do_sponsor(sponsor, deal.claim.policy).expect("the sponsor is funded");
+        }
+        deal
+    }
+
+    fn open(self) -> Self {
+        let deal = self.sponsored();
+        Pallet::<T>::do_accept(deal.terms.insuree.clone(), deal.claim.policy)
+            .expect("the insuree is funded");
+        deal
+    }
+
+    fn is_closed(&self) -> bool {
+        Outcomes::<T>::contains_key(self.claim.policy)
+    }
+
+    /// Makes the first period overdue, so that ending the rest both earns and refunds.
+    fn one_overdue(mut self) -> Self {
+        self.terms.periods[0].deadline = 2 * DAY;
+        let deal = self.open();
+        Now::<T>::put(3 * DAY);
+        deal
+    }
+}
+
+fn anyone<T: Config>() -> RawOrigin<T::AccountId> {
+    RawOrigin::Signed(whitelisted_caller())
+}
+
+fn admin<T: Config>() -> Result<T::RuntimeOrigin, BenchmarkError> {
+    T::AdminOrigin::try_successful_origin().map_err(|()| BenchmarkError::Weightless)
+}
+
+#[benchmarks]
+mod benchmarks {
+    use super::*;
+
+    #[benchmark]
+    fn offer(p: Linear<1, MAX_PERIODS>, m: Linear<1, MAX_MEMBERS>) {
+        let mut deal = Deal::<T>::shared(p, m);
+        deal.terms.periods.iter_mut().for_each(|period| period.premium = 0);
+        let id = deal.terms.id(&deal.insurer);
+        #[extrinsic_call]
+        _(RawOrigin::Signed(deal.insurer), deal.terms);
+        assert!(Policies::<T>::contains_key(id));
+    }
+
+    #[benchmark]
+    fn sponsor() {
+        let deal = Deal::<T>::largest().offered();
+        #[extrinsic_call]
+        _(RawOrigin::Signed(account("sponsor", 0, 0)), deal.claim.policy);
+        assert!(Policies::<T>::get(deal.claim.policy).is_some_and(|policy| policy.is_sponsored()));
+    }
+
+    // The check for a free call reads the policy too.
+    #[benchmark]
+    fn accept() {
+        let Deal { terms, claim, .. } = Deal::<T>::largest().sponsored();
+        #[block]
+        {
+            assert!(Pallet::<T>::acceptable(&terms.insuree, &claim.policy).is_ok());
+            assert!(
+                Pallet::<T>::accept(RawOrigin::Signed(terms.insuree).into(), claim.policy).is_ok()
+            );
+        }
+    }
+
+    #[benchmark]
+    fn withdraw() {
+        let mut deal = Deal::<T>::largest();
+        deal.terms.periods.iter_mut().for_each(|period| period.premium = 0);
+        let deal = deal.sponsored();
+        #[extrinsic_call]
+        _(RawOrigin::Signed(deal.insurer.clone()), deal.claim.policy);
+        assert!(deal.is_closed());
+    }
+
+    #[benchmark]
+    fn check_claim(p: Linear<1, MAX_PERIODS>, s: Linear<1, MAX_SOURCES>) {
+        let claim = Deal::<T>::plain(prepare::<T>(), 0, p, s).open().claim;
+        #[block]
+        {
+            let policy = Pallet::<T>::policy(&claim.policy);
+            assert!(policy.and_then(|policy| Pallet::<T>::statement(&policy, &claim)).is_ok());
+        }
+    }
+
+    #[benchmark]
+    fn verify_claim(s: Linear<1, MAX_SOURCES>) {
+        let (key, claims) = (prepare::<T>(), alloc::vec![true_claim::<T>(0, s)]);
+        #[block]
+        {
+            assert_eq!(Pallet::<T>::verify(key, claims, &mut Weight::zero()), [Ok(())]);
+        }
+    }
+
+    #[benchmark]
+    fn verify_batch(n: Linear<2, MAX_BATCH>) {
+        let (key, claims) =
+            (prepare::<T>(), (0..n).map(|index| true_claim::<T>(index, 1)).collect());
+        #[block]
+        {
+            assert!(Pallet::<T>::verify(key, claims, &mut Weight::zero())
+                .iter()
+                .all(Result::is_ok));
+        }
+    }
+
+    #[benchmark]
+    fn settle(p: Linear<1, MAX_PERIODS>) {
+        let deal = Deal::<T>::plain(prepare::<T>(), 0, p, MAX_SOURCES).open();
+        #[block]
+        {
+            assert!(Pallet::<T>::settle(&deal.claim, &mut Weight::zero()).is_ok());
+        }
+        assert!(deal.is_closed());
+    }
+
+    #[benchmark]
+    fn settle_shared(p: Linear<1, MAX_PERIODS>) {
+        let deal = Deal::<T>::shared(p, MAX_MEMBERS).open();
+        #[block]
+        {
+            assert!(Pallet::<T>::settle(&deal.claim, &mut Weight::zero()).is_ok());
+        }
+        assert!(deal.is_closed());
+    }
+
+    // This and the next charge nothing. A test compares them with what such calls are charged.
+    #[benchmark]
+    fn costliest_invalid_claim() {
+        let claim = Deal::<T>::largest().open().claim;
+        #[block]
+        {
+            let refused =
+                Pallet::<T>::claim(anyone::<T>().into(), claim).map_err(|error| error.error);
+            assert_eq!(refused, Err(Error::<T>::InvalidProof.into()));
+        }
+    }
+
+    #[benchmark]
+    fn costliest_invalid_batch() {
+        let key = prepare::<T>();
+        let claims = bounded(
+            (0..MAX_BATCH).map(|i| Deal::<T>::plain(key, i, MAX_PERIODS, MAX_SOURCES).open().claim),
+        );
+        #[block]
+        {
+            assert!(Pallet::<T>::claim_batch(anyone::<T>().into(), claims)
+                .is_ok_and(|info| info.pays_fee == Pays::Yes));
+        }
+    }
+
+    // The policy's last live period, so that it closes.
+    #[benchmark]
+    fn void_period() {
+        let deal = Deal::<T>::largest().open();
+        let id = deal.claim.policy;
+        let end_others = |policy: &mut PolicyOf<T>| {
+            Pallet::<T>::end(id, policy, Ending::Voided, |index, _| index > 0)
+        };
+        assert!(Policies::<T>::get(id)
+            .is_some_and(|policy| Pallet::<T>::change(id, policy, end_others).is_ok()));
+        let notice = synthetic::notices(Pallet::<T>::genesis(), MAX_SOURCES)[0];
+        #[extrinsic_call]
+        _(anyone::<T>(), id, 0, 0, notice.signer, notice.signature);
+        assert!(deal.is_closed());
+    }
+
+    #[benchmark]
+    fn void_policy() {
+        let deal = Deal::<T>::largest().one_overdue();
+        assert!(Pallet::<T>::do_revoke_provider(deal.terms.providers[0]).is_ok());
+        #[extrinsic_call]
+        _(anyone::<T>(), deal.claim.policy);
+        assert!(deal.is_closed());
+    }
+
+    #[benchmark]
+    fn cancel() {
+        let deal = Deal::<T>::largest().one_overdue();
+        let (id, insuree) = (deal.claim.policy, deal.terms.insuree.clone());
+        assert!(Pallet::<T>::do_cancel(deal.insurer.clone(), id).is_ok());
+        #[block]
+        {
+            assert!(Pallet::<T>::cancellable(&insuree, &id).is_ok());
+            assert!(Pallet::<T>::cancel(RawOrigin::Signed(insuree).into(), id).is_ok());
+        }
+        assert!(deal.is_closed());
+    }
+
+    #[benchmark]
+    fn keep() {
+        let Deal { insurer, claim, .. } = Deal::<T>::largest().open();
+        assert!(Pallet::<T>::do_cancel(insurer.clone(), claim.policy).is_ok());
+        #[extrinsic_call]
+        _(RawOrigin::Signed(insurer), claim.policy);
+        assert!(Policies::<T>::get(claim.policy).is_some_and(|policy| policy.cancel.is_none()));
+    }
+
+    #[benchmark]
+    fn expire(p: Linear<1, MAX_PERIODS>) {
+        let deal = Deal::<T>::shared(p, MAX_MEMBERS).open();
+        Now::<T>::put(11 * DAY);
+        #[extrinsic_call]
+        _(anyone::<T>(), deal.claim.policy);
+        assert!(deal.is_closed());
+    }
+
+    // The last step of the largest community: every account is new, and the community dissolves.
+    #[benchmark]
+    fn split_payout() {
+        let deal = Deal::<T>::largest().open();
+        assert!(Pallet::<T>::settle(&deal.claim, &mut Weight::zero()).is_ok());
+        (1..MAX_MEMBERS / MEMBERS_PER_STEP).for_each(|_| assert!(Pallet::<T>::do_split().is_ok()));
+        #[extrinsic_call]
+        _(anyone::<T>());
+        assert!(!Communities::<T>::contains_key(deal.claim.policy));
+    }
+
+    #[benchmark]
+    fn collect() {
+        let who: T::AccountId = account("member", 0, 0);
+        T::Currency::set_balance(&Pallet::<T>::pot(), 2 * UNIT);
+        Deferred::<T>::insert(&who, UNIT);
+        #[extrinsic_call]
+        _(anyone::<T>(), who.clone());
+        assert_eq!(T::Currency::balance(&who), UNIT);
+    }
+
+    #[benchmark]
+    fn set_insurer() -> Result<(), BenchmarkError> {
+        let (origin, who) = (admin::<T>()?, funded::<T>("insurer", 0));
+        #[extrinsic_call]
+        _(origin as T::RuntimeOrigin, who.clone(), true);
+        assert!(Insurers::<T>::get(who).admitted);
+        Ok(())
+    }
+
+    #[benchmark]
+    fn register_provider() -> Result<(), BenchmarkError> {
+        let (origin, key) = (admin::<T>()?, PublicKey::Ecdsa([2; 33]));
+        #[extrinsic_call]
+        _(origin as T::RuntimeOrigin, bounded(core::iter::repeat_n(0, 64)), key);
+        assert!(ProviderKeys::<T>::contains_key(key));
+        Ok(())
+    }
+
+    #[benchmark]
+    fn rotate_provider() -> Result<(), BenchmarkError> {
+        let (origin, key) = (admin::<T>()?, PublicKey::Ecdsa([2; 33]));
+        let provider = Deal::<T>::largest().terms.providers[0];
+        #[extrinsic_call]
+        _(origin as T::RuntimeOrigin, provider, key);
+        assert_eq!(ProviderKeys::<T>::get(key), Some((provider, 1)));
+        Ok(())
+    }
+
+    #[benchmark]
+    fn revoke_provider() -> Result<(), BenchmarkError> {
+        let (origin, provider) = (admin::<T>()?, Deal::<T>::largest().terms.providers[0]);
+        #[extrinsic_call]
+        _(origin as T::RuntimeOrigin, provider);
+        assert!(Pallet::<T>::trusted(provider).is_err());
+        Ok(())
+    }
+
+    #[benchmark]
+    fn activate_key() -> Result<(), BenchmarkError> {
+        let (origin, previous) = (admin::<T>()?, prepare::<T>());
+        let key = UpTo::truncate_from(synthetic::key(true));
+        #[extrinsic_call]
+        _(origin as T::RuntimeOrigin, key);
+        assert!(Keys::<T>::contains_key(previous + 1));
+        Ok(())
+    }
+
+    #[benchmark]
+    fn tick() {
+        Now::<T>::put(DAY);
+        #[block]
+        {
+            Pallet::<T>::on_timestamp_set(2 * DAY);
+        }
+        assert!(Paused::<T>::exists());
+    }
+}

@@ -1,0 +1,162 @@
+//! Every call, from every origin, in every state of a policy.
+
+use super::*;
+use frame_support::storage::{with_transaction, TransactionOutcome};
+use sp_runtime::StateVersion;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum State {
+    Unknown,
+    Offered,
+    Sponsored,
+    Lapsed,
+    Open,
+    Overdue,
+    Revoked,
+    Closed,
+}
+use State::*;
+
+fn reach(state: State) -> PolicyId {
+    let terms = sponsored(terms(), 60, 40);
+    let id = terms.id(&INSURER);
+    match state {
+        Unknown => {}
+        Offered => drop(offer(terms)),
+        Sponsored | Lapsed => assert_eq!(Insurance::sponsor(from(SPONSOR), offer(terms)), Ok(())),
+        _ => drop(open(terms)),
+    }
+    match state {
+        Lapsed => set_time(LAPSE + 1),
+        Overdue => set_time(DEADLINE + 1),
+        Revoked => assert_eq!(Insurance::revoke_provider(RuntimeOrigin::root(), 0), Ok(())),
+        Closed => assert_eq!(submit(claim(id, 0, 0)), Ok(())),
+        _ => {}
+    }
+    id
+}
+
+/// The rules, written apart from the pallet's code.
+fn expected(call: &Call<Test>, who: u64, state: State) -> Result<Pays, E> {
+    let is_offer = matches!(state, Offered | Sponsored | Lapsed);
+    let party = |parties: &[u64]| parties.contains(&who).then_some(()).ok_or(E::NotAParty);
+    match (call, state) {
+        (Call::offer { .. }, _) if who != INSURER => Err(E::NotAnInsurer),
+        (Call::offer { .. }, Unknown) => Ok(Pays::Yes),
+        (Call::offer { .. }, _) => Err(E::AlreadyOffered),
+        (Call::split_payout {}, _) => Err(E::NothingToSplit),
+        (Call::collect { .. }, _) => Err(E::NothingToCollect),
+        (_, Unknown | Closed) => Err(E::UnknownPolicy),
+        (Call::sponsor { .. }, _) => party(&[SPONSOR]).and(match state {
+            Offered => Ok(Pays::Yes),
+            Sponsored => Err(E::AlreadySponsored),
+            Lapsed => Err(E::OfferLapsed),
+            _ => Err(E::AlreadyOpen),
+        }),
+        (Call::accept { .. }, _) => party(&[INSUREE]).and(match state {
+            Offered => Err(E::NotSponsored),
+            Sponsored => Ok(Pays::Yes),
+            Lapsed => Err(E::OfferLapsed),
+            _ => Err(E::AlreadyOpen),
+        }),
+        (Call::withdraw { .. }, _) => party(&[INSURER, SPONSOR]).and(if is_offer {
+            Ok(Pays::Yes)
+        } else {
+            Err(E::AlreadyOpen)
+        }),
+        (Call::cancel { .. }, _) => {
+            party(&[INSURER, INSUREE]).and(if is_offer { Err(E::NotOpen) } else { Ok(Pays::Yes) })
+        }
+        (Call::keep { .. }, _) => Err(E::NoProposal),
+        (Call::expire { .. }, Lapsed | Overdue) | (Call::void_policy { .. }, Revoked) => {
+            Ok(Pays::No)
+        }
+        (Call::expire { .. }, _) => Err(E::NothingDue),
+        (Call::void_policy { .. }, _) => Err(E::ProviderNotRevoked),
+        (Call::claim_batch { .. }, _) => unreachable!("a batch reports refusals as events"),
+        (_, Open) => Ok(Pays::No),
+        (_, Overdue) => Err(E::DeadlinePassed),
+        (_, Revoked) => Err(E::ProviderRevoked),
+        _ => Err(E::NotOpen),
+    }
+}
+
+/// Dispatches, checks that a failure changed nothing and a success broke nothing, and undoes it.
+fn attempt(origin: RuntimeOrigin, call: &Call<Test>) -> Result<Pays, DispatchError> {
+    with_transaction(|| {
+        let before = sp_io::storage::root(StateVersion::V1);
+        let result = dispatch(origin, call.clone());
+        assert_eq!(result.is_err(), sp_io::storage::root(StateVersion::V1) == before, "{call:?}");
+        assert_ok!(Insurance::check_invariants());
+        TransactionOutcome::Rollback(result)
+    })
+}
+
+#[test]
+fn every_call_answers_every_origin_in_every_state_as_the_rules_say() {
+    for state in [Unknown, Offered, Sponsored, Lapsed, Open, Overdue, Revoked, Closed] {
+        run(|| {
+            let policy = reach(state);
+            let claim = claim_for(policy, 0, 0, BasisPoints(9000), 1);
+            let (single, batch) = (
+                Call::claim { claim: claim.clone() },
+                Call::claim_batch { claims: bounded([claim]) },
+            );
+            let calls = [
+                Call::offer { terms: sponsored(terms(), 60, 40) },
+                Call::sponsor { policy },
+                Call::accept { policy },
+                Call::withdraw { policy },
+                single.clone(),
+                batch.clone(),
+                notice(policy, 0, 0, 1),
+                Call::void_policy { policy },
+                Call::cancel { policy },
+                Call::keep { policy },
+                Call::expire { policy },
+                Call::split_payout {},
+                Call::collect { who: INSUREE },
+            ];
+            for call in &calls {
+                for who in [INSURER, INSUREE, SPONSOR, STRANGER] {
+                    let expected = match *call == batch {
+                        true => Ok(expected(&single, who, state).unwrap_or(Pays::Yes)),
+                        false => expected(call, who, state).map_err(Into::into),
+                    };
+                    assert_eq!(
+                        attempt(from(who), call),
+                        expected,
+                        "{call:?} from {who} when {state:?}"
+                    );
+                }
+                for origin in [RuntimeOrigin::root(), RuntimeOrigin::none()] {
+                    assert_eq!(attempt(origin, call), Err(DispatchError::BadOrigin));
+                }
+            }
+
+            let council = [
+                Call::set_insurer { insurer: STRANGER, admitted: true },
+                Call::register_provider { name: UpTo::new(), key: provider(5).public() },
+                Call::rotate_provider { provider: 1, key: provider(5).public() },
+                Call::revoke_provider { provider: 1 },
+                Call::activate_key { key: bounded(genesis().key.unwrap()) },
+            ];
+            for call in &council {
+                assert_eq!(attempt(RuntimeOrigin::root(), call), Ok(Pays::Yes));
+                for origin in [INSURER, INSUREE, SPONSOR, STRANGER]
+                    .map(from)
+                    .into_iter()
+                    .chain([RuntimeOrigin::none()])
+                {
+                    assert_eq!(attempt(origin, call), Err(DispatchError::BadOrigin));
+                }
+            }
+            let names = <Call<Test> as frame_support::traits::GetCallName>::get_call_names();
+            assert_eq!(
+                calls.len() + council.len(),
+                names.len(),
+                "a call is missing from the matrix"
+            );
+        });
+    }
+}

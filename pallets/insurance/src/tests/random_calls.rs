@@ -1,0 +1,176 @@
+//! A seeded state machine: 100,000 random calls, right and wrong, with time passing.
+
+use super::*;
+use frame_support::traits::GetCallName;
+use rand::{seq::SliceRandom, Rng, SeedableRng};
+use rand_chacha::ChaCha20Rng;
+use std::collections::BTreeMap;
+
+const CALLS: usize = 100_000;
+/// Accounts 5 to 12 start with nothing.
+const ACCOUNTS: std::ops::RangeInclusive<u64> = 1..=12;
+
+struct Machine {
+    rng: ChaCha20Rng,
+    template: Terms<u64>,
+    /// A well-formed claim that holds for no policy.
+    forged: Claim,
+    /// Recent policies, ended ones among them.
+    recent: Vec<(PolicyId, Terms<u64>)>,
+    limits: BTreeMap<PolicyId, Balance>,
+    paid: BTreeMap<PolicyId, Balance>,
+    successes: BTreeMap<&'static str, u32>,
+}
+
+impl Machine {
+    fn terms(&mut self) -> Terms<u64> {
+        let (rng, now) = (&mut self.rng, Now::<Test>::get());
+        let (mut payout, mut deadline) = (0, now.next_multiple_of(1000) + 40_000);
+        let tiers: Vec<_> = (0..rng.gen_range(1..4))
+            .map(|i| {
+                payout += *[1, DUST - 1, DUST, 400].choose(rng).unwrap();
+                (9000 - 1000 * i, payout)
+            })
+            .collect();
+        let (is_sponsored, premium) = (rng.gen_bool(0.4), rng.gen_range(0..3) * 25);
+        let periods = bounded((0..rng.gen_range(1..5)).map(|_| {
+            deadline += rng.gen_range(0..40) * 1000;
+            let subsidy = if is_sponsored { rng.gen_range(1..30) } else { 0 };
+            PeriodTerms { deadline, premium, subsidy, ..self.template.periods[0].clone() }
+        }));
+        let members = *[0, 0, 0, 0, 3, 3, 3, 60].choose(rng).unwrap();
+        Terms {
+            insuree: rng.gen_range(2..=6),
+            sponsor: is_sponsored.then(|| rng.gen_range(1..=4)),
+            tiers: super::tiers(&tiers),
+            limit: rng.gen_range(payout..=3 * payout),
+            periods,
+            members: bounded((0..members).map(|_| Member {
+                account: rng.gen_range(ACCOUNTS),
+                shares: rng.gen_range(1..50),
+            })),
+            lapses_at: now + rng.gen_range(0..40_000),
+            ..self.template.clone()
+        }
+    }
+
+    fn claim(&mut self, id: PolicyId, terms: &Terms<u64>) -> Claim {
+        let (period, tier) =
+            (self.rng.gen_range(0..terms.periods.len()), self.rng.gen_range(0..terms.tiers.len()));
+        let could_pay = Policies::<Test>::get(id).is_some_and(|policy| policy.stage == Stage::Open);
+        match could_pay && self.rng.gen_bool(0.25) {
+            true => claim_for(id, period as u8, tier as u8, terms.tiers[tier].threshold, 1),
+            false => {
+                Claim { policy: id, period: period as u8, tier: tier as u8, ..self.forged.clone() }
+            }
+        }
+    }
+
+    fn call(&mut self) -> (u64, Call<Test>) {
+        let anyone = self.rng.gen_range(ACCOUNTS);
+        let Some((policy, terms)) =
+            self.recent.choose(&mut self.rng).cloned().filter(|_| self.rng.gen_bool(0.98))
+        else {
+            let terms = self.terms();
+            self.limits.insert(terms.id(&INSURER), terms.limit);
+            self.recent.insert(0, (terms.id(&INSURER), terms.clone()));
+            self.recent.truncate(12);
+            return (INSURER, Call::offer { terms });
+        };
+        let party = *[INSURER, terms.insuree, terms.sponsor.unwrap_or(anyone), anyone]
+            .choose(&mut self.rng)
+            .unwrap();
+        let call = match self.rng.gen_range(0..200) {
+            0..30 => Call::sponsor { policy },
+            30..70 => Call::accept { policy },
+            70..73 => Call::withdraw { policy },
+            73..83 => Call::claim { claim: self.claim(policy, &terms) },
+            83..85 => {
+                Call::claim_batch { claims: bounded((0..3).map(|_| self.claim(policy, &terms))) }
+            }
+            85..89 => notice(policy, self.rng.gen_range(0..4), 0, 1),
+            89..97 => Call::cancel { policy },
+            97..120 => Call::keep { policy },
+            120..135 => Call::void_policy { policy },
+            135..170 => Call::expire { policy },
+            170..185 => Call::split_payout {},
+            _ => Call::collect { who: self.rng.gen_range(ACCOUNTS) },
+        };
+        (party, call)
+    }
+
+    fn step(&mut self) {
+        let (who, call) = self.call();
+        if dispatch(from(who), call.clone()).is_ok() {
+            *self.successes.entry(call.get_call_name()).or_default() += 1;
+        }
+        match self.rng.gen_range(0..2000) {
+            0 => Insurance::on_timestamp_set(
+                Now::<Test>::get() + self.rng.gen_range(60_000..200_000),
+            ),
+            1..100 => set_time(Now::<Test>::get() + self.rng.gen_range(1..8000)),
+            100..120 => _ = idle(),
+            // Accounts close, so that later payouts find them gone.
+            120..140 => {
+                drop(Balances::transfer_all(from(self.rng.gen_range(5..=12)), STRANGER, false))
+            }
+            _ => {}
+        }
+        for event in System::read_events_for_pallet::<Event<Test>>() {
+            if let Event::ClaimPaid { policy, amount, .. } = event {
+                *self.paid.entry(policy).or_default() += amount;
+                assert!(self.paid[&policy] <= self.limits[&policy]);
+            }
+        }
+        System::reset_events();
+    }
+}
+
+#[test]
+fn money_is_conserved_no_limit_is_passed_and_no_hold_remains() {
+    run(|| {
+        let mut machine = Machine {
+            rng: ChaCha20Rng::seed_from_u64(2019),
+            template: terms(),
+            forged: claim_for([0; 32], 0, 0, BasisPoints(9000), 1),
+            recent: Vec::new(),
+            limits: BTreeMap::new(),
+            paid: BTreeMap::new(),
+            successes: BTreeMap::new(),
+        };
+        for call in 1..=CALLS {
+            machine.step();
+            if call % 500 == 0 {
+                assert_ok!(Insurance::check_invariants());
+            }
+            if call == CALLS - 400 {
+                assert_ok!(Insurance::revoke_provider(RuntimeOrigin::root(), 0));
+            }
+        }
+        assert_eq!(
+            machine.successes.len(),
+            13,
+            "some call never succeeded: {:?}",
+            machine.successes
+        );
+        assert!(machine.paid.len() > 100, "{:?}", machine.successes);
+        assert_eq!(
+            Insurers::<Test>::get(INSURER).claims_paid,
+            machine.paid.values().sum::<Balance>()
+        );
+
+        set_time(Now::<Test>::get() + 10_000_000);
+        (0..50).for_each(|_| _ = idle());
+        assert_eq!(
+            Policies::<Test>::iter_keys().count() + Communities::<Test>::iter_keys().count(),
+            0
+        );
+        assert!(ACCOUNTS.into_iter().all(
+            |who| Balances::total_balance_on_hold(&who) == 0 && System::sufficients(&who) == 0
+        ));
+        assert_eq!(
+            Balances::balance(&Insurance::pot()),
+            DUST + Deferred::<Test>::iter_values().sum::<Balance>()
+        );
+    });
+}

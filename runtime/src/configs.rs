@@ -1,0 +1,125 @@
+//! Blocks, money and insurance.
+
+use crate::*;
+use frame_support::traits::{ConstBool, ConstU128, ConstU32, ConstU64, ConstU8, VariantCountOf};
+use frame_support::weights::constants::{ParityDbWeight, WEIGHT_REF_TIME_PER_SECOND};
+use frame_support::weights::{ConstantMultiplier, Weight};
+use frame_support::{derive_impl, dispatch::DispatchClass, parameter_types, PalletId};
+use frame_system::limits::{BlockLength, BlockWeights};
+use pallet_transaction_payment::{FungibleAdapter, Multiplier, TargetedFeeAdjustment};
+use parasol_policy::UNIT;
+use sp_runtime::{FixedPointNumber, Perbill, Perquintill};
+
+/// The least that an account can hold.
+pub const EXISTENTIAL_DEPOSIT: Balance = UNIT / 1000;
+/// The share of a block that ordinary calls may fill.
+const NORMAL_SHARE: Perbill = Perbill::from_percent(85);
+/// A third of a six-second slot, which leaves time to send the block and to import it.
+const BLOCK_WEIGHT: Weight = Weight::from_parts(2 * WEIGHT_REF_TIME_PER_SECOND, u64::MAX);
+
+parameter_types! {
+    pub const Version: RuntimeVersion = VERSION;
+    pub RuntimeBlockWeights: BlockWeights = BlockWeights::with_sensible_defaults(BLOCK_WEIGHT, NORMAL_SHARE);
+    pub RuntimeBlockLength: BlockLength = BlockLength::builder()
+        .max_length(5 << 20)
+        .modify_max_length_for_class(DispatchClass::Normal, |length| *length = NORMAL_SHARE * *length)
+        .build();
+    pub BlockMillis: u64 = pallet_consortium::BlockMillis::<Runtime>::get();
+    pub HalfBlockMillis: u64 = BlockMillis::get() / 2;
+    pub IdleWeight: Weight = BLOCK_WEIGHT / 4;
+    pub const InsurancePot: PalletId = PalletId(*b"parasol/");
+
+    // Full blocks double the fees in about 150 blocks, so a flood grows dearer as it goes on.
+    pub const TargetFullness: Perquintill = Perquintill::from_percent(50);
+    pub FeeVariability: Multiplier = Multiplier::saturating_from_rational(1, 100);
+    pub LeastMultiplier: Multiplier = Multiplier::saturating_from_integer(1);
+    pub MostMultiplier: Multiplier = Multiplier::saturating_from_integer(1000);
+}
+
+#[derive_impl(frame_system::config_preludes::SolochainDefaultConfig)]
+impl frame_system::Config for Runtime {
+    type BaseCallFilter = KeepsChainGovernable;
+    type Block = Block;
+    type BlockWeights = RuntimeBlockWeights;
+    type BlockLength = RuntimeBlockLength;
+    type BlockHashCount = ConstU32<4096>;
+    type DbWeight = ParityDbWeight;
+    type Version = Version;
+    type AccountData = pallet_balances::AccountData<Balance>;
+    type SS58Prefix = frame_support::traits::ConstU16<42>;
+}
+
+impl pallet_timestamp::Config for Runtime {
+    type Moment = u64;
+    type OnTimestampSet = (Aura, Insurance);
+    type MinimumPeriod = HalfBlockMillis;
+    type WeightInfo = pallet_timestamp::weights::SubstrateWeight<Runtime>;
+}
+
+impl pallet_aura::Config for Runtime {
+    type AuthorityId = sp_consensus_aura::sr25519::AuthorityId;
+    type DisabledValidators = ();
+    type MaxAuthorities = MaxMembers;
+    type AllowMultipleBlocksPerSlot = ConstBool<false>;
+    type SlotDuration = BlockMillis;
+}
+
+// Nothing is staked, so there is nothing to slash: the council removes a validator that misbehaves.
+impl pallet_grandpa::Config for Runtime {
+    type RuntimeEvent = RuntimeEvent;
+    type WeightInfo = ();
+    type MaxAuthorities = MaxMembers;
+    type MaxNominators = ConstU32<0>;
+    type MaxSetIdSessionEntries = ConstU64<0>;
+    type KeyOwnerProof = sp_core::Void;
+    type EquivocationReportSystem = ();
+}
+
+impl pallet_balances::Config for Runtime {
+    type RuntimeEvent = RuntimeEvent;
+    type RuntimeHoldReason = RuntimeHoldReason;
+    type RuntimeFreezeReason = RuntimeFreezeReason;
+    type WeightInfo = pallet_balances::weights::SubstrateWeight<Runtime>;
+    type Balance = Balance;
+    type DustRemoval = ();
+    type ExistentialDeposit = ConstU128<EXISTENTIAL_DEPOSIT>;
+    type AccountStore = System;
+    type ReserveIdentifier = [u8; 8];
+    type FreezeIdentifier = RuntimeFreezeReason;
+    type MaxLocks = ConstU32<1>;
+    type MaxReserves = ConstU32<0>;
+    type MaxFreezes = VariantCountOf<RuntimeFreezeReason>;
+    type DoneSlashHandler = ();
+}
+
+// Fees are burnt, so that no member gains by them. A millisecond of weight costs 0.001.
+impl pallet_transaction_payment::Config for Runtime {
+    type RuntimeEvent = RuntimeEvent;
+    type OnChargeTransaction = FungibleAdapter<Balances, ()>;
+    type OperationalFeeMultiplier = ConstU8<5>;
+    type WeightToFee = ConstantMultiplier<Balance, ConstU128<1>>;
+    type LengthToFee = ConstantMultiplier<Balance, ConstU128<{ UNIT / 1_000_000 }>>;
+    type FeeMultiplierUpdate = TargetedFeeAdjustment<
+        Self,
+        TargetFullness,
+        FeeVariability,
+        LeastMultiplier,
+        MostMultiplier,
+    >;
+    type WeightInfo = pallet_transaction_payment::weights::SubstrateWeight<Runtime>;
+}
+
+impl pallet_skip_feeless_payment::Config for Runtime {
+    type RuntimeEvent = RuntimeEvent;
+}
+
+impl pallet_insurance::Config for Runtime {
+    type Currency = Balances;
+    type RuntimeHoldReason = RuntimeHoldReason;
+    type AdminOrigin = TwoThirdsOfCouncil;
+    type PalletId = InsurancePot;
+    type DepositPerByte = ConstU128<{ UNIT / 10_000 }>;
+    type KeptOutcomes = ConstU32<100_000>;
+    type IdleWeight = IdleWeight;
+    type WeightInfo = pallet_insurance::weights::Measured<Runtime>;
+}
