@@ -1,0 +1,179 @@
+//! Parasol's own files: versioned JSON, written whole or not at all, and never over another file.
+
+use crate::text::{read_with, MAX_FILE_MIB};
+use anyhow::{anyhow, bail, ensure, Context, Result};
+use parasol_claim::{Answer, Request};
+use serde::{de::DeserializeOwned, Deserialize, Serialize};
+use std::fs::File;
+use std::io::{ErrorKind, Read, Write};
+use std::os::unix::fs::DirBuilderExt;
+use std::path::{Path, PathBuf};
+use zeroize::Zeroizing;
+
+/// Something stored as `{"format": …, "version": …, "content": …}`.
+pub trait Document: Serialize + DeserializeOwned {
+    /// The name of the format.
+    const FORMAT: &'static str;
+    /// The version that this release writes.
+    const VERSION: u32 = 1;
+
+    /// Checks what the types alone cannot, each time the document is read.
+    fn validate(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// The document's bytes.
+    fn to_json(&self) -> Result<Zeroizing<Vec<u8>>> {
+        let envelope =
+            Envelope { format: Self::FORMAT.into(), version: Self::VERSION, content: self };
+        let mut bytes = Zeroizing::new(serde_json::to_vec(&envelope)?);
+        bytes.push(b'\n');
+        ensure!(
+            bytes.len() as u64 <= MAX_FILE_MIB << 20,
+            "it would be over the limit of {MAX_FILE_MIB} MiB"
+        );
+        Ok(bytes)
+    }
+
+    /// Parses a document. An error gives a position, never the content there.
+    fn from_json(bytes: &[u8]) -> Result<Self> {
+        let describe = |error: serde_json::Error| match error.is_eof() {
+            true => anyhow!("this {} is truncated", Self::FORMAT),
+            false => anyhow!(
+                "it is corrupted or no {}: see line {}, column {}",
+                Self::FORMAT,
+                error.line(),
+                error.column()
+            ),
+        };
+        let Envelope::<serde::de::IgnoredAny> { format, version, .. } =
+            serde_json::from_slice(bytes).map_err(describe)?;
+        ensure!(
+            format == Self::FORMAT,
+            "it is a {}, not a {}",
+            format.escape_debug(),
+            Self::FORMAT
+        );
+        ensure!(
+            version == Self::VERSION,
+            "this {format} has version {version}; upgrade Parasol to open it"
+        );
+        let content = serde_json::from_slice::<Envelope<Self>>(bytes).map_err(describe)?.content;
+        content.validate().map(|()| content)
+    }
+
+    /// Reads a document from a file.
+    fn load(path: &Path) -> Result<Self> {
+        read_with(path, MAX_FILE_MIB, |text| Self::from_json(text.as_bytes()))
+    }
+
+    /// Writes the document to a new file that only its owner can read.
+    fn save(&self, path: &Path) -> Result<()> {
+        create(path, |file| Ok(file.write_all(&self.to_json()?)?))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Envelope<T> {
+    format: String,
+    version: u32,
+    content: T,
+}
+
+impl Document for Request {
+    const FORMAT: &'static str = "parasol-request";
+}
+
+impl Document for Answer {
+    const FORMAT: &'static str = "parasol-answer";
+}
+
+/// Whether a file can be read and begins with those bytes.
+pub fn starts_with(path: &Path, start: &[u8]) -> bool {
+    let mut bytes = vec![0; start.len()];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut bytes)).is_ok()
+        && bytes == start
+}
+
+/// Whether a file says that it is a `D`.
+pub fn is<D: Document>(path: &Path) -> bool {
+    let format =
+        |text: &str| Ok(serde_json::from_str::<Envelope<serde::de::IgnoredAny>>(text)?.format);
+    read_with(path, MAX_FILE_MIB, format).is_ok_and(|format| format == D::FORMAT)
+}
+
+/// Makes a folder, and any above it, that only its owner can enter.
+pub fn make_folder(path: &Path) -> Result<()> {
+    std::fs::DirBuilder::new()
+        .recursive(true)
+        .mode(0o700)
+        .create(path)
+        .with_context(|| format!("cannot make {}", path.display()))
+}
+
+/// Parasol's folder under the one that `variable` names, or else under `standard` in the home folder.
+pub fn user_folder(variable: &str, standard: &str) -> Result<PathBuf> {
+    let named = std::env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let folder = named.or_else(|| Some(std::env::home_dir()?.join(standard)));
+    Ok(folder.with_context(|| format!("set HOME or {variable}"))?.join("parasol"))
+}
+
+/// What an unfinished file's name begins with.
+const PARTIAL: &str = ".partial-";
+
+/// Removes what killed writers left in `folder`. The caller must know that none is writing there now.
+pub fn remove_partial_files(folder: &Path) -> Result<()> {
+    for entry in folder.read_dir()? {
+        let entry = entry?;
+        if entry.file_name().to_string_lossy().starts_with(PARTIAL) {
+            std::fs::remove_file(entry.path())?;
+        }
+    }
+    Ok(())
+}
+
+/// Fails early if `path` is taken, before the work that would fill it.
+pub fn ensure_absent(path: &Path) -> Result<()> {
+    ensure!(
+        path.symlink_metadata().is_err(),
+        "{} already exists and is never overwritten; choose another name",
+        path.display()
+    );
+    Ok(())
+}
+
+fn write_atomically<T>(
+    path: &Path,
+    overwrite: bool,
+    fill: impl FnOnce(&mut File) -> Result<T>,
+) -> Result<T> {
+    let write = || {
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        // Made with mode 0600, and removed again on any failure.
+        let mut temporary = tempfile::Builder::new().prefix(PARTIAL).tempfile_in(folder)?;
+        let result = fill(temporary.as_file_mut())?;
+        temporary.as_file().sync_all()?;
+        match if overwrite { temporary.persist(path) } else { temporary.persist_noclobber(path) } {
+            Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
+                bail!("it already exists and is never overwritten")
+            }
+            other => other.map_err(|failure| failure.error)?,
+        };
+        File::open(folder)?.sync_all()?;
+        Ok(result)
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Makes a new file with mode 0600. It appears complete or not at all.
+pub fn create<T>(path: &Path, fill: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
+    ensure_absent(path)?;
+    write_atomically(path, false, fill)
+}
+
+/// As [`create`], but takes the place of any file there.
+pub fn replace<T>(path: &Path, fill: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
+    write_atomically(path, true, fill)
+}

@@ -1,0 +1,14 @@
+//! Reading the files that people bring, and writing files that hold secrets.
+//!
+//! Readers take a file as a spreadsheet or an editor saved it. Where it could mean two things they
+//! stop, and name the option that settles it.
+
+pub mod coins;
+pub mod document;
+pub mod history;
+pub mod output;
+pub mod radiance;
+pub mod strings;
+mod table;
+pub mod text;
+pub mod time;

@@ -1,0 +1,75 @@
+//! What both commands print: results on standard output, and the rest on standard error.
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::{ErrorKind, Write};
+
+/// A progress bar that shows only on a terminal, and clears itself.
+pub fn progress(label: &'static str, steps: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {eta}")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(steps)
+        .with_style(style)
+        .with_message(label)
+        .with_finish(ProgressFinish::AndClear)
+}
+
+/// As [`progress`], for a wait of unknown length.
+pub fn spinner(label: &'static str) -> ProgressBar {
+    let spinner =
+        ProgressBar::new_spinner().with_message(label).with_finish(ProgressFinish::AndClear);
+    spinner.enable_steady_tick(std::time::Duration::from_millis(120));
+    spinner
+}
+
+/// Writes to standard error, where a failure to write must not stop the work.
+pub fn note(message: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+/// Writes a line of results. A reader that has stopped listening is no error.
+pub fn line(text: impl std::fmt::Display) -> std::io::Result<()> {
+    writeln!(std::io::stdout(), "{text}").or_else(|error| {
+        if error.kind() == ErrorKind::BrokenPipe {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    })
+}
+
+/// Prints a shell's completions for the command `C`.
+pub fn completions<C: clap::CommandFactory>(
+    shell: clap_complete::Shell,
+    name: &str,
+) -> std::io::Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut C::command(), name, &mut script);
+    line(String::from_utf8_lossy(&script))
+}
+
+/// A command's result, in both its forms.
+pub struct Report {
+    /// For scripts.
+    pub json: serde_json::Value,
+    /// For people.
+    pub text: String,
+}
+
+impl Report {
+    /// Prints the form that was asked for.
+    pub fn print(&self, json: bool) -> std::io::Result<()> {
+        match json {
+            true => line(&self.json),
+            false => line(self.text.trim_end()),
+        }
+    }
+}
+
+/// Reports a failure. With `json`, standard output gets it too, among the fields of `details`.
+pub fn fail(error: &anyhow::Error, kind: &str, mut details: serde_json::Value, json: bool) {
+    note(format_args!("error: {error:#}"));
+    if json {
+        (details["error"], details["kind"]) = (format!("{error:#}").into(), kind.into());
+        let _ = line(details);
+    }
+}

@@ -1,0 +1,263 @@
+//! Radiance CSVs: a time, `kappa0`, and one column for each cell around one place.
+
+use crate::table::Table;
+use crate::text::{read_with, MAX_FILE_MIB};
+use crate::time::{parse_stamps, DateOrder, UtcOffset};
+use anyhow::{bail, ensure, Context, Error, Result};
+use parasol_claim::{Cell, MAX_BOX};
+use parasol_irradiance::{sampling::Scan, sun::Sun};
+use serde::{Deserialize, Serialize};
+use std::{fmt, path::Path, str::FromStr};
+
+/// A cell's place in the image, named as its column: `3x3` for the mean of a square around the
+/// site, `1x1` for the site's pixel, and `r-1c2` for the pixel one row north and two columns east.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Column {
+    row: i8,
+    column: i8,
+    mean_of: u8,
+}
+crate::stored_as_text!(Column);
+
+impl Column {
+    /// The site's own pixel.
+    pub const PIXEL: Self = Self { row: 0, column: 0, mean_of: 1 };
+
+    /// Each pixel of the square with this odd side around the site.
+    pub fn square(side: u8) -> Result<Vec<Self>> {
+        ensure!(
+            side % 2 == 1 && side <= MAX_BOX,
+            "a box is an odd number of pixels wide, at most {MAX_BOX}"
+        );
+        let reach = (side / 2) as i8;
+        Ok((-reach..=reach)
+            .flat_map(|row| (-reach..=reach).map(move |column| Self { row, column, mean_of: 1 }))
+            .collect())
+    }
+
+    /// The column that holds a cell.
+    pub fn of(cell: &Cell) -> Self {
+        Self { row: cell.row, column: cell.column, mean_of: cell.mean_of }
+    }
+
+    /// The cell that this column holds for a place.
+    pub fn at(self, [latitude, longitude]: [f64; 2]) -> Cell {
+        let [latitude_microdegrees, longitude_microdegrees] =
+            [latitude, longitude].map(|degrees| (degrees * 1e6).round() as i32);
+        Cell {
+            latitude_microdegrees,
+            longitude_microdegrees,
+            row: self.row,
+            column: self.column,
+            mean_of: self.mean_of,
+        }
+    }
+}
+
+/// A place on a command line: `LAT,LON` or `LAT,LON,METRES`.
+#[derive(Clone, Copy)]
+pub struct Place {
+    /// Degrees north and east.
+    pub degrees: [f64; 2],
+    /// Metres above the sea, if given.
+    pub elevation_m: Option<f64>,
+}
+
+impl FromStr for Place {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let numbers: Option<Vec<f64>> =
+            text.split(',').map(|part| part.trim().replace('−', "-").parse().ok()).collect();
+        match numbers.as_deref() {
+            Some(&[latitude, longitude, ref rest @ ..]) if rest.len() <= 1 && latitude.abs() <= 90.0 && longitude.abs() <= 180.0 => {
+                Ok(Self { degrees: [latitude, longitude], elevation_m: rest.first().copied() })
+            }
+            _ => bail!("write a place as latitude,longitude or latitude,longitude,metres, in degrees north and east with decimal points"),
+        }
+    }
+}
+
+/// A cell's latitude and longitude, in degrees.
+pub fn place_of(cell: &Cell) -> [f64; 2] {
+    [cell.latitude_microdegrees, cell.longitude_microdegrees].map(|micro| f64::from(micro) / 1e6)
+}
+
+impl FromStr for Column {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let lower = name.trim().to_lowercase().replace('×', "x");
+        let square = || {
+            let (rows, columns) = lower.split_once('x')?;
+            let mean_of = rows
+                .parse()
+                .ok()
+                .filter(|side| rows == columns && side % 2 == 1 && *side <= MAX_BOX)?;
+            Some(Self { mean_of, ..Self::PIXEL })
+        };
+        let pixel = || {
+            let (row, column) = lower.strip_prefix('r')?.split_once('c')?;
+            let offset = |text: &str| {
+                text.parse::<i8>().ok().filter(|offset| offset.unsigned_abs() <= MAX_BOX / 2)
+            };
+            Some(Self { row: offset(row)?, column: offset(column)?, mean_of: 1 })
+        };
+        let column = square().or_else(pixel).or((lower == "radiance").then_some(Self::PIXEL));
+        column.with_context(|| {
+            format!("{name:?} names no cell: write a square such as 3x3, or a pixel such as r-1c2")
+        })
+    }
+}
+
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match (self.row, self.column) {
+            (0, 0) => write!(f, "{0}x{0}", self.mean_of),
+            (row, column) => write!(f, "r{row}c{column}"),
+        }
+    }
+}
+
+/// What a radiance file may leave unsaid.
+#[derive(Clone, Copy, Default, clap::Args)]
+pub struct RadianceOptions {
+    /// The order of dates like 01/02/2019, where no row settles it.
+    #[arg(long, value_name = "ORDER")]
+    pub date_order: Option<DateOrder>,
+    /// The offset of the radiance file's times, if they are not UTC and do not say.
+    #[arg(long, value_name = "OFFSET", allow_hyphen_values = true)]
+    pub radiance_utc_offset: Option<UtcOffset>,
+}
+
+/// The contents of a radiance file.
+pub struct Radiance {
+    /// The imager's band, if the file says.
+    pub band: Option<u8>,
+    /// Each cell's scans, in order of time.
+    pub cells: Vec<(Column, Vec<Scan>)>,
+}
+
+fn band_of(cells: &[Box<str>]) -> Result<Option<u8>> {
+    let number =
+        |cell: &str| cell.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<u8>().ok();
+    let mut bands = cells.iter().filter_map(|cell| number(cell));
+    let first = bands.next();
+    ensure!(bands.all(|band| Some(band) == first), "it mixes bands; give each a file of its own");
+    Ok(first)
+}
+
+/// A time zone that is left unsaid shows as daylight at night.
+fn check_daylight(scans: &[Scan], [latitude, longitude]: [f64; 2]) -> Result<()> {
+    let lit: Vec<_> = scans.iter().filter(|scan| scan.radiance * scan.kappa0 > 0.015).collect();
+    let checked: Vec<_> = lit.iter().step_by(lit.len() / 20_000 + 1).collect();
+    let at_night = |scan: &&&&Scan| {
+        Sun::at(latitude, longitude, scan.time).is_some_and(|sun| sun.elevation_deg < -4.0)
+    };
+    let count = checked.iter().filter(at_night).count();
+    ensure!(
+        count <= (checked.len() / 200).max(1),
+        "{count} of its scans show daylight when the sun is down at this site, so the site is wrong or the times are not UTC; give their time zone with --radiance-utc-offset (radiance_utc_offset in terms)"
+    );
+    Ok(())
+}
+
+impl Radiance {
+    /// Reads the file for a place, whose sun checks the file's time zone.
+    pub fn read(path: &Path, place: [f64; 2], options: RadianceOptions) -> Result<Self> {
+        read_with(path, MAX_FILE_MIB, |text| Self::parse(text, place, options))
+    }
+
+    /// As [`Self::read`], from text.
+    pub fn parse(text: &str, place: [f64; 2], options: RadianceOptions) -> Result<Self> {
+        let is_time =
+            |name: &String| name.starts_with("time") || name.starts_with("date") || name == "utc";
+        let is_kappa = |name: &String| name.replace(['_', ' '], "") == "kappa0";
+        let table =
+            Table::find(text, |names| names.iter().any(is_time) && names.iter().any(is_kappa));
+        let table = table.context("no line is a header with the columns time and kappa0")?;
+        let position = |test: &dyn Fn(&String) -> bool| table.names.iter().position(test);
+        let named = table
+            .names
+            .iter()
+            .enumerate()
+            .filter_map(|(index, name)| Some((index, name.parse::<Column>().ok()?)));
+        let (indices, names): (Vec<_>, Vec<_>) = named.unzip();
+        ensure!(!names.is_empty(), "it has no column of radiance, such as 1x1 or 3x3");
+        if let Some(twice) = (1..names.len()).find(|index| names[..*index].contains(&names[*index]))
+        {
+            bail!("it has two columns for {}", names[twice]);
+        }
+
+        let band = position(&|name| name == "channel" || name == "band");
+        let split = position(&|name| name == "date").zip(position(&|name| name == "time"));
+        let time = split.map(|(date, _)| date).or(position(&is_time));
+        let wanted = [time, position(&is_kappa)]
+            .into_iter()
+            .flatten()
+            .chain(indices)
+            .chain(band)
+            .chain(split.map(|(_, time)| time));
+        let mut columns = table.columns(&wanted.collect::<Vec<_>>())?;
+        if let Some(clocks) = split.and_then(|_| columns.cells.pop()) {
+            columns.cells[0]
+                .iter_mut()
+                .zip(clocks)
+                .for_each(|(date, clock)| *date = format!("{date} {clock}").into());
+        }
+        let stamps = parse_stamps(&columns.cells[0], &columns.lines, options.date_order)?;
+        let offset = |written: Option<UtcOffset>| {
+            written.or(options.radiance_utc_offset).unwrap_or_default().seconds
+        };
+        let times: Vec<i64> =
+            stamps.iter().map(|stamp| stamp.local - i64::from(offset(stamp.offset))).collect();
+        let mut order: Vec<usize> = (0..times.len()).collect();
+        order.sort_by_key(|row| times[*row]);
+        let kappa0 = columns.numbers(1)?;
+        if let Some(row) = kappa0.iter().position(|kappa0| *kappa0 > 1.0) {
+            bail!(
+                "line {} has a kappa0 of {}, where the imager's are below 0.1",
+                columns.lines[row],
+                kappa0[row]
+            );
+        }
+
+        let mut cells = Vec::new();
+        for (index, name) in names.iter().enumerate() {
+            let radiance = columns.numbers(2 + index)?;
+            let bits = |row: usize| (radiance[row].to_bits(), kappa0[row].to_bits());
+            if let Some(pair) = order
+                .windows(2)
+                .find(|pair| times[pair[0]] == times[pair[1]] && bits(pair[0]) != bits(pair[1]))
+            {
+                bail!(
+                    "lines {} and {} give different readings for one time",
+                    columns.lines[pair[0]],
+                    columns.lines[pair[1]]
+                );
+            }
+            let scan = |row: &usize| Scan {
+                time: times[*row],
+                radiance: radiance[*row],
+                kappa0: kappa0[*row],
+            };
+            let mut scans: Vec<Scan> = order.iter().map(scan).collect();
+            scans.dedup_by_key(|scan| scan.time);
+            cells.push((*name, scans));
+        }
+        check_daylight(&cells[0].1, place)?;
+        let band = band.map(|_| band_of(&columns.cells[2 + names.len()])).transpose()?.flatten();
+        Ok(Self { band, cells })
+    }
+
+    /// One column's scans.
+    pub fn scans(&self, column: Column) -> Result<&[Scan]> {
+        let found =
+            self.cells.iter().find(|(name, _)| *name == column).map(|(_, scans)| &scans[..]);
+        found.with_context(|| {
+            let names: Vec<_> = self.cells.iter().map(|(name, _)| name.to_string()).collect();
+            format!("the radiance file has no column {column}; it has {}", names.join(", "))
+        })
+    }
+}

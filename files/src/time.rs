@@ -1,0 +1,331 @@
+//! Dates and times in the spellings that people and spreadsheets use.
+
+use anyhow::{anyhow, bail, ensure, Context, Error, Result};
+use jiff::civil::Date;
+use jiff::tz::Offset;
+use serde::{Deserialize, Serialize};
+use std::{fmt, ops::Range, str::FromStr};
+
+/// Seconds in a day.
+pub const DAY: i64 = 86_400;
+const YEARS: std::ops::RangeInclusive<i16> = 1900..=2199;
+
+/// Which comes first in a date like 01/02/2019.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DateOrder {
+    /// 1 February.
+    DayFirst,
+    /// 2 January.
+    MonthFirst,
+}
+
+/// A fixed offset from UTC, such as `-08:00`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct UtcOffset {
+    /// Seconds ahead of UTC.
+    pub seconds: i32,
+}
+
+/// Days from `from`, up to but not including `to`.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct DateRange {
+    /// The first day.
+    pub from: Date,
+    /// The day after the last.
+    pub to: Date,
+}
+
+/// A date's midnight, in seconds since 1970 on its own clock.
+pub fn midnight(date: Date) -> i64 {
+    date.duration_since(Date::constant(1970, 1, 1)).as_secs()
+}
+
+/// The date at that many seconds since 1970, on the same clock.
+pub fn date_of(seconds: i64) -> Date {
+    Offset::UTC.to_datetime(jiff::Timestamp::from_second(seconds).unwrap_or_default()).date()
+}
+
+/// A Unix time as `2019-02-01T08:00:00Z`.
+pub fn iso(seconds: i64) -> String {
+    jiff::Timestamp::from_second(seconds).unwrap_or(jiff::Timestamp::MAX).to_string()
+}
+
+/// The Unix time now.
+pub fn now() -> i64 {
+    jiff::Timestamp::now().as_second()
+}
+
+impl DateRange {
+    /// From the first local midnight to the last, in Unix seconds.
+    pub fn span(&self, offset: UtcOffset) -> Range<i64> {
+        midnight(self.from) - i64::from(offset.seconds)
+            ..midnight(self.to) - i64::from(offset.seconds)
+    }
+
+    /// Each day.
+    pub fn days(&self) -> impl Iterator<Item = Date> + '_ {
+        self.from.series(jiff::Span::new().days(1)).take_while(|day| *day < self.to)
+    }
+}
+
+impl FromStr for DateRange {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (from, to) = text
+            .split_once("..")
+            .context("write a range as 2019-02-01..2019-03-01; it excludes its end")?;
+        let date = |text: &str| {
+            let stamp =
+                Spelling::parse(text).filter(|stamp| stamp.seconds == 0 && stamp.offset.is_none());
+            let dates = stamp.map(|stamp| {
+                [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| stamp.date(order))
+            });
+            match dates {
+                Some([Some(a), Some(b)]) if a != b => bail!("the day and the month could be either way round; write the date year first, as 2019-02-01"),
+                Some([Some(date), _] | [_, Some(date)]) => Ok(date),
+                _ => bail!("one end of the range is no date; write it as 2019-02-01"),
+            }
+        };
+        let range = Self { from: date(from)?, to: date(to)? };
+        ensure!(
+            range.from < range.to,
+            "the range is empty: its end, which it excludes, must come after its start"
+        );
+        Ok(range)
+    }
+}
+
+impl fmt::Display for DateRange {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(&format!("{}..{}", self.from, self.to))
+    }
+}
+
+impl FromStr for UtcOffset {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parse = || {
+            let lower = text.trim().to_lowercase().replace('−', "-");
+            let offset = ["utc", "gmt", "z"]
+                .iter()
+                .find_map(|name| lower.strip_prefix(name))
+                .unwrap_or(&lower)
+                .trim();
+            let digits = offset.strip_prefix(['+', '-']).unwrap_or(offset);
+            let (hours, minutes) = match digits.split_once(':') {
+                None if digits.is_empty() && offset != lower => ("0", "0"),
+                None if digits.len() == 4 => digits.split_at_checked(2)?,
+                other => other.unwrap_or((digits, "0")),
+            };
+            let (hours, minutes) = (
+                hours.parse::<u8>().ok().filter(|h| *h <= 14)?,
+                minutes.parse::<u8>().ok().filter(|m| *m < 60)?,
+            );
+            let seconds = i32::from(hours) * 3600 + i32::from(minutes) * 60;
+            Some(Self { seconds: if offset.starts_with('-') { -seconds } else { seconds } })
+        };
+        parse().context("write an offset from UTC as -08:00 or +05:30")
+    }
+}
+
+impl fmt::Display for UtcOffset {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (sign, minutes) = (if self.seconds < 0 { '-' } else { '+' }, self.seconds.abs() / 60);
+        write!(f, "{sign}{:02}:{:02}", minutes / 60, minutes % 60)
+    }
+}
+
+/// Lets serde store a type as the text that `Display` and `FromStr` agree on.
+#[macro_export]
+macro_rules! stored_as_text {
+    ($($type:ty),*) => { $(
+        impl TryFrom<String> for $type {
+            type Error = anyhow::Error;
+
+            fn try_from(text: String) -> anyhow::Result<Self> {
+                text.parse()
+            }
+        }
+
+        impl From<$type> for String {
+            fn from(value: $type) -> Self {
+                value.to_string()
+            }
+        }
+    )* };
+}
+stored_as_text!(DateRange, UtcOffset);
+
+/// A time as written, before the order of its day and month is known.
+#[derive(Clone, Copy)]
+struct Spelling {
+    year: i16,
+    /// The month and the day if `settled`, and otherwise as they stand.
+    pair: [i8; 2],
+    settled: bool,
+    seconds: i64,
+    offset: Option<UtcOffset>,
+}
+
+fn month_named(word: &str) -> Option<i8> {
+    let names =
+        ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+    names.iter().position(|name| word.starts_with(name)).map(|index| index as i8 + 1)
+}
+
+/// `13:05`, `1:05:30.2 pm` or `130530`, then any zone. `24:00` ends the day.
+fn time_of_day(text: &str) -> Option<(i64, Option<UtcOffset>)> {
+    let (clock, rest) = text.split_at(
+        text.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(text.len()),
+    );
+    let clock = clock.split(['.', ',']).next()?;
+    let parts: Vec<&str> = match clock.len() {
+        4 | 6 if !clock.contains(':') => {
+            (0..clock.len()).step_by(2).map(|i| &clock[i..i + 2]).collect()
+        }
+        _ => clock.split(':').collect(),
+    };
+    let part = |index: usize| {
+        parts.get(index).map_or(Some(0), |part| part.parse::<u8>().ok().map(i64::from))
+    };
+    let (mut hour, minute, second) = (part(0)?, part(1)?, part(2)?);
+    let mut rest = rest.trim().replace('.', "");
+    if let Some(afternoon) = ["am", "pm"].iter().position(|half| rest.starts_with(half)) {
+        hour = Some(hour).filter(|hour| (1..=12).contains(hour))? % 12 + 12 * afternoon as i64;
+        rest.drain(..2);
+    }
+    let seconds = hour * 3600 + minute * 60 + second;
+    let offset = if rest.trim().is_empty() { None } else { Some(rest.parse().ok()?) };
+    (parts.len() <= 3 && minute < 60 && second <= 60 && seconds <= DAY).then_some((seconds, offset))
+}
+
+impl Spelling {
+    fn at(seconds: i64, offset: Option<UtcOffset>) -> Self {
+        let date = date_of(seconds);
+        Self {
+            year: date.year(),
+            pair: [date.month(), date.day()],
+            settled: true,
+            seconds: seconds.rem_euclid(DAY),
+            offset,
+        }
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        let text = Some(text.trim())
+            .filter(|text| text.len() <= 64)?
+            .to_lowercase()
+            .replace(['\u{a0}', '\u{202f}'], " ");
+        // Unix seconds and milliseconds, and a spreadsheet's days since 1899.
+        match text.replace(',', ".").parse::<f64>() {
+            Ok(seconds @ 3e8..7e9) => {
+                return Some(Self::at(seconds as i64, Some(UtcOffset::default())))
+            }
+            Ok(millis @ 3e11..7e12) => {
+                return Some(Self::at(millis as i64 / 1000, Some(UtcOffset::default())))
+            }
+            Ok(days @ 1e4..1e5) => {
+                return Some(Self::at(((days - 25_569.0) * 1440.0).round() as i64 * 60, None))
+            }
+            _ => {}
+        }
+        let is_digit_at = |index: usize| text.as_bytes().get(index).is_some_and(u8::is_ascii_digit);
+        let (date, time) = if (0..8).all(is_digit_at) {
+            (
+                format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..8]),
+                text[8..].trim_start_matches([':', 't', ' ']),
+            )
+        } else {
+            let before_hour =
+                |colon: usize| text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len();
+            let (date, time) = text.split_at(text.find(':').map_or(text.len(), before_hour));
+            (date.trim_end_matches(['t', ' ']).to_owned(), time)
+        };
+        let (seconds, offset) = if time.is_empty() { (0, None) } else { time_of_day(time)? };
+
+        let month = date.split(|c: char| !c.is_ascii_alphabetic()).find_map(month_named);
+        let numbers: Vec<&str> =
+            date.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty()).collect();
+        let small = |part: &str| part.parse::<i8>().ok();
+        let (year, pair, settled) = match (month, &numbers[..]) {
+            (Some(month), [year, day]) if year.len() == 4 => (year, [month, small(day)?], true),
+            (Some(month), [day, year]) => (year, [month, small(day)?], true),
+            (Some(month), [year]) if year.len() == 4 => (year, [month, 1], true),
+            (None, [year, month, day]) if year.len() == 4 => {
+                (year, [small(month)?, small(day)?], true)
+            }
+            (None, [year, month]) if year.len() == 4 => (year, [small(month)?, 1], true),
+            (None, [first, second, year]) => (year, [small(first)?, small(second)?], false),
+            _ => return None,
+        };
+        let year = match (year.parse::<i16>().ok()?, year.len()) {
+            (short @ 0..70, 2) => 2000 + short,
+            (short, 2) => 1900 + short,
+            (year, _) => year,
+        };
+        YEARS.contains(&year).then_some(Self { year, pair, settled, seconds, offset })
+    }
+
+    fn date(&self, order: DateOrder) -> Option<Date> {
+        let [first, second] = self.pair;
+        let (month, day) = if self.settled || order == DateOrder::MonthFirst {
+            (first, second)
+        } else {
+            (second, first)
+        };
+        Date::new(self.year, month, day).ok()
+    }
+}
+
+/// A time from a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamp {
+    /// Seconds since 1970 on the file's own clock.
+    pub local: i64,
+    /// That clock's offset, if it was written.
+    pub offset: Option<UtcOffset>,
+}
+
+/// Parses a column of times. The whole column decides the order of day and month.
+pub fn parse_stamps(
+    cells: &[impl AsRef<str>],
+    lines: &[usize],
+    order: Option<DateOrder>,
+) -> Result<Vec<Stamp>> {
+    let no_time = |index: usize| {
+        let cell: String = cells[index].as_ref().chars().take(40).collect();
+        anyhow!("line {} has {cell:?} where a date or a time should be", lines[index])
+    };
+    let spell = |(index, cell): (usize, &str)| Spelling::parse(cell).ok_or_else(|| no_time(index));
+    let spellings =
+        cells.iter().map(AsRef::as_ref).enumerate().map(spell).collect::<Result<Vec<_>>>()?;
+    let read = |order: DateOrder| {
+        let stamp = |(index, spelling): (usize, &Spelling)| {
+            Ok(Stamp {
+                local: midnight(spelling.date(order).ok_or(index)?) + spelling.seconds,
+                offset: spelling.offset,
+            })
+        };
+        spellings.iter().enumerate().map(stamp).collect::<Result<Vec<_>, usize>>()
+    };
+    match order.map_or_else(
+        || [DateOrder::DayFirst, DateOrder::MonthFirst].map(read),
+        |order| [read(order), Err(0)],
+    ) {
+        [Ok(a), Ok(b)] if a != b => {
+            let index = a.iter().zip(&b).position(|(a, b)| a != b).unwrap_or(0);
+            bail!(
+                "line {} has {:?}, and no row shows whether the day or the month comes first; say which with --date-order day-first or month-first (date_order in terms)",
+                lines[index],
+                cells[index].as_ref()
+            )
+        }
+        [Ok(stamps), _] | [_, Ok(stamps)] => Ok(stamps),
+        [Err(a), Err(b)] => Err(no_time(a.max(b))),
+    }
+}

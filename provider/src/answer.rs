@@ -1,0 +1,169 @@
+//! From a request to a signed answer.
+
+use crate::store::{same_place, Store, Verdict};
+use anyhow::{ensure, Result};
+use parasol_claim::{Answer, Attestation, BadRequest, Notice, Request, Sample, SigningKey};
+use parasol_files::radiance::{place_of, Column, Radiance};
+use parasol_files::strings::Strings;
+use parasol_irradiance::sampling::{fill_gaps, nearest, Scan};
+use std::ops::RangeInclusive;
+
+/// Scans of a fixed list of cells.
+pub trait Imagery {
+    /// Each cell's scans within `span`, in order of time. A span is at most a day.
+    fn scans(&mut self, span: RangeInclusive<i64>) -> Result<Vec<Vec<Scan>>>;
+    /// Whether this provider has imagery of that cell at all.
+    fn covers(&mut self, cell: usize) -> Result<bool>;
+}
+
+/// Why a request gets no answer, through no fault of the provider's.
+#[derive(Debug, thiserror::Error)]
+pub enum Refused {
+    /// It is past a limit.
+    #[error(transparent)]
+    Invalid(#[from] BadRequest),
+    /// It asks about the future.
+    #[error("some of the times are not yet past; ask again when the period is over")]
+    NotPast,
+    /// Its gaps may yet be filled.
+    #[error(
+        "some scans are missing and may still arrive; ask again {0} hours after the period's end"
+    )]
+    NotSettled(u32),
+    /// It asks about another place or band.
+    #[error("this provider has no imagery for one of the request's cells in that band")]
+    NotCovered,
+    /// It asks for another reference string.
+    #[error("this provider does not have the request's reference string, or it is too small")]
+    UnknownString,
+}
+
+/// One radiance file, for the place that the provider says it shows.
+struct FileImagery<'a>(Vec<Option<&'a [Scan]>>);
+
+impl Imagery for FileImagery<'_> {
+    fn scans(&mut self, span: RangeInclusive<i64>) -> Result<Vec<Vec<Scan>>> {
+        let within = |scans: &[Scan]| {
+            scans[scans.partition_point(|scan| scan.time < *span.start())
+                ..scans.partition_point(|scan| scan.time <= *span.end())]
+                .to_vec()
+        };
+        Ok(self.0.iter().map(|scans| within(scans.unwrap_or_default())).collect())
+    }
+
+    fn covers(&mut self, cell: usize) -> Result<bool> {
+        Ok(self.0[cell].is_some())
+    }
+}
+
+/// A request's samples under its gap rule.
+struct Sampled {
+    /// `None` past the gap limit.
+    samples: Option<Vec<Sample>>,
+    gaps: Vec<u32>,
+}
+
+/// A provider, ready to sign.
+pub struct Provider {
+    /// Its key.
+    pub key: SigningKey,
+    /// The reference strings that it can commit with.
+    pub strings: Strings,
+    /// How long a missing scan may take to arrive. Until then a request with gaps is not answered.
+    pub settle_hours: u32,
+}
+
+impl Provider {
+    fn sample(&self, request: &Request, mut imagery: impl Imagery, now: i64) -> Result<Sampled> {
+        let tolerance = request.gaps.tolerance_seconds;
+        let end = request.times.last().map_or(0, |last| last + i64::from(tolerance));
+        ensure!(end < now, Refused::NotPast);
+        let mut found = vec![Vec::with_capacity(request.times.len()); request.cells.len()];
+        for time in &request.times {
+            let scans = imagery.scans(time - i64::from(tolerance)..=time + i64::from(tolerance))?;
+            for ((found, cell), scans) in found.iter_mut().zip(&request.cells).zip(scans) {
+                found.push(nearest(&scans, place_of(cell), *time, tolerance));
+            }
+        }
+        for (cell, found) in found.iter().enumerate() {
+            ensure!(
+                found.iter().any(Option::is_some) || imagery.covers(cell)?,
+                Refused::NotCovered
+            );
+        }
+
+        let gaps: Vec<u32> = (0..)
+            .zip(found.iter().flatten())
+            .filter(|(_, sample)| sample.is_none())
+            .map(|(index, _)| index)
+            .collect();
+        ensure!(
+            gaps.is_empty() || end + i64::from(self.settle_hours) * 3600 < now,
+            Refused::NotSettled(self.settle_hours)
+        );
+        let within_limit = request.gaps.allows(gaps.len(), request.samples());
+        let filled: Option<Vec<_>> = found
+            .iter()
+            .map(|found| fill_gaps(&request.times, found, request.gaps.reach_seconds))
+            .collect();
+        Ok(Sampled { samples: filled.filter(|_| within_limit).map(|cells| cells.concat()), gaps })
+    }
+
+    fn sign(&self, request: &Request, Sampled { samples, gaps }: Sampled) -> Result<Answer> {
+        let Some(samples) = samples else {
+            return Ok(Answer::NoData(Notice::sign(request, gaps.len() as u32, &self.key)));
+        };
+        let mut string = self
+            .strings
+            .find(&request.string)
+            .map_err(|error| error.context(Refused::UnknownString))?;
+        let key = string
+            .commit_key(request.commit_key_len())
+            .map_err(|error| anyhow::Error::new(error).context(Refused::UnknownString))?;
+        Ok(Answer::Attestation(Attestation::sign(
+            request,
+            samples,
+            gaps,
+            &key,
+            &self.key,
+            &mut rand::rngs::OsRng,
+        )?))
+    }
+
+    /// Answers from a store, at the Unix time `now`. A request never gets both kinds of answer.
+    pub fn answer_from_store(&self, request: &Request, store: &Store, now: i64) -> Result<Answer> {
+        request.validate().map_err(Refused::from)?;
+        let mut sampled = self.sample(request, store.reader(request.band, &request.cells)?, now)?;
+        let verdict = if sampled.samples.is_some() { Verdict::Data } else { Verdict::NoData };
+        match store.settle(&request.digest(), verdict)? {
+            Verdict::NoData => sampled.samples = None,
+            Verdict::Data => ensure!(
+                verdict == Verdict::Data,
+                "imagery that once answered this request has left the store; ingest it again"
+            ),
+        }
+        self.sign(request, sampled)
+    }
+
+    /// Answers from a radiance file that shows `place` in `band`.
+    pub fn answer_from_file(
+        &self,
+        request: &Request,
+        radiance: &Radiance,
+        place: [f64; 2],
+        band: u8,
+        now: i64,
+    ) -> Result<Answer> {
+        request.validate().map_err(Refused::from)?;
+        let shown = |cell| {
+            radiance
+                .scans(Column::of(cell))
+                .ok()
+                .filter(|_| band == request.band && same_place(place_of(cell), place))
+        };
+        self.sign(
+            request,
+            self.sample(request, FileImagery(request.cells.iter().map(shown).collect()), now)?,
+        )
+    }
+}

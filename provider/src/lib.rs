@@ -1,0 +1,10 @@
+//! The remote sensing provider: takes in imagery, and answers requests with signed, blinded data.
+//!
+//! No error or log line from here repeats a request's places or times.
+
+pub mod answer;
+pub mod grid;
+pub mod key;
+pub mod scene;
+pub mod server;
+pub mod store;

@@ -1,0 +1,193 @@
+//! The `parasol-provider` command.
+
+mod commands;
+
+use clap::{Args, Parser, Subcommand};
+use parasol_claim::Scheme;
+use parasol_files::radiance::{Column, Place, RadianceOptions};
+use parasol_files::{output, strings::Strings, time::DateRange};
+use std::{net::SocketAddr, path::PathBuf, process::ExitCode};
+
+/// A remote sensing provider for Parasol: takes in satellite imagery and signs answers to requests.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    /// Print the result as JSON.
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Args)]
+struct Signer {
+    /// The provider's key file.
+    #[arg(
+        long,
+        env = "PARASOL_PROVIDER_KEY",
+        value_name = "FILE",
+        required_unless_present = "dev"
+    )]
+    key: Option<PathBuf>,
+    /// Sign as the provider of development chains, whose key everyone knows.
+    #[arg(long, conflicts_with = "key")]
+    dev: bool,
+    /// How long after a period a missing scan may still arrive. Gaps are not filled until then.
+    #[arg(long, default_value_t = 48, value_name = "HOURS")]
+    settle_hours: u32,
+    #[command(flatten)]
+    strings: Strings,
+}
+
+#[derive(Args)]
+struct Csv {
+    /// The place that a radiance CSV shows.
+    #[arg(
+        long,
+        env = "PARASOL_SITE",
+        hide_env_values = true,
+        allow_hyphen_values = true,
+        value_name = "LAT,LON"
+    )]
+    site: Option<Place>,
+    /// Its band, if it has no Channel column.
+    #[arg(long, value_parser = clap::value_parser!(u8).range(1..=6))]
+    band: Option<u8>,
+    #[command(flatten)]
+    options: RadianceOptions,
+}
+
+#[derive(Subcommand)]
+enum KeyCommand {
+    /// Make a key, in a new file.
+    New {
+        /// Where to store it.
+        file: PathBuf,
+        /// ecdsa, ed25519 or sr25519.
+        #[arg(long, default_value = "ecdsa")]
+        scheme: Scheme,
+    },
+    /// Print the public key, for the council to register.
+    Show {
+        /// The key file.
+        file: PathBuf,
+    },
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Make or show the signing key.
+    #[command(subcommand)]
+    Key(KeyCommand),
+    /// Show one place's pixel in an ABI Level 1b file.
+    Inspect {
+        /// The NetCDF file.
+        file: PathBuf,
+        /// The place.
+        #[arg(
+            long,
+            env = "PARASOL_SITE",
+            hide_env_values = true,
+            allow_hyphen_values = true,
+            value_name = "LAT,LON"
+        )]
+        site: Place,
+    },
+    /// Add ABI Level 1b files and radiance CSVs to a store. Safe to repeat, kill, and run while serving.
+    Ingest {
+        /// Files, or folders of .nc and .csv files.
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        /// The store, which is made if need be.
+        #[arg(long, env = "PARASOL_STORE", value_name = "FOLDER")]
+        store: PathBuf,
+        /// Keep only this part of each scene.
+        #[arg(long, allow_hyphen_values = true, value_name = "SOUTH,WEST,NORTH,EAST", value_parser = commands::region)]
+        region: Option<[f64; 4]>,
+        #[command(flatten)]
+        csv: Csv,
+    },
+    /// Print a place's scans as a radiance CSV, for calibrating a policy.
+    Export {
+        /// The store.
+        #[arg(long, env = "PARASOL_STORE", value_name = "FOLDER")]
+        store: PathBuf,
+        /// The place.
+        #[arg(
+            long,
+            env = "PARASOL_SITE",
+            hide_env_values = true,
+            allow_hyphen_values = true,
+            value_name = "LAT,LON"
+        )]
+        site: Place,
+        /// The days, in UTC; the range excludes its end.
+        #[arg(long, env = "PARASOL_DAYS", hide_env_values = true, value_name = "FROM..TO")]
+        days: DateRange,
+        /// The band.
+        #[arg(long, default_value_t = 2)]
+        band: u8,
+        /// The cells to print.
+        #[arg(long, default_value = "1x1,3x3", value_delimiter = ',')]
+        column: Vec<Column>,
+        /// Print each pixel of the square with this side instead.
+        #[arg(long = "box", value_name = "SIDE")]
+        side: Option<u8>,
+    },
+    /// Answer a request file.
+    Answer {
+        /// The request, from `parasol data request`.
+        request: PathBuf,
+        /// Where to write the answer.
+        #[arg(long, short, value_name = "FILE")]
+        out: PathBuf,
+        /// Answer from this store.
+        #[arg(
+            long,
+            env = "PARASOL_STORE",
+            value_name = "FOLDER",
+            required_unless_present = "radiance"
+        )]
+        store: Option<PathBuf>,
+        /// Answer from this radiance CSV instead; give its --site too.
+        #[arg(long, value_name = "FILE")]
+        radiance: Option<PathBuf>,
+        #[command(flatten)]
+        csv: Csv,
+        #[command(flatten)]
+        signer: Signer,
+    },
+    /// Answer requests over HTTP.
+    Serve {
+        /// The store.
+        #[arg(long, env = "PARASOL_STORE", value_name = "FOLDER")]
+        store: PathBuf,
+        /// Where to listen. Requests hold sites, so put TLS in front of any other address.
+        #[arg(long, default_value = "127.0.0.1:8640", value_name = "ADDRESS")]
+        listen: SocketAddr,
+        /// Access tokens, one on each line. Without this, PARASOL_PROVIDER_TOKEN is the token.
+        #[arg(long, value_name = "FILE")]
+        token_file: Option<PathBuf>,
+        /// The requests that each token may make in a minute.
+        #[arg(long, default_value_t = 120, value_name = "COUNT")]
+        rate: u32,
+        #[command(flatten)]
+        signer: Signer,
+    },
+    /// Print completions for a shell.
+    Completions {
+        /// The shell.
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    let Cli { json, command } = Cli::parse();
+    match commands::run(command, json) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::fail(&error, "error", Default::default(), json);
+            ExitCode::FAILURE
+        }
+    }
+}

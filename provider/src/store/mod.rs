@@ -1,0 +1,143 @@
+//! The provider's imagery, as plain files that appear whole or not at all.
+//!
+//! So ingest can be killed, repeated, and run while the server answers. `docs/formats.md` has the
+//! layout.
+
+mod scenes;
+mod series;
+
+use crate::answer::Imagery;
+use anyhow::{ensure, Context, Result};
+use parasol_claim::{Cell, Hash};
+use parasol_files::document::{make_folder, Document};
+use parasol_irradiance::sampling::Scan;
+use serde::{Deserialize, Serialize};
+use std::fs::{self, File};
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+pub use series::same_place;
+
+/// A folder of imagery from one satellite position.
+pub struct Store {
+    root: PathBuf,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    /// Set by the first scene. Calibrations hold for one angle of view only.
+    satellite_longitude: Option<f64>,
+}
+
+impl Document for Manifest {
+    const FORMAT: &'static str = "parasol-store";
+}
+
+/// Which kind of answer a request got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    /// An attestation.
+    Data,
+    /// A notice.
+    NoData,
+}
+
+impl Document for Verdict {
+    const FORMAT: &'static str = "parasol-verdict";
+}
+
+/// The finished files in a folder, by name; none if it does not exist.
+fn names_in(folder: &Path) -> Result<Vec<String>> {
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(Vec::new()),
+        entries => entries?,
+    };
+    let mut names = entries
+        .map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()))
+        .collect::<Result<Vec<_>>>()?;
+    names.retain(|name| !name.starts_with('.'));
+    names.sort();
+    Ok(names)
+}
+
+impl Store {
+    /// Opens a store.
+    pub fn open(root: &Path) -> Result<Self> {
+        let store = Self { root: root.to_owned() };
+        ensure!(
+            store.manifest().exists(),
+            "{} is no store; `parasol-provider ingest` makes one",
+            root.display()
+        );
+        Manifest::load(&store.manifest())?;
+        Ok(store)
+    }
+
+    /// Opens a store, making it if need be.
+    pub fn create(root: &Path) -> Result<Self> {
+        make_folder(root)?;
+        let store = Self { root: root.to_owned() };
+        let _lock = store.lock()?;
+        if !store.manifest().exists() {
+            Manifest { satellite_longitude: None }.save(&store.manifest())?;
+        }
+        Self::open(root)
+    }
+
+    fn manifest(&self) -> PathBuf {
+        self.root.join("store.json")
+    }
+
+    fn band(&self, band: u8) -> PathBuf {
+        self.root.join(format!("band{band}"))
+    }
+
+    /// Keeps other writers out until dropped, or until this process dies.
+    fn lock(&self) -> Result<File> {
+        let file = File::create(self.root.join(".lock"))
+            .with_context(|| format!("cannot write in {}", self.root.display()))?;
+        file.lock()?;
+        Ok(file)
+    }
+
+    /// Records `verdict` for a request unless it has one already, and returns the one that stands.
+    /// A claimant who held both kinds of answer could pick whichever paid more.
+    pub fn settle(&self, request: &Hash, verdict: Verdict) -> Result<Verdict> {
+        let folder = self.root.join("verdicts");
+        let path = folder.join(hex::encode(request));
+        if !path.exists() {
+            make_folder(&folder)?;
+            // Losing a race to write it is no error: the winner's verdict is read below.
+            verdict.save(&path).or_else(|error| if path.exists() { Ok(()) } else { Err(error) })?;
+        }
+        Verdict::load(&path)
+    }
+
+    /// A reader for these cells of one band. It holds at most a month of scans in memory.
+    pub fn reader<'a>(&'a self, band: u8, cells: &'a [Cell]) -> Result<impl Imagery + 'a> {
+        let folder = self.band(band);
+        Ok(Reader {
+            scenes: scenes::Reader::new(&folder, cells),
+            series: series::Reader::new(&folder, cells)?,
+        })
+    }
+}
+
+struct Reader<'a> {
+    scenes: scenes::Reader<'a>,
+    series: series::Reader,
+}
+
+impl Imagery for Reader<'_> {
+    fn scans(&mut self, span: RangeInclusive<i64>) -> Result<Vec<Vec<Scan>>> {
+        let mut cells = self.series.scans(&span)?;
+        self.scenes.add_scans(&span, &mut cells)?;
+        cells.iter_mut().for_each(|scans| scans.sort_by_key(|scan| scan.time));
+        Ok(cells)
+    }
+
+    fn covers(&mut self, cell: usize) -> Result<bool> {
+        Ok(self.series.covers(cell) || self.scenes.covers(cell)?)
+    }
+}
