@@ -1,0 +1,81 @@
+//! The calls that the client makes.
+
+use crate::Account;
+use anyhow::{Context, Result};
+use codec::{Compact, Encode};
+use parasol_claim::Notice;
+use parasol_policy::{Balance, Claim, PolicyId};
+use subxt::Metadata;
+
+/// A call, by its names in the metadata.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Call {
+    /// The pallet.
+    pub pallet: &'static str,
+    /// The call.
+    pub name: &'static str,
+    arguments: Vec<u8>,
+}
+
+impl Call {
+    /// Any call, with its arguments as a tuple.
+    pub fn new(pallet: &'static str, name: &'static str, arguments: impl Encode) -> Self {
+        Self::encoded(pallet, name, arguments.encode())
+    }
+
+    /// Any call, with its arguments in SCALE.
+    pub fn encoded(pallet: &'static str, name: &'static str, arguments: Vec<u8>) -> Self {
+        Self { pallet, name, arguments }
+    }
+
+    /// A call of the insurance pallet.
+    pub fn insurance(name: &'static str, arguments: impl Encode) -> Self {
+        Self::new("Insurance", name, arguments)
+    }
+
+    /// One claim, or a batch of up to 64.
+    pub fn claims(claims: &[Claim]) -> Self {
+        match claims {
+            [claim] => Self::insurance("claim", claim),
+            batch => Self::insurance("claim_batch", batch),
+        }
+    }
+
+    /// A notice from one source of one period, both from zero.
+    pub fn void_period(policy: PolicyId, period: usize, source: usize, notice: &Notice) -> Self {
+        Self::insurance(
+            "void_period",
+            (policy, period as u8, source as u8, notice.signer, notice.signature),
+        )
+    }
+
+    /// A transfer of an amount, or else of everything that is free.
+    pub fn transfer(to: &Account, amount: Option<Balance>) -> Self {
+        match amount {
+            Some(amount) => {
+                Self::new("Balances", "transfer_keep_alive", (Self::address(to), Compact(amount)))
+            }
+            None => Self::new("Balances", "transfer_all", (Self::address(to), false)),
+        }
+    }
+
+    /// An account, for calls that take a `MultiAddress`.
+    pub fn address(account: &Account) -> impl Encode {
+        subxt::utils::MultiAddress::<Account, ()>::Id(*account)
+    }
+
+    /// The call data for a runtime, which must have this call as the client knows it.
+    pub(super) fn encode_for(&self, node: &Metadata) -> Result<Vec<u8>> {
+        super::ensure_matches(node, self.pallet, self.name, |pallet, name| {
+            match (self.pallet, name) {
+                // A motion can hold any call, so its type changes with every upgrade.
+                ("Council", "propose") => pallet.call_variant_by_name(name).map(|_| [0; 32]),
+                _ => pallet.call_hash(name),
+            }
+        })?;
+        let pallet = node.pallet_by_name(self.pallet).context("the runtime has no such pallet")?;
+        let call =
+            pallet.call_variant_by_name(self.name).context("the runtime has no such call")?;
+        Ok([&[pallet.call_index(), call.index], &self.arguments[..]].concat())
+    }
+}

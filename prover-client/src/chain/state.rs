@@ -1,0 +1,258 @@
+//! Reading the chain's state at one block.
+
+use super::{ensure_matches, Call, Chain};
+use crate::{from_hex, to_hex, Account};
+use anyhow::{ensure, Context, Result};
+use codec::{Decode, DecodeAll, Encode};
+use parasol_claim::{Hash, KeyInfo, PublicKey};
+use parasol_policy::*;
+use serde_json::json;
+use sp_crypto_hashing::{blake2_128, twox_128, twox_64};
+use subxt::{client::OnlineClientAtBlock, SubstrateConfig};
+
+const PAGE: usize = 500;
+
+/// The chain after one block.
+pub struct State<'a> {
+    pub(super) chain: &'a Chain,
+    pub(super) at: OnlineClientAtBlock<SubstrateConfig>,
+}
+
+/// An account's money.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Funds {
+    /// Whether the account exists.
+    pub exists: bool,
+    /// How many transactions it has made.
+    pub nonce: u32,
+    /// What it can spend.
+    pub free: Balance,
+    /// What it has on hold.
+    pub held: Balance,
+}
+
+/// A motion before the council.
+pub struct Motion {
+    /// Its call's hash.
+    pub hash: Hash,
+    /// Its number.
+    pub index: u32,
+    /// The votes that it needs.
+    pub threshold: u32,
+    /// Who voted for it.
+    pub ayes: Vec<Account>,
+    /// Who voted against.
+    pub nays: Vec<Account>,
+    /// Its call data.
+    pub call: Vec<u8>,
+}
+
+fn blake2_key(key: impl Encode) -> Vec<u8> {
+    key.using_encoded(|key| [&blake2_128(key)[..], key].concat())
+}
+
+fn twox_key(key: impl Encode) -> Vec<u8> {
+    key.using_encoded(|key| [&twox_64(key)[..], key].concat())
+}
+
+fn prefix(pallet: &str, entry: &str) -> Vec<u8> {
+    [twox_128(pallet.as_bytes()), twox_128(entry.as_bytes())].concat()
+}
+
+impl State<'_> {
+    /// The block's number.
+    pub fn number(&self) -> u64 {
+        self.at.block_number()
+    }
+
+    /// A call's data for this runtime, as polkadot.js Apps decodes it.
+    pub fn encode(&self, call: &Call) -> Result<Vec<u8>> {
+        call.encode_for(self.at.metadata_ref())
+    }
+
+    /// Call data in words.
+    pub fn describe(&self, call: &[u8]) -> Result<String> {
+        let call = self.at.tx().from_call_data_bytes(call)?;
+        Ok(format!("{}.{} {}", call.pallet_name(), call.call_name(), call.call_data()))
+    }
+
+    fn raw(&self, key: &[u8]) -> Result<Option<Vec<u8>>> {
+        let value: Option<String> =
+            self.chain.rpc("state_getStorage", json!([to_hex(key), self.at.block_hash()]))?;
+        value.as_deref().map(from_hex).transpose()
+    }
+
+    fn checked_prefix(&self, pallet: &str, entry: &str) -> Result<Vec<u8>> {
+        ensure_matches(self.at.metadata_ref(), pallet, entry, |pallet, name| {
+            pallet.storage_hash(name)
+        })?;
+        Ok(prefix(pallet, entry))
+    }
+
+    fn get<T: Decode>(&self, pallet: &str, entry: &str, key: &[u8]) -> Result<Option<T>> {
+        let value = self.raw(&[&self.checked_prefix(pallet, entry)?, key].concat())?;
+        value
+            .map(|value| T::decode_all(&mut &value[..]))
+            .transpose()
+            .with_context(|| format!("{pallet}.{entry} does not decode"))
+    }
+
+    fn insurance<T: Decode>(&self, entry: &str, key: &[u8]) -> Result<Option<T>> {
+        self.get("Insurance", entry, key)
+    }
+
+    /// A policy that is offered or open.
+    pub fn policy(&self, id: &PolicyId) -> Result<Option<Policy<Account>>> {
+        self.insurance("Policies", &blake2_key(id))
+    }
+
+    /// What happened to a policy that ended recently.
+    pub fn outcome(&self, id: &PolicyId) -> Result<Option<Outcome>> {
+        self.insurance("Outcomes", &blake2_key(id))
+    }
+
+    /// Every policy that is offered or open and that `wanted` picks.
+    pub fn policies(
+        &self,
+        wanted: impl Fn(&Policy<Account>) -> bool,
+    ) -> Result<Vec<(PolicyId, Policy<Account>)>> {
+        #[derive(serde::Deserialize)]
+        struct Values {
+            changes: Vec<(String, Option<String>)>,
+        }
+        let (prefix, block) =
+            (to_hex(self.checked_prefix("Insurance", "Policies")?), self.at.block_hash());
+        let (mut policies, mut after) = (Vec::new(), None);
+        loop {
+            let keys: Vec<String> =
+                self.chain.rpc("state_getKeysPaged", json!([prefix, PAGE, after, block]))?;
+            let Some(last) = keys.last() else { return Ok(policies) };
+            ensure!(
+                after.replace(last.clone()).is_none_or(|before| before < *last),
+                "the node lists its storage out of order"
+            );
+            let pages: Vec<Values> =
+                self.chain.rpc("state_queryStorageAt", json!([keys, block]))?;
+            for (key, value) in pages.into_iter().flat_map(|page| page.changes) {
+                let policy = Policy::decode_all(&mut &from_hex(&value.unwrap_or_default())?[..])?;
+                if wanted(&policy) {
+                    policies.push((
+                        *from_hex(&key)?.last_chunk().context("a storage key is too short")?,
+                        policy,
+                    ));
+                }
+            }
+        }
+    }
+
+    /// An insurer's standing and totals.
+    pub fn insurer(&self, account: &Account) -> Result<Insurer> {
+        Ok(self.insurance("Insurers", &blake2_key(account))?.unwrap_or_default())
+    }
+
+    /// A provider.
+    pub fn provider(&self, id: ProviderId) -> Result<Provider> {
+        self.insurance("Providers", &twox_key(id))?.with_context(|| {
+            format!("this chain has no provider {id}; `parasol chain show` lists them")
+        })
+    }
+
+    /// Every provider, in order of number.
+    pub fn providers(&self) -> Result<Vec<Provider>> {
+        (0..self.insurance("CounterForProviders", &[])?.unwrap_or(0))
+            .map(|id| self.provider(id))
+            .collect()
+    }
+
+    /// Fails unless `signer` may sign for a policy's source.
+    pub fn check_signer(&self, source: &Source, signer: &PublicKey) -> Result<()> {
+        let id = source.provider;
+        ensure!(
+            self.provider(id)?.revoked_at.is_none(),
+            "provider {id} has been revoked; `parasol policy void` returns the premium"
+        );
+        let known = self.insurance("ProviderKeys", &blake2_key(signer))?;
+        ensure!(
+            known.is_some_and(|known| source.is_served_by(known)),
+            "the answer is signed by {signer}, which is not provider {id}'s key for this policy"
+        );
+        Ok(())
+    }
+
+    /// A verifying key's description.
+    pub fn key(&self, id: KeyId) -> Result<KeyInfo> {
+        self.insurance("Keys", &twox_key(id))?
+            .with_context(|| format!("this chain has no verifying key {id}"))
+    }
+
+    /// A verifying key.
+    pub fn key_bytes(&self, id: KeyId) -> Result<Vec<u8>> {
+        self.insurance("KeyBytes", &twox_key(id))?
+            .with_context(|| format!("this chain has no verifying key {id}"))
+    }
+
+    /// The key for new policies.
+    pub fn active_key(&self) -> Result<(KeyId, KeyInfo)> {
+        let count: KeyId = self.insurance("CounterForKeys", &[])?.unwrap_or(0);
+        let id = count.checked_sub(1).context("this chain has no verifying key yet")?;
+        Ok((id, self.key(id)?))
+    }
+
+    /// How deadlines work here.
+    pub fn timing(&self) -> Result<Timing> {
+        Ok(self.insurance("TimingRules", &[])?.unwrap_or_default())
+    }
+
+    /// The time that deadlines are compared with.
+    pub fn clock(&self) -> Result<Millis> {
+        match self.insurance::<Pause>("Paused", &[])? {
+            Some(pause) => Ok(pause.at),
+            None => Ok(self.insurance("Now", &[])?.unwrap_or(0)),
+        }
+    }
+
+    /// What is kept for an account because it was too little to open it.
+    pub fn deferred(&self, account: &Account) -> Result<Balance> {
+        Ok(self.insurance("Deferred", &blake2_key(account))?.unwrap_or(0))
+    }
+
+    /// An account's money.
+    pub fn balance(&self, account: &Account) -> Result<Funds> {
+        let stored =
+            self.get::<([u32; 4], [Balance; 4])>("System", "Account", &blake2_key(account))?;
+        Ok(stored.map_or_else(Funds::default, |([nonce, ..], [free, held, ..])| Funds {
+            exists: true,
+            nonce,
+            free,
+            held,
+        }))
+    }
+
+    /// The council's members.
+    pub fn council(&self) -> Result<Vec<Account>> {
+        Ok(self.get("Council", "Members", &[])?.unwrap_or_default())
+    }
+
+    /// The validators of this session.
+    pub fn validators(&self) -> Result<Vec<Account>> {
+        Ok(self.get("Session", "Validators", &[])?.unwrap_or_default())
+    }
+
+    /// The motions before the council.
+    pub fn motions(&self) -> Result<Vec<Motion>> {
+        let motion = |hash: Hash| {
+            let votes: Option<(u32, u32, Vec<Account>, Vec<Account>, u32)> =
+                self.get("Council", "Voting", &hash)?;
+            let (index, threshold, ayes, nays, _) = votes.context("a motion has no votes")?;
+            let call = self
+                .raw(&[&prefix("Council", "ProposalOf"), &hash[..]].concat())?
+                .context("a motion has no call")?;
+            Ok(Motion { hash, index, threshold, ayes, nays, call })
+        };
+        self.get::<Vec<Hash>>("Council", "Proposals", &[])?
+            .unwrap_or_default()
+            .into_iter()
+            .map(motion)
+            .collect()
+    }
+}

@@ -1,0 +1,318 @@
+//! Sending a transaction exactly once, and following it until it is finalised.
+
+use super::journal::{Entry, Journal, Pending};
+use super::{Call, Chain, Failure, State};
+use crate::{keys::Key, to_hex};
+use anyhow::{anyhow, Context, Result};
+use codec::Decode;
+use parasol_policy::{Balance, Ending, PolicyId};
+use serde_json::{json, Value};
+use std::time::{Duration, Instant};
+use subxt::config::DefaultExtrinsicParamsBuilder;
+use subxt::{error::DispatchError, events::Phase, utils::H256};
+
+/// The blocks for which a transaction stays valid.
+const LIFETIME: u64 = 2048;
+const POLL: Duration = Duration::from_millis(250);
+/// A node that restarts forgets its pool, so a transaction is offered again this often.
+const RESEND: Duration = Duration::from_secs(10);
+
+/// An event of a transaction.
+#[derive(Clone, Debug)]
+pub struct Event {
+    /// Its pallet.
+    pub pallet: String,
+    /// Its name.
+    pub name: String,
+    fields: Vec<u8>,
+}
+
+/// A transaction that was finalised and succeeded.
+#[derive(Debug)]
+pub struct Receipt {
+    /// The number of its block.
+    pub block: u64,
+    /// That block's hash.
+    pub block_hash: H256,
+    /// Whether an earlier run sent it, and this one only followed it.
+    pub resumed: bool,
+    /// Its events.
+    pub events: Vec<Event>,
+    /// Failures inside it: each refused claim of a batch by its index, or a motion's call.
+    pub refusals: Vec<(u32, Failure)>,
+}
+
+impl Receipt {
+    /// The leading fields of each event with that name.
+    pub fn find<'a, T: Decode>(
+        &'a self,
+        pallet: &'a str,
+        name: &'a str,
+    ) -> impl Iterator<Item = T> + 'a {
+        let named =
+            self.events.iter().filter(move |event| event.pallet == pallet && event.name == name);
+        named.filter_map(|event| T::decode(&mut &event.fields[..]).ok())
+    }
+
+    /// Each claim that paid: its policy, its period and tier from zero, and the amount.
+    pub fn payments(&self) -> impl Iterator<Item = (PolicyId, u8, u8, Balance)> + '_ {
+        self.find("Insurance", "ClaimPaid")
+    }
+
+    /// Each period, from zero, that ended in that way, with its policy.
+    pub fn ended(&self, how: Ending) -> impl Iterator<Item = (PolicyId, u8, Ending)> + '_ {
+        self.find::<(PolicyId, u8, Ending)>("Insurance", "PeriodEnded")
+            .filter(move |(.., ending)| *ending == how)
+    }
+
+    /// The fee that it paid.
+    pub fn fee(&self) -> Balance {
+        self.find::<([u8; 32], Balance)>("TransactionPayment", "TransactionFeePaid")
+            .map(|(_, fee)| fee)
+            .sum()
+    }
+}
+
+/// The node's own reason, if it answered with an error rather than not at all.
+pub(super) fn rejection(error: &anyhow::Error) -> Option<String> {
+    let subxt::rpcs::Error::User(reply) = error.downcast_ref()? else { return None };
+    let detail = reply.data.as_ref().map_or("", |data| data.get().trim_matches('"'));
+    Some(crate::data::printable(&format!("{}: {detail}", reply.message)))
+}
+
+impl State<'_> {
+    fn refusal(&self, error: &[u8]) -> Failure {
+        let (name, detail) = match DispatchError::decode_from(error, self.at.metadata()) {
+            Ok(DispatchError::Module(error)) => match error.details() {
+                Ok(details) => (details.variant.name.clone(), details.variant.docs.join(" ")),
+                Err(_) => ("an unknown error".into(), error.details_string()),
+            },
+            Ok(error) => (format!("{error:?}"), error.to_string()),
+            Err(error) => ("an unknown error".into(), error.to_string()),
+        };
+        Failure::Refused { name, detail }
+    }
+
+    /// The events of the block's extrinsic at `index`.
+    pub fn events(&self, index: usize) -> Result<Vec<Event>> {
+        let (all, mut own) = (self.chain.wait(self.at.events().fetch())?, Vec::new());
+        for event in all.iter() {
+            let event = event?;
+            if event.phase() == Phase::ApplyExtrinsic(index as u32) {
+                own.push(Event {
+                    pallet: event.pallet_name().into(),
+                    name: event.event_name().into(),
+                    fields: event.field_bytes().into(),
+                });
+            }
+        }
+        Ok(own)
+    }
+
+    fn receipt(&self, index: usize, resumed: bool) -> Result<Result<Receipt, Failure>> {
+        let (events, mut refusals) = (self.events(index)?, Vec::new());
+        for Event { pallet, name, fields } in &events {
+            match (pallet.as_str(), name.as_str(), &fields[..]) {
+                ("System", "ExtrinsicFailed", error) => return Ok(Err(self.refusal(error))),
+                ("Insurance", "ClaimRefused", [a, b, c, d, error @ ..]) => {
+                    refusals.push((u32::from_le_bytes([*a, *b, *c, *d]), self.refusal(error)))
+                }
+                ("Council", "Executed", fields) if fields.get(32) == Some(&1) => {
+                    refusals.push((0, self.refusal(&fields[33..])))
+                }
+                _ => {}
+            }
+        }
+        Ok(Ok(Receipt {
+            block: self.number(),
+            block_hash: self.at.block_hash(),
+            resumed,
+            events,
+            refusals,
+        }))
+    }
+
+    /// Signs call data with that nonce, to be valid from this block on.
+    pub fn sign(&self, key: &Key, call: &[u8], nonce: u32) -> Result<Vec<u8>> {
+        let (transactions, mortal) = (
+            self.at.tx(),
+            DefaultExtrinsicParamsBuilder::new().nonce(nonce.into()).tip(self.chain.tip),
+        );
+        let parameters =
+            mortal.mortal_from_unchecked(LIFETIME, self.number(), self.at.block_hash()).build();
+        let call = transactions.from_call_data_bytes(call)?;
+        Ok(transactions.create_v4_signable_offline(&call, parameters)?.sign(&key.0)?.into_encoded())
+    }
+}
+
+/// What the finalised chain says of a transaction.
+enum Sighting {
+    NotYet,
+    /// It can never be included: it expired, or another took its nonce.
+    Dead,
+    Finalised(Result<Receipt, Failure>),
+    /// It was included, so long ago that the node no longer has its events.
+    Forgotten(u64),
+}
+
+impl Chain {
+    fn send(&self, extrinsic: &[u8]) -> Result<H256> {
+        self.rpc("author_submitExtrinsic", json!([to_hex(extrinsic)]))
+    }
+
+    /// Signs, records and sends. After this returns, the transaction may take effect.
+    fn start(&self, key: &Key, call: &Call, journal: &Journal, give_up: Instant) -> Result<Entry> {
+        let (_turn, account) = (journal.turn()?, key.account());
+        loop {
+            let finalised = self.state()?;
+            // When finality lags far, a transaction born at the finalised block would be too old.
+            let best = self.state_at(self.rpc("chain_getBlockHash", json!([]))?)?;
+            let birth =
+                if best.number() > finalised.number() + LIFETIME / 2 { &best } else { &finalised };
+            let (data, nonce) =
+                (best.encode(call)?, self.rpc("system_accountNextIndex", json!([account]))?);
+            let birth =
+                if birth.at.spec_version() == best.at.spec_version() { birth } else { &best };
+            let entry = journal.record(Pending {
+                extrinsic: birth.sign(key, &data, nonce)?,
+                call_name: call.name.into(),
+                call: parasol_sonic::digest(&data),
+                nonce,
+                after: finalised.number(),
+                until: birth.number() + LIFETIME,
+            })?;
+            // A lost connection is no refusal: the transaction may have arrived.
+            let Some(reason) =
+                self.send(&entry.pending.extrinsic).err().as_ref().and_then(rejection)
+            else {
+                return Ok(entry);
+            };
+            entry.finish()?;
+            let nonce_taken = reason.contains("Priority is too low") || reason.contains("outdated");
+            if !nonce_taken || Instant::now() > give_up {
+                let hint = if reason.contains("fees") {
+                    format!("; {account} needs funds for the fee")
+                } else {
+                    String::new()
+                };
+                return Err(
+                    Failure::NotSent(format!("the node rejected it ({reason}){hint}")).into()
+                );
+            }
+            std::thread::sleep(POLL);
+        }
+    }
+
+    /// Looks through the finalised blocks after `searched`, and moves it on.
+    fn look(
+        &self,
+        key: &Key,
+        pending: &Pending,
+        searched: &mut u64,
+        resumed: bool,
+    ) -> Result<Sighting> {
+        let head: H256 = self.rpc("chain_getFinalizedHead", json!([]))?;
+        let header: Value = self.rpc("chain_getHeader", json!([head]))?;
+        let number = u64::from_str_radix(
+            header["number"].as_str().unwrap_or("").trim_start_matches("0x"),
+            16,
+        )
+        .context("the node's header has no number")?;
+        if number <= *searched && *searched > pending.after {
+            return Ok(Sighting::NotYet);
+        }
+        while *searched < number.min(pending.until) {
+            let block = self.block_hash(*searched + 1)?;
+            if let Some(index) =
+                self.extrinsics(block)?.iter().position(|extrinsic| *extrinsic == pending.extrinsic)
+            {
+                return match self.state_at(block).and_then(|state| state.receipt(index, resumed)) {
+                    Err(error) if format!("{error:#}").contains("already discarded") => {
+                        Ok(Sighting::Forgotten(*searched + 1))
+                    }
+                    result => result.map(Sighting::Finalised),
+                };
+            }
+            *searched += 1;
+        }
+        let is_dead = number >= pending.until
+            || self.state_at(head)?.balance(&key.account())?.nonce > pending.nonce;
+        Ok(if is_dead { Sighting::Dead } else { Sighting::NotYet })
+    }
+
+    /// Follows a transaction to its end; `None` if it died without effect.
+    fn follow(
+        &self,
+        key: &Key,
+        entry: Entry,
+        resumed: bool,
+        give_up: Instant,
+    ) -> Result<Option<Receipt>> {
+        let (mut searched, mut sent) = (entry.pending.after, (!resumed).then(Instant::now));
+        loop {
+            let trouble = match self.look(key, &entry.pending, &mut searched, resumed) {
+                Ok(Sighting::Finalised(result)) => {
+                    return entry.finish().and(result.map(Some).map_err(Into::into))
+                }
+                Ok(Sighting::Dead) => return entry.finish().map(|()| None),
+                Ok(Sighting::Forgotten(block)) => {
+                    entry.finish()?;
+                    return Err(anyhow!("an earlier run's transaction was finalised in block {block}, too long ago to read its result; nothing was sent now, so check the result before running this again"));
+                }
+                Ok(Sighting::NotYet) => "the transaction is not finalised yet",
+                Err(_) => "the node stopped answering",
+            };
+            if Instant::now() > give_up {
+                return Err(Failure::Unknown(format!(
+                    "after {} s, {trouble}",
+                    self.timeout.as_secs()
+                ))
+                .into());
+            }
+            if sent.is_none_or(|sent| sent.elapsed() > RESEND) {
+                // The pool refuses what it already has, and `look` finds out what became of it.
+                drop(self.send(&entry.pending.extrinsic));
+                sent = Some(Instant::now());
+            }
+            std::thread::sleep(POLL);
+        }
+    }
+
+    /// Submits a call and returns once it is finalised. If an earlier run left the same call in
+    /// flight, this follows that one instead.
+    pub fn submit(&self, key: &Key, call: &Call) -> Result<Receipt> {
+        let (give_up, hash) =
+            (Instant::now() + self.timeout, parasol_sonic::digest(&self.state()?.encode(call)?));
+        let journal = Journal::open(&self.journal, &self.genesis()?, &key.account())?;
+        loop {
+            let earlier = journal
+                .turn()
+                .and_then(|_turn| journal.abandoned(|pending| pending.call == hash))?;
+            let resumed = earlier.is_some();
+            let entry = earlier.map_or_else(|| self.start(key, call, &journal, give_up), Ok)?;
+            if let Some(receipt) = self.follow(key, entry, resumed, give_up)? {
+                return Ok(receipt);
+            }
+        }
+    }
+
+    /// Follows to their end the claims and notices that earlier runs left in flight. Proofs differ
+    /// each time, so [`Self::submit`] could not know a new one for the same claim.
+    pub fn finish_claims(&self, key: &Key) -> Result<Vec<Receipt>> {
+        let (journal, mut receipts) =
+            (Journal::open(&self.journal, &self.genesis()?, &key.account())?, Vec::new());
+        let is_claim = |pending: &Pending| {
+            pending.call_name.starts_with("claim") || pending.call_name.starts_with("void")
+        };
+        while let Some(entry) = journal.turn().and_then(|_turn| journal.abandoned(is_claim))? {
+            match self.follow(key, entry, true, Instant::now() + self.timeout) {
+                Err(error) if matches!(error.downcast_ref(), Some(Failure::Unknown(_))) => {
+                    return Err(error)
+                }
+                // Whatever else became of it shows in the policy's state.
+                result => receipts.extend(result.ok().flatten()),
+            }
+        }
+        Ok(receipts)
+    }
+}

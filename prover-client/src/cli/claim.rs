@@ -1,0 +1,276 @@
+//! `parasol claim`.
+
+use crate::data::choose;
+use crate::session::Session;
+use anyhow::{bail, ensure, Context, Result};
+use parasol::chain::{Call, Receipt};
+use parasol::claim::{self, Action, ClaimFile};
+use parasol::data::{Dossier, Providers};
+use parasol::keys::Key;
+use parasol::policy_file::PolicyFile;
+use parasol::status::{self, moment, Status};
+use parasol::terms::Address;
+use parasol::to_hex;
+use parasol_files::coins::Coins;
+use parasol_files::document::{self, Document};
+use parasol_files::output::{self, Report};
+use parasol_policy::{Ending, PolicyId, Stage, UNIT};
+use serde_json::json;
+use std::path::{Path, PathBuf};
+
+/// Enough to advance a claim's fee, which comes back when it pays.
+const FEE_ADVANCE: Coins = Coins(UNIT / 10);
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Claim whatever is due: fetch, prove the best tier, verify locally, and submit.
+    Submit {
+        /// A policy file, or a claim file from `claim prove`.
+        file: PathBuf,
+        /// Only this period, from 1.
+        #[arg(long)]
+        period: Option<usize>,
+        #[command(flatten)]
+        providers: Providers,
+    },
+    /// Write a claim that anyone can submit. It holds nothing secret, and needs no node.
+    Prove {
+        /// The policy file.
+        policy: PathBuf,
+        /// The period, from 1, if there are several.
+        #[arg(long)]
+        period: Option<usize>,
+        /// The new file.
+        #[arg(long, short, value_name = "FILE")]
+        out: PathBuf,
+        #[command(flatten)]
+        providers: Providers,
+    },
+    /// Deliver payouts that were too small to open an account, once it exists.
+    Collect {
+        /// The account, if not your own.
+        account: Option<Address>,
+    },
+}
+
+/// The policy's own account if it can advance the fee, so that yours is not seen beside it.
+fn submitter(policy: &PolicyFile, session: &Session) -> Result<Key> {
+    let (own, derived) = (session.key()?, session.key_for(Some(policy))?);
+    if derived.account() == own.account()
+        || session.state()?.balance(&derived.account())?.free >= FEE_ADVANCE.0
+    {
+        return Ok(derived);
+    }
+    output::note("warning: the policy's account cannot advance the fee, so your own account submits, in public view");
+    Ok(own)
+}
+
+/// What transactions did for one policy.
+fn outcome(id: PolicyId, receipts: &[Receipt]) -> Report {
+    let (mut text, mut claims, mut voided, mut paid) = (String::new(), Vec::new(), Vec::new(), 0);
+    for receipt in receipts {
+        for (_, period, tier, amount) in receipt.payments().filter(|(policy, ..)| *policy == id) {
+            let (period, tier, block) = (period + 1, tier + 1, receipt.block);
+            text += &format!(
+                "Paid {} for period {period}, tier {tier} (finalised in block {block})\n",
+                Coins(amount)
+            );
+            claims.push(
+                json!({ "period": period, "tier": tier, "amount": Coins(amount), "block": block }),
+            );
+            paid += amount;
+        }
+        for (_, period, _) in receipt.ended(Ending::Voided).filter(|(policy, ..)| *policy == id) {
+            text += &format!("Voided period {} for lack of data, and refunded its premium (finalised in block {})\n", period + 1, receipt.block);
+            voided.push(period + 1);
+        }
+    }
+    if text.is_empty() {
+        text = "Nothing more to claim: what the data supports has been paid".into();
+    }
+    Report {
+        text,
+        json: json!({ "policy": to_hex(id), "paid": Coins(paid), "claims": claims, "voided": voided }),
+    }
+}
+
+/// Sends `calls`, after the `receipts` of earlier runs. One that fails does not stop the rest.
+fn send_all(
+    id: PolicyId,
+    calls: &[Call],
+    key: Option<Key>,
+    mut receipts: Vec<Receipt>,
+    session: &Session,
+) -> Result<Report> {
+    let Some(key) = key else { return session.printed(calls) };
+    let mut failures = Vec::new();
+    for call in calls {
+        match session.submit(&key, call) {
+            Ok(mut receipt) => {
+                failures.extend(
+                    receipt.refusals.drain(..).map(|(_, refusal)| anyhow::Error::new(refusal)),
+                );
+                receipts.push(receipt);
+            }
+            Err(error) => failures.push(error),
+        }
+    }
+    let report = outcome(id, &receipts);
+    let Some(failure) = failures.into_iter().next() else { return Ok(report) };
+    if receipts.iter().any(|receipt| receipt.payments().next().is_some()) {
+        output::note(report.text.trim_end());
+    }
+    Err(failure)
+}
+
+fn submit_policy(
+    path: &Path,
+    period: Option<usize>,
+    providers: &Providers,
+    session: &Session,
+) -> Result<Report> {
+    let (dossier, chain) = (Dossier::open(path)?, session.chain()?);
+    let policy = &dossier.policy;
+    chain.ensure_is(&policy.genesis)?;
+    let chosen = period.map(|_| choose("period", period, policy.periods.len())).transpose()?;
+    let key = (!session.prints_calls()).then(|| submitter(policy, session)).transpose()?;
+    let earlier =
+        key.iter().map(|key| chain.finish_claims(key)).next().transpose()?.unwrap_or_default();
+
+    let state = chain.state()?;
+    let status = Status::read(&state, &policy.id)?;
+    let due = match &status {
+        Status::Live(live) if live.stage == Stage::Open => {
+            claim::due_periods(policy, live, state.clock()?)
+        }
+        Status::Ended(_) => Vec::new(),
+        _ => bail!("the policy is {}, so nothing can be claimed", status.word()),
+    };
+    let due: Vec<_> =
+        due.into_iter().filter(|index| chosen.is_none_or(|chosen| chosen == *index)).collect();
+    let (Status::Live(live), [_, ..]) = (&status, &due[..]) else {
+        let progress = status.progress();
+        let wanted = || {
+            progress
+                .iter()
+                .zip(&policy.periods)
+                .enumerate()
+                .filter(|(index, _)| chosen.is_none_or(|chosen| chosen == *index))
+        };
+        if wanted()
+            .any(|(_, (progress, _))| progress.paid > 0 || progress.ending == Some(Ending::Voided))
+        {
+            return send_all(policy.id, &[], key, earlier, session);
+        }
+        let (index, (progress, period)) = wanted().next().context("the policy has no period")?;
+        let reason = match progress.ending {
+            None if state.clock()? <= period.deadline => "is not over yet".into(),
+            None | Some(Ending::Expired) => {
+                format!("passed its deadline at {}", moment(period.deadline))
+            }
+            Some(_) => format!("has ended ({})", status::word(progress)),
+        };
+        bail!("nothing can be claimed now: period {} {reason}", index + 1);
+    };
+
+    let (mut claims, mut calls, mut too_high, mut trouble) =
+        (Vec::new(), Vec::new(), Vec::new(), None);
+    for index in &due {
+        match claim::decide(&dossier, live, *index, &state, providers, session.strings()) {
+            Ok(Action::Claim(claim)) => claims.push(*claim),
+            Ok(Action::Void(call)) => calls.push(call),
+            Ok(Action::NotBelow(numbers)) => too_high.push(numbers),
+            Ok(Action::AlreadyPaid) => {}
+            // Another period's claim must not wait for this one's provider.
+            Err(error) => {
+                drop(trouble.get_or_insert(error.context(format!("period {}", index + 1))))
+            }
+        }
+    }
+    let last = if too_high.len() == due.len() { too_high.pop() } else { None };
+    too_high.iter().for_each(output::note);
+    if let Some(numbers) = last {
+        return Err(anyhow::Error::new(numbers).context("nothing was submitted"));
+    }
+    calls.extend(claims.chunks(parasol::watch::BATCH).map(Call::claims));
+    let report = send_all(policy.id, &calls, key, earlier, session)?;
+    let Some(error) = trouble else { return Ok(report) };
+    if !calls.is_empty() {
+        output::note(report.text.trim_end());
+    }
+    Err(error)
+}
+
+fn submit_claim(path: &Path, session: &Session) -> Result<Report> {
+    let (file, chain) = (ClaimFile::load(path)?, session.chain()?);
+    chain.ensure_is(&file.genesis)?;
+    let (claim, key) =
+        (file.claim()?, (!session.prints_calls()).then(|| session.key()).transpose()?);
+    let earlier =
+        key.iter().map(|key| chain.finish_claims(key)).next().transpose()?.unwrap_or_default();
+    let (state, period) = (chain.state()?, usize::from(claim.period));
+    let status = Status::read(&state, &claim.policy)?;
+    let calls = match &status {
+        Status::Live(live) if live.payable(period, claim.tier.into()) > 0 => {
+            file.verify(live, &state)?;
+            vec![Call::claims(std::slice::from_ref(&claim))]
+        }
+        _ if status.progress().get(period).is_some_and(|progress| progress.paid > 0) => Vec::new(),
+        _ => bail!(
+            "this claim can pay nothing: its policy is {}, and its period is not open to claims",
+            status.word()
+        ),
+    };
+    send_all(claim.policy, &calls, key, earlier, session)
+}
+
+impl Command {
+    pub fn run(self, session: &Session) -> Result<Report> {
+        match self {
+            Self::Submit { file, period, .. } if document::is::<ClaimFile>(&file) => {
+                ensure!(
+                    period.is_none(),
+                    "a claim file is for one period already; leave out --period"
+                );
+                submit_claim(&file, session)
+            }
+            Self::Submit { file, period, providers } => {
+                submit_policy(&file, period, &providers, session)
+            }
+            Self::Prove { policy, period, out, providers } => {
+                document::ensure_absent(&out)?;
+                let dossier = Dossier::open(&policy)?;
+                let index = choose("period", period, dossier.policy.periods.len())?;
+                let attestations = claim::attestations(&dossier.answers(
+                    index,
+                    &providers,
+                    session.strings(),
+                    false,
+                )?);
+                let attestations = attestations.context("the provider has no data; `parasol claim submit` voids the period and refunds its premium")?;
+                let claim = claim::prove(&dossier.policy, index, &attestations, session.strings())?;
+                ClaimFile::new(dossier.policy.genesis, &claim).save(&out)?;
+                let (period, tier) = (index + 1, claim.tier + 1);
+                Ok(Report {
+                    text: format!("Wrote {}: period {period} reaches tier {tier}. Anyone can run `parasol claim submit` on it", out.display()),
+                    json: json!({ "policy": to_hex(claim.policy), "period": period, "tier": tier, "proof": to_hex(claim.proof) }),
+                })
+            }
+            Self::Collect { account } => {
+                let account = account.map_or_else(
+                    || session.key().map(|key| key.account()),
+                    |address| Ok(address.0),
+                )?;
+                let amount = Coins(session.state()?.deferred(&account)?);
+                ensure!(amount.0 > 0, "nothing is kept for {account}");
+                let describe = |_: &Receipt| {
+                    (
+                        format!("Delivered {amount} to {account}"),
+                        json!({ "account": account, "amount": amount }),
+                    )
+                };
+                session.send(Call::insurance("collect", account), || session.key(), describe)
+            }
+        }
+    }
+}

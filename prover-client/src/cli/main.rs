@@ -1,0 +1,122 @@
+//! The `parasol` command.
+
+mod account;
+mod claim;
+mod council;
+mod data;
+mod estimate;
+mod policy;
+mod portfolio;
+mod quote;
+mod report;
+mod session;
+mod setup;
+mod watch;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+use parasol::chain::Failure;
+use parasol::claim::NotBelow;
+use parasol_files::output;
+use session::{Options, Session};
+use std::process::ExitCode;
+
+const EXIT_CODES: &str = "\
+Exit codes: 0 done; 1 error; 2 usage; 3 the index is not below the threshold; 4 nothing was sent;
+5 the outcome is unknown, so run the same command again; 6 the chain refused.";
+
+/// Private parametric solar insurance.
+#[derive(Parser)]
+#[command(name = "parasol", version, after_help = EXIT_CODES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Draft, offer, accept, show and end policies.
+    #[command(subcommand)]
+    Policy(policy::Command),
+    /// Get a provider's signed imagery for a policy.
+    #[command(subcommand)]
+    Data(data::Command),
+    /// Prove and submit claims.
+    #[command(subcommand)]
+    Claim(claim::Command),
+    /// Look after a folder of policies: fetch, prove and claim as each period ends.
+    Watch(watch::Args),
+    /// Compute the index of past days from a radiance file.
+    Estimate(estimate::Args),
+    /// Price a cover from a history of sunlight.
+    Quote(quote::Args),
+    /// Write a page about a policy or a quote.
+    Report(report::Args),
+    /// Show an insurer's exposure, premiums and claims.
+    Portfolio(portfolio::Args),
+    /// Make a key, see a balance, send money.
+    #[command(subcommand)]
+    Account(account::Command),
+    /// See the chain's members, providers and verifying key.
+    #[command(subcommand)]
+    Chain(council::ChainCommand),
+    /// Govern the chain, as a member.
+    #[command(subcommand)]
+    Council(council::Command),
+    /// Run the ceremony that makes the reference string.
+    #[command(subcommand)]
+    Setup(setup::Command),
+    /// Start a development chain, and show a claim paid, refused, forged and expired.
+    Demo(parasol::demo::Options),
+    /// Print completions for a shell.
+    Completions {
+        /// The shell.
+        shell: clap_complete::Shell,
+    },
+}
+
+fn run(command: Command, session: &Session) -> Result<()> {
+    let report = match command {
+        Command::Policy(command) => command.run(session)?,
+        Command::Data(command) => command.run(session)?,
+        Command::Claim(command) => command.run(session)?,
+        Command::Watch(args) => return args.run(session),
+        Command::Estimate(args) => args.run()?,
+        Command::Quote(args) => args.run()?,
+        Command::Report(args) => args.run(session)?,
+        Command::Portfolio(args) => args.run(session)?,
+        Command::Account(command) => command.run(session)?,
+        Command::Chain(command) => command.run(session)?,
+        Command::Council(command) => command.run(session)?,
+        Command::Setup(command) => command.run()?,
+        Command::Demo(options) if session.json() => options.run(&|line| output::note(line))?,
+        Command::Demo(options) => options.run(&|line| drop(output::line(line)))?,
+        Command::Completions { shell } => return Ok(output::completions::<Cli>(shell, "parasol")?),
+    };
+    Ok(report.print(session.json())?)
+}
+
+fn main() -> ExitCode {
+    let Cli { command, options } = Cli::parse();
+    let session = Session::new(options);
+    let Err(error) = run(command, &session) else { return ExitCode::SUCCESS };
+    let (kind, code, details) = match (error.downcast_ref::<NotBelow>(), error.downcast_ref()) {
+        (Some(numbers), _) => ("not_below", 3, serde_json::json!(numbers)),
+        (_, Some(Failure::NotSent(_))) => ("not_sent", 4, Default::default()),
+        (_, Some(Failure::Unknown(_))) => ("unknown", 5, Default::default()),
+        (_, Some(Failure::Refused { name, .. })) => {
+            ("refused", 6, serde_json::json!({ "name": name }))
+        }
+        (None, None) => ("error", 1, Default::default()),
+    };
+    output::fail(&error, kind, details, session.json());
+    ExitCode::from(code)
+}
+
+#[cfg(test)]
+#[test]
+fn no_two_options_clash() {
+    <Cli as clap::CommandFactory>::command().debug_assert();
+}

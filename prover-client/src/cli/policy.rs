@@ -1,0 +1,318 @@
+//! `parasol policy`.
+
+use crate::session::{warn, Named, Session};
+use anyhow::{bail, ensure, Context, Result};
+use parasol::chain::Call;
+use parasol::policy_file::PolicyFile;
+use parasol::status::{moment, Status};
+use parasol::terms::{Address, TermsFile};
+use parasol::{draft, to_hex};
+use parasol_files::coins::Coins;
+use parasol_files::document::{ensure_absent, Document};
+use parasol_files::output::{self, Report};
+use parasol_files::radiance::RadianceOptions;
+use parasol_policy::{PolicyId, Stage, UNIT};
+use serde_json::json;
+use std::path::{Path, PathBuf};
+
+/// What an insuree's account needs beyond the premium: to exist, and for fees.
+const FEE_MARGIN: Coins = Coins(UNIT / 4);
+
+#[derive(clap::Args)]
+pub struct Checks {
+    /// The policy file.
+    policy: PathBuf,
+    /// Check the calibration against your own radiance history too: one file for each site of each source.
+    #[arg(long, value_name = "FILE")]
+    radiance: Vec<PathBuf>,
+    #[command(flatten)]
+    options: RadianceOptions,
+}
+
+#[derive(clap::Args)]
+pub struct Which {
+    /// The policy file, or the policy's id.
+    policy: PathBuf,
+}
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Turn a TOML file of terms into a policy file, which holds secrets.
+    Draft {
+        /// The terms.
+        terms: PathBuf,
+        /// The new policy file. `watch` looks after those that end in .policy.
+        #[arg(long, short, value_name = "FILE")]
+        out: PathBuf,
+    },
+    /// Show a policy file's terms, and check that its commitments and weights follow from them.
+    Check(Checks),
+    /// Check a policy and offer it, as its insurer. The sum insured goes on hold.
+    Offer(Checks),
+    /// Put the subsidy on hold, as the sponsor.
+    Sponsor(Which),
+    /// Check a policy and accept it, as its insuree. The premium goes on hold.
+    Accept {
+        #[command(flatten)]
+        checks: Checks,
+        /// First send what the policy's own account lacks from yours. The public can then link the two.
+        #[arg(long, conflicts_with = "print_call")]
+        fund: bool,
+    },
+    /// Withdraw an offer, as its insurer or sponsor.
+    Withdraw(Which),
+    /// Propose to cancel, or agree to the other party's proposal. This gives up claims not yet made.
+    Cancel(Which),
+    /// Take back your proposal to cancel.
+    Keep(Which),
+    /// End a policy whose provider was revoked. Each side gets its own money back.
+    Void(Which),
+    /// End a lapsed offer, or the periods past their deadline.
+    Expire(Which),
+    /// Show where a policy stands.
+    Show {
+        #[command(flatten)]
+        which: Which,
+        /// Show only what the public can see.
+        #[arg(long)]
+        public: bool,
+    },
+    /// List the policies in a folder, or else those that are offered or open on chain.
+    List {
+        /// A folder of .policy files.
+        #[arg(conflicts_with = "account")]
+        folder: Option<PathBuf>,
+        /// Only those in which this account is the insurer, insuree or sponsor.
+        #[arg(long, value_name = "ADDRESS")]
+        account: Option<Address>,
+    },
+}
+
+impl Checks {
+    fn run(&self, policy: &PolicyFile, session: &Session) -> Result<()> {
+        let bar = output::progress("Checking", policy.periods.len() as u64);
+        policy.check(session.strings(), &|| bar.inc(1))?;
+        drop(bar);
+        if self.radiance.is_empty() {
+            return Ok(());
+        }
+        let (cover, places) = (&policy.cover, policy.cover.places.len());
+        let needed = places * cover.sources.len();
+        ensure!(
+            self.radiance.len() == needed,
+            "this policy needs {needed} radiance files: one for each site of each source"
+        );
+        let files =
+            self.radiance.chunks(places).map(|paths| cover.read_radiance(paths, self.options));
+        policy.check_calibration(&files.collect::<Result<Vec<_>>>()?)
+    }
+}
+
+fn standing(id: &PolicyId, status: &Status, lead: &str) -> Report {
+    let (policy, word) = (to_hex(id), status.word());
+    Report {
+        text: format!("{lead}: {policy} is {word}"),
+        json: json!({ "policy": policy, "status": word }),
+    }
+}
+
+/// Sends a call on one policy, and reports where the policy then stands.
+fn send(session: &Session, call: Call, Named { id, file }: &Named, lead: &str) -> Result<Report> {
+    let describe = |receipt: &parasol::chain::Receipt| {
+        let status = session
+            .chain()
+            .and_then(|chain| Status::read(&chain.state_at(receipt.block_hash)?, id));
+        // The call has taken effect, so losing the node now is no failure.
+        let Report { text, json } = status.map_or_else(
+            |_| Report { text: lead.into(), json: json!({ "policy": to_hex(id) }) },
+            |status| standing(id, &status, lead),
+        );
+        (text, json)
+    };
+    session.send(call, || session.key_for(file.as_ref()), describe)
+}
+
+fn offer(checks: &Checks, session: &Session) -> Result<Report> {
+    let policy = session.policy(&checks.policy)?;
+    match Status::read(&session.state()?, &policy.id)? {
+        Status::Unknown => checks.run(&policy, session)?,
+        status => return Ok(standing(&policy.id, &status, "Already offered")),
+    }
+    // Under any other signer these terms would become another policy, for which no file exists.
+    let is_insurer = session.prints_calls() || session.key()?.account() == policy.insurer;
+    ensure!(
+        is_insurer,
+        "only {} can offer this policy, and that is not your key's account",
+        policy.insurer
+    );
+    send(
+        session,
+        Call::insurance("offer", policy.terms()?),
+        &Named { id: policy.id, file: None },
+        "Offered",
+    )
+}
+
+fn accept(checks: &Checks, fund: bool, session: &Session) -> Result<Report> {
+    let policy = session.policy(&checks.policy)?;
+    let (id, state) = (policy.id, session.state()?);
+    match Status::read(&state, &id)? {
+        Status::Unknown => bail!(
+            "the insurer has not offered exactly these terms, or the offer is not finalised yet"
+        ),
+        Status::Ended(_) => bail!("this policy has ended; `parasol policy show` says how"),
+        Status::Live(offer) if offer.stage == Stage::Open => {
+            return Ok(standing(&id, &Status::Live(offer), "Already accepted"))
+        }
+        Status::Live(offer) => ensure!(
+            offer.is_sponsored(),
+            "the sponsor must first run `parasol policy sponsor {}`",
+            to_hex(id)
+        ),
+    }
+    ensure!(
+        state.key(policy.key)?.string == policy.string,
+        "do not trust this policy: its reference string is not its verifying key's"
+    );
+    checks.run(&policy, session)?;
+    if !session.prints_calls() {
+        let (own, insuree) = (session.key()?, policy.insuree);
+        ensure!(
+            policy.insuree_key(&own).is_some(),
+            "only {insuree} can accept this policy, and your key does not control it"
+        );
+        let (premium, free) = (policy.premiums().0 .0, state.balance(&insuree)?.free);
+        let is_gift = premium == 0 && policy.sponsor.is_some();
+        if !is_gift && free < premium.saturating_add(FEE_MARGIN.0 / 5) {
+            let lacking = Coins(premium.saturating_add(FEE_MARGIN.0) - free);
+            ensure!(
+                fund && own.account() != insuree,
+                "the insuree's account {insuree} needs {lacking} more for the premium and fees; send it there, or add --fund to send it from your own account, which the public can then link to this policy"
+            );
+            session
+                .submit(&own, &Call::transfer(&insuree, Some(lacking.0)))
+                .context("cannot fund the policy's account")?;
+        }
+    }
+    send(session, Call::insurance("accept", id), &Named { id, file: Some(policy) }, "Accepted")
+}
+
+fn draft(terms: &Path, out: &Path, session: &Session) -> Result<Report> {
+    ensure_absent(out)?;
+    let (terms, name) =
+        (TermsFile::load(terms)?, out.file_stem().unwrap_or_default().to_string_lossy());
+    let (key, bar) =
+        (session.key_if_given()?, output::progress("Drafting", terms.periods()?.len() as u64));
+    let draft =
+        draft::draft(&terms, session.chain()?, session.strings(), key.as_ref(), &name, &|| {
+            bar.inc(1)
+        })?;
+    drop(bar);
+    draft.policy.save(out)?;
+    warn(&draft.warnings);
+    let mut report = draft.policy.summary();
+    report.text += &format!("\nWrote {}. Back it up, since no claim can be made without it, and show it only to the other party.", out.display());
+    report.json["warnings"] = draft.warnings.into();
+    Ok(report)
+}
+
+fn list(folder: Option<&Path>, account: Option<Address>, session: &Session) -> Result<Report> {
+    let (state, mut rows) = (session.state()?, Vec::new());
+    if let Some(folder) = folder {
+        for path in parasol::watch::policy_files(folder)? {
+            let id = session.policy(&path)?.id;
+            rows.push((id, Status::read(&state, &id)?, Some(path.to_string_lossy().into_owned())));
+        }
+    } else {
+        let is_party = |policy: &parasol_policy::Policy<_>| {
+            account.as_ref().is_none_or(|Address(who)| {
+                [Some(policy.insurer), Some(policy.insuree), policy.sponsor].contains(&Some(*who))
+            })
+        };
+        rows.extend(
+            state
+                .policies(is_party)?
+                .into_iter()
+                .map(|(id, policy)| (id, Status::Live(Box::new(policy)), None)),
+        );
+    }
+    let (mut text, mut policies) = (String::new(), Vec::new());
+    for (id, status, file) in rows {
+        let due = if let Status::Live(policy) = &status { policy.due().map(moment) } else { None };
+        let name = parasol::data::printable(file.as_deref().unwrap_or(""));
+        text += &format!(
+            "{}  {:<16}  {:>12} paid  {:<20}  {name}\n",
+            to_hex(id),
+            status.word(),
+            status.paid(),
+            due.as_deref().unwrap_or("")
+        );
+        policies.push(json!({ "policy": to_hex(id), "status": status.word(), "paid": status.paid(), "next_deadline": due, "file": file }));
+    }
+    Ok(Report {
+        text: if policies.is_empty() { "No policies".into() } else { text },
+        json: json!({ "policies": policies }),
+    })
+}
+
+impl Command {
+    pub fn run(self, session: &Session) -> Result<Report> {
+        let by_id = |which: Which, call, lead, is_done: &dyn Fn(&Status) -> bool| {
+            let named = session.named(&which.policy)?;
+            match Status::read(&session.state()?, &named.id)? {
+                status if is_done(&status) => Ok(standing(&named.id, &status, "Nothing to do")),
+                _ => send(session, Call::insurance(call, named.id), &named, lead),
+            }
+        };
+        let has_ended = |status: &Status| matches!(status, Status::Ended(_));
+        match self {
+            Self::Draft { terms, out } => draft(&terms, &out, session),
+            Self::Check(checks) => {
+                let policy = PolicyFile::load(&checks.policy)?;
+                checks.run(&policy, session)?;
+                let (mut report, calibrated) = (policy.summary(), !checks.radiance.is_empty());
+                report.text += "\nIts commitments, requests and weights follow from these terms. ";
+                report.text += if calibrated {
+                    "So does its calibration."
+                } else {
+                    "Add --radiance to check its calibration too."
+                };
+                report.json["calibration_checked"] = calibrated.into();
+                Ok(report)
+            }
+            Self::Offer(checks) => offer(&checks, session),
+            Self::Accept { checks, fund } => accept(&checks, fund, session),
+            Self::Sponsor(which) => by_id(
+                which,
+                "sponsor",
+                "Sponsored",
+                &|status| matches!(status, Status::Live(policy) if policy.sponsor.is_some() && policy.is_sponsored()),
+            ),
+            Self::Withdraw(which) => by_id(which, "withdraw", "Withdrawn", &has_ended),
+            Self::Cancel(which) => by_id(which, "cancel", "Consented to cancel", &has_ended),
+            Self::Keep(which) => by_id(
+                which,
+                "keep",
+                "Took back the proposal",
+                &|status| matches!(status, Status::Live(policy) if policy.cancel.is_none()),
+            ),
+            Self::Void(which) => by_id(which, "void_policy", "Voided", &has_ended),
+            Self::Expire(which) => by_id(which, "expire", "Ended what was overdue", &has_ended),
+            Self::Show { which, public } => {
+                let Named { id, file } = session.named(&which.policy)?;
+                let mut report = Status::read(&session.state()?, &id)?.public(&id);
+                if let Some(Report { text, json }) =
+                    file.filter(|_| !public).map(|policy| policy.summary())
+                {
+                    report.text = format!(
+                        "In the policy file\n{text}\nOn chain, for anyone to see\n{}",
+                        report.text
+                    );
+                    report.json["private"] = json;
+                }
+                Ok(report)
+            }
+            Self::List { folder, account } => list(folder.as_deref(), account, session),
+        }
+    }
+}

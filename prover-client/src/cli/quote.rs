@@ -1,0 +1,111 @@
+//! `parasol quote`.
+
+use crate::session::warn;
+use anyhow::Result;
+use parasol::quote::{Price, Quote};
+use parasol::terms::{Percent, TermsFile};
+use parasol_files::history::{History, HistoryOptions};
+use parasol_files::{document, output::Report, time::DateOrder};
+use std::io::Write;
+use std::path::PathBuf;
+
+/// How to read history files.
+#[derive(Clone, Copy, clap::Args)]
+pub struct Reading {
+    /// The order of dates like 01/02/2019, where no row settles it.
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
+    #[command(flatten)]
+    options: HistoryOptions,
+}
+
+impl Reading {
+    pub fn read(self, paths: &[PathBuf]) -> Result<History> {
+        History::read(paths, self.date_order, self.options)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A NASA POWER, NSRDB, PVGIS, CAMS, TMY3 or SURFRAD file, or a plain CSV. Several are read as one.
+    #[arg(long, required = true, num_args = 1.., value_name = "FILE")]
+    history: Vec<PathBuf>,
+    /// Terms to price.
+    #[arg(long, value_name = "FILE")]
+    terms: Option<PathBuf>,
+    /// What to add to the mean payout, for costs and risk.
+    #[arg(long, default_value = "25%", value_name = "PERCENT")]
+    loading: Percent,
+    /// Write the terms to a new file, with the expected sunlight and the premium filled in.
+    #[arg(long, short, requires = "terms", value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+fn in_words(price: &Price) -> String {
+    let mut text = String::new();
+    for (number, period) in (1..).zip(&price.periods) {
+        text += &format!(
+            "Period {number:<4} {}, expects {} kWh/m²\n",
+            period.days, period.expected_kwh_per_m2
+        );
+    }
+    text.extend(price.bias.map(|bias| {
+        format!(
+            "Bias        the policy's index is {bias} times this history, which is corrected for\n"
+        )
+    }));
+    text.extend(price.years.iter().map(|year| {
+        format!(
+            "Year {:<6} {:.1} kWh/m², would have paid {}\n",
+            year.year, year.kwh_per_m2, year.payout
+        )
+    }));
+    let [chance, least, most] = [
+        price.payout_probability,
+        price.payout_probability_range[0],
+        price.payout_probability_range[1],
+    ]
+    .map(|p| 100.0 * p);
+    text += &format!(
+        "Pays in     {} of {} years: {chance:.1}% (90% range {least:.1}% to {most:.1}%)\n",
+        price.paying_years,
+        price.years.len()
+    );
+    text += &format!("Burn cost   {}\n", price.burn_cost);
+    let [least, most] = price.premium_range;
+    text + &format!(
+        "Premium     {} with a loading of {:.0}% (90% range {least} to {most})\n",
+        price.premium,
+        100.0 * price.loading
+    )
+}
+
+impl Args {
+    pub fn run(self) -> Result<Report> {
+        let terms = self.terms.as_deref().map(TermsFile::load).transpose()?;
+        let quote = Quote::new(
+            &self.reading.read(&self.history)?,
+            terms.as_ref(),
+            self.loading.0.fraction(),
+        )?;
+        warn(&quote.warnings);
+        let annual = quote
+            .annual_kwh_per_m2
+            .map_or("unknown: the history has no whole year".into(), |annual| {
+                format!("{annual:.1} kWh/m²")
+            });
+        let mut text = format!(
+            "Format      {}\nWhole years {}\nA year      {annual}\n",
+            quote.format,
+            quote.whole_years.len()
+        );
+        text.extend(quote.price.as_ref().map(in_words));
+        if let (Some(out), Some(terms), Some(price)) = (&self.out, &terms, &quote.price) {
+            document::create(out, |file| Ok(file.write_all(price.fill_in(terms)?.as_bytes())?))?;
+            text += &format!("\nWrote {}, with a premium of {}", out.display(), price.asking());
+        }
+        Ok(Report { text, json: serde_json::to_value(&quote)? })
+    }
+}

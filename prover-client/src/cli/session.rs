@@ -1,0 +1,182 @@
+//! What every command shares: the node, the key, and how a call is sent or printed.
+
+use anyhow::{ensure, Context, Result};
+use parasol::chain::{Call, Chain, Receipt, State};
+use parasol::keys::{self, Key};
+use parasol::policy_file::PolicyFile;
+use parasol::to_hex;
+use parasol_files::document::Document;
+use parasol_files::output::{self, Report};
+use parasol_files::{coins::Coins, strings::Strings};
+use parasol_policy::PolicyId;
+use serde_json::{json, Value};
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use zeroize::Zeroizing;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Global options")]
+pub struct Options {
+    /// Print the result as JSON.
+    #[arg(long, global = true)]
+    json: bool,
+    /// The node.
+    #[arg(
+        long,
+        global = true,
+        env = "PARASOL_NODE",
+        default_value = "ws://127.0.0.1:9944",
+        value_name = "URL"
+    )]
+    node: String,
+    /// A file with your secret phrase. Without this, PARASOL_KEY holds the phrase.
+    #[arg(long, global = true, env = "PARASOL_KEY_FILE", value_name = "FILE")]
+    key_file: Option<PathBuf>,
+    /// Sign as a development account instead.
+    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = keys::DEVELOPMENT_NAMES)]
+    dev: Option<String>,
+    /// Print the call for polkadot.js Apps or another signer, and send nothing.
+    #[arg(long, global = true)]
+    print_call: bool,
+    /// How long to wait for a transaction to be finalised.
+    #[arg(long, global = true, default_value_t = 120, value_name = "SECONDS")]
+    timeout: u32,
+    /// Add this to the fee, to go first when blocks are full.
+    #[arg(long, global = true, default_value = "0", value_name = "AMOUNT")]
+    tip: Coins,
+    #[command(flatten)]
+    strings: Strings,
+}
+
+pub struct Session {
+    options: Options,
+    chain: OnceCell<Chain>,
+}
+
+/// A policy on a command line: its file, or its id where no secret is needed.
+pub struct Named {
+    pub id: PolicyId,
+    pub file: Option<PolicyFile>,
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
+}
+
+/// The report of a transaction, with its block added.
+pub fn finalised(receipt: &Receipt, text: String, mut json: Value) -> Report {
+    (json["block"], json["fee"]) = (json!(receipt.block), json!(Coins(receipt.fee())));
+    json["block_hash"] = json!(receipt.block_hash);
+    let earlier = if receipt.resumed { ", sent by an earlier run" } else { "" };
+    Report { text: format!("{text} (finalised in block {}{earlier})", receipt.block), json }
+}
+
+impl Session {
+    pub fn new(options: Options) -> Self {
+        Self { options, chain: OnceCell::new() }
+    }
+
+    pub fn json(&self) -> bool {
+        self.options.json
+    }
+
+    pub fn prints_calls(&self) -> bool {
+        self.options.print_call
+    }
+
+    pub fn strings(&self) -> &Strings {
+        &self.options.strings
+    }
+
+    pub fn chain(&self) -> Result<&Chain> {
+        if let Some(chain) = self.chain.get() {
+            return Ok(chain);
+        }
+        let mut chain = Chain::new(&self.options.node)?;
+        (chain.timeout, chain.tip) =
+            (Duration::from_secs(self.options.timeout.into()), self.options.tip.0);
+        Ok(self.chain.get_or_init(|| chain))
+    }
+
+    pub fn state(&self) -> Result<State<'_>> {
+        self.chain()?.state()
+    }
+
+    pub fn key_if_given(&self) -> Result<Option<Key>> {
+        let phrase = std::env::var("PARASOL_KEY").ok().map(Zeroizing::new);
+        match (&self.options.dev, &self.options.key_file, phrase) {
+            (Some(name), ..) => Ok(Key::development(name)),
+            (None, Some(path), _) => Key::load(path).map(Some),
+            (None, None, phrase) => phrase
+                .map(|phrase| Key::from_secret(&phrase).context("cannot use PARASOL_KEY"))
+                .transpose(),
+        }
+    }
+
+    pub fn key(&self) -> Result<Key> {
+        self.key_if_given()?.context("give your key with --key-file FILE or PARASOL_KEY; `parasol account new FILE` makes one")
+    }
+
+    /// The key that signs for a policy: its derived one if you are its insuree, and else your own.
+    pub fn key_for(&self, policy: Option<&PolicyFile>) -> Result<Key> {
+        let key = self.key()?;
+        Ok(policy.and_then(|policy| policy.insuree_key(&key)).unwrap_or(key))
+    }
+
+    /// Reads a policy file, and makes sure that the node is on its chain.
+    pub fn policy(&self, path: &Path) -> Result<PolicyFile> {
+        let policy = PolicyFile::load(path)?;
+        self.chain()?.ensure_is(&policy.genesis).map(|()| policy)
+    }
+
+    pub fn named(&self, name: &Path) -> Result<Named> {
+        match name.to_str().filter(|text| text.starts_with("0x") && !name.exists()) {
+            Some(id) => {
+                let id = parasol::from_hex(id).ok().and_then(|id| id.try_into().ok());
+                Ok(Named { id: id.context("a policy's id is 0x and 64 hex digits")?, file: None })
+            }
+            None => self.policy(name).map(|policy| Named { id: policy.id, file: Some(policy) }),
+        }
+    }
+
+    pub fn printed(&self, calls: &[Call]) -> Result<Report> {
+        let state = self.state()?;
+        let data =
+            calls.iter().map(|call| state.encode(call).map(to_hex)).collect::<Result<Vec<_>>>()?;
+        let each = calls
+            .iter()
+            .zip(&data)
+            .map(|(call, data)| json!({ "pallet": call.pallet, "name": call.name, "data": data }));
+        Ok(Report { json: json!({ "calls": each.collect::<Vec<_>>() }), text: data.join("\n") })
+    }
+
+    pub fn submit(&self, key: &Key, call: &Call) -> Result<Receipt> {
+        let is_real = || Ok::<_, anyhow::Error>(!self.state()?.active_key()?.1.forgeable);
+        let is_public = self.options.dev.is_some() && is_real()?;
+        ensure!(
+            !is_public,
+            "this is no development chain, and everyone knows a development account's key"
+        );
+        let _waiting = output::spinner("Waiting for finality");
+        self.chain()?.submit(key, call)
+    }
+
+    /// Prints the call if that was asked for, and otherwise submits it and describes the result.
+    pub fn send(
+        &self,
+        call: Call,
+        key: impl FnOnce() -> Result<Key>,
+        describe: impl FnOnce(&Receipt) -> (String, Value),
+    ) -> Result<Report> {
+        if self.prints_calls() {
+            return self.printed(&[call]);
+        }
+        let mut receipt = self.submit(&key()?, &call)?;
+        if let Some((_, refusal)) = receipt.refusals.pop() {
+            return Err(refusal.into());
+        }
+        let (text, json) = describe(&receipt);
+        Ok(finalised(&receipt, text, json))
+    }
+}

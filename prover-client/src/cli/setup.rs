@@ -1,0 +1,131 @@
+//! `parasol setup`: the ceremony.
+
+use anyhow::{ensure, Context, Result};
+use parasol::to_hex;
+use parasol_claim::{statement::circuit_sizes, SizeClass};
+use parasol_files::document::{self, ensure_absent};
+use parasol_files::output::{self, Report};
+use parasol_files::strings::{self, StringFile};
+use parasol_sonic::{ceremony, string::Layout};
+use rand::rngs::OsRng;
+use serde_json::json;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Turn {
+    /// The new string. It appears whole or not at all.
+    #[arg(long, short, value_name = "FILE")]
+    out: PathBuf,
+    /// Your name in the string's record.
+    #[arg(long)]
+    name: String,
+}
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Start a ceremony, with its first contribution.
+    New {
+        /// The most samples that one period of a policy may ever have.
+        #[arg(long, default_value_t = SizeClass::DEVELOPMENT.0, value_name = "COUNT")]
+        samples: u32,
+        #[command(flatten)]
+        turn: Turn,
+    },
+    /// Verify a string, and write it again with your contribution.
+    Contribute {
+        /// The string so far. It is left as it is.
+        file: PathBuf,
+        #[command(flatten)]
+        turn: Turn,
+    },
+    /// Verify every contribution and every point of a string.
+    Verify {
+        /// The string.
+        file: PathBuf,
+        /// Write its verifying key here, for the launch file or the council.
+        #[arg(long, value_name = "FILE")]
+        key_out: Option<PathBuf>,
+    },
+}
+
+fn verified(path: &Path) -> Result<StringFile> {
+    let mut string = strings::open(path)?;
+    parasol_claim::inspect_key(&string.verifying_key().to_bytes())
+        .ok()
+        .context("this string is not for Parasol's size classes")?;
+    let bar = output::progress("Verifying", string.layout().points());
+    ceremony::verify(&mut string, &mut OsRng, &mut |done| bar.inc(done))
+        .with_context(|| format!("do not trust {}", path.display()))?;
+    Ok(string)
+}
+
+fn describe(string: &StringFile, last_word: &str) -> Result<Report> {
+    let key = string.verifying_key();
+    let (id, hash, largest) = (
+        to_hex(string.id()),
+        to_hex(key.digest()),
+        parasol_claim::inspect_key(&key.to_bytes())?.largest_class.0,
+    );
+    let (mut text, mut contributions) = (
+        format!("String      {id}\nKey hash    {hash}\nProves      up to {largest} samples\n"),
+        Vec::new(),
+    );
+    for (number, contribution) in (1..).zip(string.contributions()) {
+        let receipt = to_hex(contribution.receipt());
+        text += &format!("Receipt {number:<3} {receipt} {}\n", contribution.name);
+        contributions.push(json!({ "name": contribution.name, "receipt": receipt }));
+    }
+    Ok(Report {
+        text: text + last_word,
+        json: json!({ "string": id, "key_hash": hash, "largest_class": largest, "contributions": contributions }),
+    })
+}
+
+impl Command {
+    pub fn run(self) -> Result<Report> {
+        let out = match self {
+            Self::New { samples, turn: Turn { out, name } } => {
+                let class = SizeClass::fitting(samples as usize, 1)
+                    .with_context(|| format!("the most samples is {}", SizeClass::MAX.0))?;
+                let layout = Layout::new(circuit_sizes(class))?;
+                let bar = output::progress("Contributing", layout.points());
+                document::create(&out, |file| {
+                    Ok(ceremony::start(file, &layout, &name, &mut OsRng, &mut |done| {
+                        bar.inc(done)
+                    })?)
+                })?;
+                out
+            }
+            Self::Contribute { file, turn: Turn { out, name } } => {
+                ensure_absent(&out)?;
+                ensure!(
+                    parasol_sonic::string::Contribution::is_valid_name(&name),
+                    parasol_sonic::string::StringError::ContributionLimit
+                );
+                let mut string = verified(&file)?;
+                let bar = output::progress("Contributing", string.layout().points());
+                document::create(&out, |file| {
+                    Ok(ceremony::contribute(&mut string, file, &name, &mut OsRng, &mut |done| {
+                        bar.inc(done)
+                    })?)
+                })?;
+                out
+            }
+            Self::Verify { file, key_out } => {
+                key_out.as_deref().map(ensure_absent).transpose()?;
+                let string = verified(&file)?;
+                if let Some(path) = key_out {
+                    document::create(&path, |file| {
+                        Ok(writeln!(file, "{}", to_hex(string.verifying_key().to_bytes()))?)
+                    })?;
+                }
+                return describe(&string, "The string is well formed. It is sound if any one of these parties forgot its secrets.");
+            }
+        };
+        describe(
+            &strings::open(&out)?,
+            "Your secrets are wiped. Publish your receipt, the last one, and pass the file on.",
+        )
+    }
+}

@@ -1,0 +1,58 @@
+//! `parasol watch`.
+
+use crate::session::Session;
+use anyhow::{ensure, Result};
+use parasol::data::Providers;
+use parasol::watch::{policy_files, Memory, Watcher};
+use parasol_files::output::Report;
+use std::path::PathBuf;
+use std::time::Duration;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A folder of .policy files, which may come and go.
+    folder: PathBuf,
+    /// The wait between rounds.
+    #[arg(long, default_value_t = 600, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
+    interval: u32,
+    /// Do one round, as from a timer. It fails if anything could not be done.
+    #[arg(long)]
+    once: bool,
+    /// Stop when every policy in the folder has ended.
+    #[arg(long, conflicts_with = "once")]
+    until_done: bool,
+    #[command(flatten)]
+    providers: Providers,
+}
+
+impl Args {
+    pub fn run(self, session: &Session) -> Result<()> {
+        ensure!(
+            !session.prints_calls(),
+            "watch signs for itself; `parasol claim submit --print-call` prints a policy's calls"
+        );
+        policy_files(&self.folder)?;
+        let watcher = Watcher {
+            folder: &self.folder,
+            chain: session.chain()?,
+            key: &session.key()?,
+            providers: &self.providers,
+            strings: session.strings(),
+            // A full disk under the log must not stop a claim.
+            report: &|report: Report| drop(report.print(session.json())),
+        };
+        let mut memory = Memory::default();
+        loop {
+            let round = watcher.round(&mut memory);
+            ensure!(
+                !self.once || round.failures == 0,
+                "{} things could not be done; run this again",
+                round.failures
+            );
+            if self.once || (self.until_done && round.live == 0 && round.failures == 0) {
+                return Ok(());
+            }
+            std::thread::sleep(Duration::from_secs(self.interval.into()));
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! A development node and a provider on loopback, stopped when they are dropped.
+
+use crate::chain::Chain;
+use anyhow::{bail, ensure, Context, Result};
+use std::fs::File;
+use std::net::TcpListener;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::{Duration, Instant};
+
+const START_TIMEOUT: Duration = Duration::from_secs(180);
+
+static RUNNING: Mutex<Vec<Weak<Mutex<Child>>>> = Mutex::new(Vec::new());
+
+/// One of Parasol's programs: beside this one if it is there, and else on the path.
+pub fn program(name: &str) -> Command {
+    let own = std::env::current_exe().unwrap_or_default();
+    // Test programs stand one folder below the others.
+    let beside =
+        own.ancestors().skip(1).take(2).map(|folder| folder.join(name)).find(|path| path.is_file());
+    Command::new(beside.unwrap_or_else(|| name.into()))
+}
+
+/// A loopback port that was free a moment ago.
+pub fn free_port() -> Result<u16> {
+    Ok(TcpListener::bind("127.0.0.1:0")?.local_addr()?.port())
+}
+
+fn kill(child: &Mutex<Child>) {
+    let mut child = child.lock().unwrap_or_else(PoisonError::into_inner);
+    // Either fails only if it has already gone.
+    let _ = (child.kill(), child.wait());
+}
+
+/// Kills every [`Process`], for when this program is about to exit without unwinding.
+pub fn kill_all() {
+    RUNNING
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .iter()
+        .filter_map(Weak::upgrade)
+        .for_each(|child| kill(&child));
+}
+
+/// A running program. Dropping it kills it without warning.
+pub struct Process {
+    child: Arc<Mutex<Child>>,
+    log: PathBuf,
+}
+
+impl Process {
+    /// Starts a command, with all its output added to `log`.
+    pub fn start(command: &mut Command, log: &Path) -> Result<Self> {
+        let file = File::options().create(true).append(true).open(log)?;
+        let child = command.stdin(Stdio::null()).stdout(file.try_clone()?).stderr(file).spawn();
+        let child = child.with_context(|| {
+            format!(
+                "cannot start {}; install it beside parasol or on the path",
+                command.get_program().display()
+            )
+        })?;
+        let child = Arc::new(Mutex::new(child));
+        RUNNING.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&child));
+        Ok(Self { child, log: log.to_owned() })
+    }
+
+    /// Its exit status, once it has one.
+    pub fn status(&self) -> Result<Option<std::process::ExitStatus>> {
+        Ok(self.child.lock().unwrap_or_else(PoisonError::into_inner).try_wait()?)
+    }
+
+    /// Its process id.
+    pub fn id(&self) -> u32 {
+        self.child.lock().unwrap_or_else(PoisonError::into_inner).id()
+    }
+
+    fn wait_until(self, what: &str, is_ready: impl Fn() -> bool) -> Result<Self> {
+        let started = Instant::now();
+        while !is_ready() {
+            if self.status()?.is_some() || started.elapsed() > START_TIMEOUT {
+                bail!("{what} did not start:\n{}", std::fs::read_to_string(&self.log)?);
+            }
+            std::thread::sleep(Duration::from_millis(200));
+        }
+        Ok(self)
+    }
+
+    /// A development node that keeps its chain in `folder`, once it has finalised a new block.
+    pub fn node(folder: &Path, port: u16, arguments: &[&str]) -> Result<Self> {
+        let mut command = program("parasol-node");
+        command.args([
+            "--dev",
+            "--no-mdns",
+            "--no-telemetry",
+            "--no-prometheus",
+            "--listen-addr",
+            "/ip4/127.0.0.1/tcp/0",
+        ]);
+        command
+            .args(["--rpc-port", &port.to_string(), "--base-path"])
+            .arg(folder.join("node"))
+            .args(arguments);
+        let (chain, first) =
+            (Chain::new(&format!("ws://127.0.0.1:{port}"))?, std::cell::OnceCell::new());
+        let has_advanced = || {
+            chain.state().is_ok_and(|state| state.number() > *first.get_or_init(|| state.number()))
+        };
+        Self::start(&mut command, &folder.join("node.log"))?.wait_until("the node", has_advanced)
+    }
+
+    /// The development provider, serving the store in `folder`.
+    pub fn provider(folder: &Path, port: u16, token: &str, arguments: &[&str]) -> Result<Self> {
+        let (mut command, address) = (program("parasol-provider"), format!("127.0.0.1:{port}"));
+        command
+            .args(["serve", "--dev", "--listen", &address, "--store"])
+            .arg(folder.join("store"))
+            .args(arguments);
+        let process = Self::start(
+            command.env("PARASOL_PROVIDER_TOKEN", token),
+            &folder.join("provider.log"),
+        )?;
+        process.wait_until("the provider", || std::net::TcpStream::connect(&address).is_ok())
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        kill(&self.child);
+    }
+}
+
+/// Adds a radiance CSV of that place to the store in `folder`.
+pub fn ingest(
+    folder: &Path,
+    radiance: &Path,
+    [latitude, longitude]: [f64; 2],
+    band: u8,
+) -> Result<()> {
+    let mut command = program("parasol-provider");
+    command
+        .args(["ingest", "--band", &band.to_string(), "--store"])
+        .arg(folder.join("store"))
+        .arg("--")
+        .arg(radiance);
+    let output = command.env("PARASOL_SITE", format!("{latitude},{longitude}")).output();
+    let output = output
+        .context("cannot start parasol-provider; install it beside parasol or on the path")?;
+    ensure!(
+        output.status.success(),
+        "the provider could not ingest the imagery: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    Ok(())
+}

@@ -1,0 +1,268 @@
+//! The policy file: everything that the two parties agreed, secrets included.
+
+use crate::cover::{Cover, Model};
+use crate::keys::Key;
+use crate::terms::Payouts;
+use crate::Account;
+use anyhow::{anyhow, ensure, Context, Result};
+use parasol_claim::{Commitment, Hash, IndexTerms, Request, Secret, SizeClass};
+use parasol_files::coins::Coins;
+use parasol_files::document::Document;
+use parasol_files::radiance::Radiance;
+use parasol_files::strings::Strings;
+use parasol_files::time::{DateRange, DAY};
+use parasol_policy::{KeyId, Member, Millis, PeriodTerms, PolicyId, Terms, Tier, UpTo};
+use serde::{Deserialize, Serialize};
+
+/// The least time from a period's end to its deadline. A provider may wait two days for late scans.
+pub const MIN_CLAIM_SECONDS: i64 = 3 * DAY;
+
+/// One period of a policy.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Period {
+    /// Its days.
+    pub days: DateRange,
+    /// The sunlight that the thresholds are shares of.
+    pub expected_kwh_per_m2: f64,
+    /// The last moment for a claim, in Unix milliseconds.
+    pub deadline: Millis,
+    /// The insuree's part of its premium.
+    pub premium: Coins,
+    /// The sponsor's part.
+    pub subsidy: Coins,
+    /// The commitment to `index`.
+    #[serde(with = "hex")]
+    pub commitment: Commitment,
+    /// The integers that decide a claim.
+    pub index: IndexTerms,
+    /// What each source is asked.
+    pub requests: Vec<Request>,
+}
+
+/// A drafted policy. Without this file no claim can be made, and with it anyone learns the site.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PolicyFile {
+    /// Its id on chain, which covers all the public terms.
+    #[serde(with = "hex")]
+    pub id: PolicyId,
+    /// The chain's genesis hash.
+    #[serde(with = "hex")]
+    pub genesis: Hash,
+    /// The id of the reference string.
+    #[serde(with = "hex")]
+    pub string: Hash,
+    /// The number of the verifying key.
+    pub key: KeyId,
+    /// The size class.
+    pub class: SizeClass,
+    /// Who pays claims.
+    pub insurer: Account,
+    /// Who is covered.
+    pub insuree: Account,
+    /// The name under which the insuree's account is derived from its own key, if it is.
+    pub account_name: Option<String>,
+    /// Who pays the subsidies.
+    pub sponsor: Option<Account>,
+    /// The community, with each member's shares.
+    pub members: Vec<(Account, u32)>,
+    /// The last moment to accept, in Unix milliseconds.
+    pub lapses_at: Millis,
+    /// What it pays.
+    pub payouts: Payouts,
+    /// Where and how sunlight is measured.
+    pub cover: Cover,
+    /// Its periods.
+    pub periods: Vec<Period>,
+}
+
+impl Document for PolicyFile {
+    const FORMAT: &'static str = "parasol-policy";
+
+    fn validate(&self) -> Result<()> {
+        let intact = || {
+            self.cover.validate()?;
+            ensure!(self.terms()?.id(&self.insurer) == self.id, "its terms do not match its id");
+            for period in &self.periods {
+                ensure!(period.expected_kwh_per_m2 > 0.0, "a period expects no sunlight");
+                period.requests.iter().try_for_each(Request::validate)?;
+                let lengths = period.index.weights.iter().map(Vec::len);
+                ensure!(
+                    lengths.eq(period.requests.iter().map(Request::samples)),
+                    "its weights do not match its requests"
+                );
+            }
+            Ok(())
+        };
+        intact().context("this policy file is corrupted")
+    }
+}
+
+fn at_most<T, const N: u32>(items: impl Iterator<Item = T>, what: &str) -> Result<UpTo<T, N>> {
+    items.collect::<Vec<_>>().try_into().map_err(|_| anyhow!("a policy has at most {N} {what}"))
+}
+
+fn is_close(a: u128, b: u128) -> bool {
+    a.abs_diff(b) <= 1 + a / 1_000_000
+}
+
+impl PolicyFile {
+    /// The public terms.
+    pub fn terms(&self) -> Result<Terms<Account>> {
+        let period = |period: &Period| {
+            let requests = at_most(period.requests.iter().map(Request::digest), "sources")?;
+            Ok(PeriodTerms {
+                commitment: period.commitment,
+                requests,
+                deadline: period.deadline,
+                premium: period.premium.0,
+                subsidy: period.subsidy.0,
+            })
+        };
+        let terms = Terms {
+            insuree: self.insuree,
+            sponsor: self.sponsor,
+            key: self.key,
+            class: self.class,
+            providers: at_most(self.cover.sources.iter().map(|source| source.provider), "sources")?,
+            tiers: at_most(
+                self.payouts
+                    .tiers
+                    .iter()
+                    .map(|(threshold, payout)| Tier { threshold: *threshold, payout: payout.0 }),
+                "tiers",
+            )?,
+            limit: self.payouts.limit.0,
+            periods: at_most(
+                self.periods.iter().map(period).collect::<Result<Vec<_>>>()?.into_iter(),
+                "periods",
+            )?,
+            members: at_most(
+                self.members
+                    .iter()
+                    .map(|(account, shares)| Member { account: *account, shares: *shares }),
+                "members",
+            )?,
+            lapses_at: self.lapses_at,
+        };
+        terms.validate()?;
+        Ok(terms)
+    }
+
+    /// From the first period's first day to the last one's end.
+    pub fn days(&self) -> Result<DateRange> {
+        let (first, last) =
+            self.periods.first().zip(self.periods.last()).context("the policy has no period")?;
+        Ok(DateRange { from: first.days.from, to: last.days.to })
+    }
+
+    /// The Unix time at which a period is over.
+    pub fn end_of(&self, period: &Period) -> i64 {
+        period.days.span(self.cover.utc_offset).end
+    }
+
+    /// The key that signs as the insuree: the one derived from `key` for this policy, or `key` itself.
+    pub fn insuree_key(&self, key: &Key) -> Option<Key> {
+        let derived = self.account_name.as_ref().map(|name| key.for_policy(name));
+        derived.into_iter().chain([key.clone()]).find(|key| key.account() == self.insuree)
+    }
+
+    /// The request that the readable terms imply for one source.
+    pub fn request(&self, model: &Model, source: usize, salt: Secret) -> Request {
+        let (slots, source) =
+            (self.class.slots(self.cover.sources.len()), &self.cover.sources[source]);
+        let (cells, times) = (self.cover.cells(source), model.times.clone());
+        Request {
+            salt,
+            genesis: self.genesis,
+            string: self.string,
+            slots,
+            band: source.band,
+            gaps: self.cover.gaps,
+            cells,
+            times,
+        }
+    }
+
+    /// Checks that the commitments, requests and weights are the ones that the readable terms imply,
+    /// so that whoever drafted the file cannot have hidden another policy in it.
+    pub fn check(&self, strings: &Strings, progress: &dyn Fn()) -> Result<()> {
+        self.validate()?;
+        let key = strings.find(&self.string)?.commit_key(IndexTerms::commit_key_len(self.class))?;
+        ensure!(
+            self.periods.array_windows().all(|[a, b]| a.days.to == b.days.from),
+            "the periods do not follow one another"
+        );
+        let start = self.days()?.from;
+        ensure!(
+            self.cover.sources.iter().all(|source| source.calibrate.to <= start),
+            "the calibration overlaps the cover"
+        );
+        for (number, period) in (1..).zip(&self.periods) {
+            let check = || {
+                ensure!(
+                    period.index.commit(self.class, &key) == Some(period.commitment),
+                    "its commitment is not to its weights"
+                );
+                ensure!(
+                    self.end_of(period) + MIN_CLAIM_SECONDS <= (period.deadline / 1000) as i64,
+                    "its deadline leaves less than three days to claim"
+                );
+                let model = self.cover.model(period.days)?;
+                let as_agreed = |(source, request): (usize, &Request)| {
+                    *request == self.request(&model, source, request.salt.clone())
+                };
+                ensure!(
+                    period.requests.iter().enumerate().all(as_agreed),
+                    "it asks for other imagery than the terms describe"
+                );
+                let (stored, implied) =
+                    (&period.index, model.round(period.expected_kwh_per_m2, Secret([0; 32]))?);
+                let mut weights =
+                    stored.weights.iter().flatten().zip(implied.weights.iter().flatten());
+                let same_weights = weights.all(|(a, b)| is_close((*a).into(), (*b).into()))
+                    && is_close(stored.intercept, implied.intercept);
+                ensure!(same_weights, "its weights are not the ones that the terms describe");
+                ensure!(
+                    is_close(stored.expected, implied.expected),
+                    "its expected sunlight is not the one shown"
+                );
+                Ok(())
+            };
+            check().with_context(|| format!("do not trust this policy: period {number}"))?;
+            progress();
+        }
+        Ok(())
+    }
+
+    /// Checks the calibrations against one's own radiance history, for each source and place.
+    pub fn check_calibration(&self, files: &[Vec<Radiance>]) -> Result<()> {
+        for (source, files) in self.cover.sources.iter().zip(files) {
+            let longitude = source.calibrations[0].satellite_longitude;
+            let own = self.cover.calibrate(source, longitude, files, self.days()?)?;
+            for (stored, own) in source.calibrations.iter().zip(&own) {
+                let hours =
+                    |calibration: &'_ parasol_irradiance::heliosat::Calibration| -> Vec<(u8, f64)> {
+                        calibration
+                            .ground_albedo
+                            .iter()
+                            .flat_map(|(month, curve)| {
+                                curve.iter().map(|[hour, _]| (*month, *hour))
+                            })
+                            .collect()
+                    };
+                let agrees = |(month, hour): (u8, f64)| {
+                    stored
+                        .ground_at(month, hour)
+                        .zip(own.ground_at(month, hour))
+                        .is_some_and(|(a, b)| (a - b).abs() < 0.002)
+                };
+                let same = stored.satellite_longitude == longitude
+                    && hours(stored).into_iter().chain(hours(own)).all(agrees);
+                ensure!(same, "do not trust this policy: its ground albedo is not what this radiance history gives");
+            }
+        }
+        Ok(())
+    }
+}

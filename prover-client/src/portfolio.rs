@@ -1,0 +1,160 @@
+//! An insurer's book: what it stands to lose, what it has earned, and its worst year.
+
+use crate::chain::State;
+use crate::quote::Burn;
+use crate::status::{moment, Status};
+use crate::{rounded, to_hex, Account};
+use anyhow::{Context, Result};
+use parasol_files::coins::Coins;
+use parasol_policy::{Balance, Policy, PolicyId, Stage};
+use serde::Serialize;
+
+fn sum(amounts: impl Iterator<Item = Coins>) -> Coins {
+    Coins(amounts.map(|coins| coins.0).fold(0, Balance::saturating_add))
+}
+
+/// One policy that is offered or open. No field holds anyone's free text.
+#[derive(Serialize)]
+pub struct Holding {
+    /// Its id.
+    pub policy: String,
+    /// Where it stands.
+    pub status: &'static str,
+    /// Who is covered.
+    pub insuree: Account,
+    /// The most that it can still pay.
+    pub exposure: Coins,
+    /// Premiums and subsidies that are still to be earned.
+    pub premiums_pending: Coins,
+    /// What it has paid.
+    pub claims_paid: Coins,
+    /// Its next deadline.
+    pub next_deadline: String,
+}
+
+/// An insurer's book.
+#[derive(Serialize)]
+pub struct Portfolio {
+    /// The most that its open policies can still pay.
+    pub open_exposure: Coins,
+    /// The same for offers not yet accepted.
+    pub offered_exposure: Coins,
+    /// All that it has ever earned.
+    pub premiums_earned: Coins,
+    /// All that it has ever paid.
+    pub claims_paid: Coins,
+    /// Claims over premiums, once there are any.
+    pub loss_ratio: Option<f64>,
+    /// Its offers and open policies.
+    pub policies: Vec<Holding>,
+}
+
+impl Portfolio {
+    /// Reads the book from the chain.
+    pub fn read(state: &State, insurer: &Account) -> Result<Self> {
+        let (totals, policies) =
+            (state.insurer(insurer)?, state.policies(|policy| policy.insurer == *insurer)?);
+        let exposure = |open: bool| {
+            sum(policies
+                .iter()
+                .filter(|(_, policy)| (policy.stage == Stage::Open) == open)
+                .map(|(_, policy)| Coins(policy.collateral())))
+        };
+        let holding = |(id, policy): &(PolicyId, Policy<Account>)| Holding {
+            policy: to_hex(id),
+            status: Status::Live(Box::new(policy.clone())).word(),
+            insuree: policy.insuree,
+            exposure: Coins(policy.collateral()),
+            premiums_pending: Coins(
+                policy.pending_premiums().0.saturating_add(policy.pending_premiums().1),
+            ),
+            claims_paid: Coins(policy.paid()),
+            next_deadline: policy.due().map(moment).unwrap_or_default(),
+        };
+        Ok(Self {
+            open_exposure: exposure(true),
+            offered_exposure: exposure(false),
+            premiums_earned: Coins(totals.premiums_earned),
+            claims_paid: Coins(totals.claims_paid),
+            loss_ratio: (totals.premiums_earned > 0)
+                .then(|| rounded(totals.claims_paid as f64 / totals.premiums_earned as f64, 4)),
+            policies: policies.iter().map(holding).collect(),
+        })
+    }
+
+    /// A row for each policy, then one of totals that include the policies which have ended.
+    pub fn to_csv(&self) -> Result<String> {
+        let mut csv = csv::Writer::from_writer(Vec::new());
+        csv.write_record([
+            "policy",
+            "status",
+            "insuree",
+            "exposure",
+            "premiums_pending",
+            "claims_paid",
+            "next_deadline",
+            "premiums_earned",
+            "loss_ratio",
+        ])?;
+        self.policies.iter().try_for_each(|holding| csv.serialize((holding, "", "")))?;
+        let pending = sum(self
+            .policies
+            .iter()
+            .filter(|holding| holding.status == "open")
+            .map(|holding| holding.premiums_pending));
+        csv.serialize((
+            "total",
+            "open",
+            "",
+            self.open_exposure,
+            pending,
+            self.claims_paid,
+            "",
+            self.premiums_earned,
+            self.loss_ratio,
+        ))?;
+        Ok(String::from_utf8(csv.into_inner()?)?)
+    }
+}
+
+/// How much a spread of sites softens the worst year.
+#[derive(Debug, Serialize)]
+pub struct Amortisation {
+    /// The years that every history has.
+    pub years: usize,
+    /// The year in which the whole book pays most.
+    pub worst_year: i16,
+    /// What it pays then.
+    pub worst_year_payout: Coins,
+    /// What it would pay if every site had its own worst year at once.
+    pub sum_of_site_worsts: Coins,
+}
+
+impl Amortisation {
+    /// From each policy's burn over its own site's history.
+    pub fn new(burns: &[Burn]) -> Result<Self> {
+        let payouts = |year: i16| {
+            burns
+                .iter()
+                .map(|burn| Some(burn.years.iter().find(|own| own.year == year)?.payout))
+                .collect::<Option<Vec<_>>>()
+        };
+        let years: Vec<_> = burns
+            .iter()
+            .take(1)
+            .flat_map(|burn| &burn.years)
+            .filter_map(|year| Some((year.year, payouts(year.year)?)))
+            .collect();
+        let worst = years.iter().map(|(year, payouts)| (sum(payouts.iter().copied()), *year)).max();
+        let (worst_year_payout, worst_year) =
+            worst.context("the histories have no year in common")?;
+        let own_worst =
+            |site: usize| years.iter().map(|(_, payouts)| payouts[site]).max().unwrap_or_default();
+        Ok(Self {
+            years: years.len(),
+            worst_year,
+            worst_year_payout,
+            sum_of_site_worsts: sum((0..burns.len()).map(own_worst)),
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! One self-contained HTML page about a policy or a quote, for a householder to read.
+
+mod charts;
+mod policy;
+mod sunlight;
+
+pub use policy::of_policy;
+pub use sunlight::Sunlight;
+
+use crate::quote::{Quote, Year};
+use crate::terms::Payouts;
+use anyhow::{Context, Result};
+use charts::Bar;
+use jiff::civil::Date;
+use maud::{html, Markup, PreEscaped};
+use parasol_files::{coins::Coins, time::DateRange};
+
+/// How every page begins, by which an earlier one is recognised.
+pub const START: &str = "<!DOCTYPE html><!-- parasol-report 1 -->";
+
+fn page(title: &str, body: Markup) -> String {
+    let page = html! {
+        (PreEscaped(START))
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                title { (title) }
+                style { (PreEscaped(include_str!("style.css"))) }
+            }
+            body { main {
+                header { p.brand { "Parasol" } h1 { (title) } }
+                (body)
+                footer { "Sunlight is in kWh/m²: the energy that falls on a level square metre. This page holds private details, so share it with care." }
+            } }
+        }
+    };
+    page.into_string()
+}
+
+fn day(date: Date) -> String {
+    date.strftime("%-d %b %Y").to_string()
+}
+
+/// From the first day to the last, which a range itself excludes.
+fn days(range: DateRange) -> String {
+    format!("{} to {}", day(range.from), day(range.to.yesterday().unwrap_or(range.to)))
+}
+
+/// An amount to the hundredth, unless it is less.
+fn money(amount: Coins) -> String {
+    let cent = parasol_policy::UNIT / 100;
+    if amount.0 < cent { amount } else { Coins(amount.0.saturating_add(cent / 2) / cent * cent) }
+        .to_string()
+}
+
+fn figures(items: &[(&str, String)]) -> Markup {
+    html! { dl.figures { @for (name, value) in items { div { dt { (name) } dd { (value) } } } } }
+}
+
+fn how_it_pays(payouts: &Payouts, periods: usize) -> Markup {
+    html! { section {
+        h2 { "How it pays" }
+        p { "A satellite measures the sunlight at the site. No one inspects the panels, and the weather alone decides." }
+        table {
+            thead { tr { th { "If a period’s sunlight is below" } th.number { "It pays" } } }
+            tbody { @for (threshold, payout) in &payouts.tiers { tr { td { (threshold) " of the usual" } td.number { (money(*payout)) } } } }
+        }
+        @if periods > 1 { p.note { "Each of the " (periods) " periods is judged alone, up to " (money(payouts.limit)) " in all." } }
+    } }
+}
+
+fn past_years(years: &[Year], payouts: &Payouts, periods: usize) -> Markup {
+    let mean = years.iter().map(|year| year.kwh_per_m2).sum::<f64>() / years.len() as f64;
+    let bar = |year: &Year| Bar {
+        label: year.year.to_string(),
+        share: Some(year.kwh_per_m2 / mean),
+        pays: year.payout.0 > 0,
+    };
+    let paying: Vec<_> = years.iter().filter(|year| year.payout.0 > 0).collect();
+    html! { section {
+        h2 { "Past years" }
+        p { "This cover would have paid in " strong { (paying.len()) " of " (years.len()) } " past years." }
+        // With several periods a year's total is not what the thresholds are compared with.
+        (charts::bars("Each past year’s sunlight against the average", &years.iter().map(bar).collect::<Vec<_>>(), if periods == 1 { &payouts.tiers } else { &[] }))
+        @if !paying.is_empty() { details {
+            summary { "The years that would have paid" }
+            table {
+                thead { tr { th { "Year" } th.number { "Sunlight" } th.number { "Payout" } } }
+                tbody { @for year in paying { tr { td { (year.year) } td.number { (format!("{:.0}", year.kwh_per_m2)) } td.number { (money(year.payout)) } } } }
+            }
+        } }
+    } }
+}
+
+fn who_sees_what() -> Markup {
+    html! { section {
+        h2 { "Who can see what" }
+        div.pair {
+            div { h3 { "Anyone can see" } ul {
+                li { "The account numbers, but no names" }
+                li { "The premium, the payout steps and what was paid" }
+                li { "The claim deadlines, rounded up" }
+                li { "The data provider, and roughly how much data is used" }
+            } }
+            div { h3 { "The public cannot see" } ul {
+                li { "Where the site is" }
+                li { "The exact dates of the cover" }
+                li { "The satellite pictures" }
+                li { "How much sun was expected, or came" }
+            } }
+        }
+        p.note { "The insurer and the data provider do know the site and the dates." }
+    } }
+}
+
+/// The page for a quote that has terms.
+pub fn of_quote(quote: &Quote) -> Result<String> {
+    let price = quote.price.as_ref().context("a page about a quote needs terms")?;
+    let (first, last) =
+        price.periods.first().zip(price.periods.last()).context("the terms have no period")?;
+    let ([least, most], count) = (price.premium_range.map(money), price.periods.len());
+    let body = html! {
+        p.lead { "Cover against a lack of sun, from " (days(DateRange { from: first.days.from, to: last.days.to })) "." }
+        (figures(&[
+            ("Price", money(price.asking())),
+            ("Most it can pay", money(price.payouts.limit)),
+            ("Chance of a payout", format!("{:.0}%", 100.0 * price.payout_probability)),
+        ]))
+        @for warning in &quote.warnings { p.warning { "Take care: " (warning) "." } }
+        div.columns {
+            (past_years(&price.years, &price.payouts, count))
+            (how_it_pays(&price.payouts, count))
+            section {
+                h2 { "Where the price comes from" }
+                p {
+                    "Over the past years in this " (quote.format) " record, the cover would have paid " (money(price.burn_cost)) " a year on average. "
+                    "The insurer adds " (format!("{:.0}%", 100.0 * price.loading)) " for its costs and risk. "
+                    "A few years say little about the next, so a fair price could be from " (least) " to " (most) "."
+                }
+                table {
+                    thead { tr { th { "Period" } th.number { "Usual sunlight" } } }
+                    tbody { @for period in &price.periods { tr { td { (days(period.days)) } td.number { (format!("{:.1}", period.expected_kwh_per_m2)) } } } }
+                }
+            }
+            (who_sees_what())
+        }
+    };
+    Ok(page("Your quote", body))
+}

@@ -1,0 +1,154 @@
+//! The page about a policy.
+
+use super::charts::{self, Bar};
+use super::{day, days, figures, how_it_pays, money, page, past_years, who_sees_what, Sunlight};
+use crate::policy_file::{Period, PolicyFile};
+use crate::{quote::Burn, status::Status, to_hex};
+use anyhow::Result;
+use maud::{html, Markup};
+use parasol_files::{coins::Coins, history::Daily, time};
+use parasol_policy::{Ending, Progress};
+
+struct Row<'a> {
+    period: &'a Period,
+    sunlight: Option<&'a Sunlight>,
+    progress: Option<Progress>,
+    /// What its measured sunlight pays in all.
+    earns: Coins,
+}
+
+impl Row<'_> {
+    fn paid(&self) -> Coins {
+        Coins(self.progress.map_or(0, |progress| progress.paid))
+    }
+
+    fn is_unclaimed(&self) -> bool {
+        self.earns > self.paid() && self.progress.is_some_and(|progress| progress.ending.is_none())
+    }
+
+    fn deadline(&self) -> String {
+        day(time::date_of((self.period.deadline / 1000) as i64))
+    }
+
+    fn result(&self) -> String {
+        match (self.progress.and_then(|progress| progress.ending), self.sunlight) {
+            _ if self.is_unclaimed() => format!("Claim before {}", self.deadline()),
+            _ if self.paid().0 > 0 => format!("Paid {}", money(self.paid())),
+            (Some(Ending::Voided), _) => "Void, refunded".into(),
+            (Some(Ending::Cancelled), _) => "Cancelled".into(),
+            (Some(Ending::Withdrawn | Ending::Lapsed), _) => "Never began".into(),
+            (Some(Ending::Exhausted), _) => "Limit reached".into(),
+            (_, Some(sunlight)) if sunlight.is_whole() && self.earns.0 == 0 => "Enough sun".into(),
+            (Some(Ending::Expired), _) => "Not claimed".into(),
+            (None, Some(sunlight)) if !sunlight.is_whole() => "Running".into(),
+            (None, _) => "Not measured yet".into(),
+        }
+    }
+}
+
+fn latest(policy: &PolicyFile, row: &Row, sunlight: &Sunlight) -> Markup {
+    html! { section {
+        h2 { @if sunlight.is_whole() { "The latest period" } @else { "Sunlight so far" } }
+        p {
+            "From " (days(row.period.days)) ", the site " @if sunlight.is_whole() { "had " } @else { "has so far had " }
+            strong { (format!("{:.0}%", 100.0 * sunlight.share())) } " of its usual sunlight: " (format!("{:.1} kWh/m²", sunlight.total())) "."
+        }
+        (charts::running_total(sunlight, row.period.days, &policy.payouts.tiers))
+    } }
+}
+
+fn every_period(policy: &PolicyFile, rows: &[Row]) -> Markup {
+    let is_monthly = |period: &Period| period.days.from.day() == 1 && period.days.to.day() == 1;
+    let label = |period: &Period| {
+        period.days.from.strftime(if is_monthly(period) { "%b %y" } else { "%-d %b" }).to_string()
+    };
+    let bar = |row: &Row| Bar {
+        label: label(row.period),
+        share: row.sunlight.map(Sunlight::share),
+        pays: row.earns.0 > 0,
+    };
+    html! { section {
+        h2 { "What was paid" }
+        @if rows.len() > 1 && rows.iter().any(|row| row.sunlight.is_some()) {
+            (charts::bars("Each period’s sunlight against the usual", &rows.iter().map(bar).collect::<Vec<_>>(), &policy.payouts.tiers))
+        }
+        table {
+            thead { tr { th { "From" } th.number { "Usual" } th.number { "Measured" } th.number { "Result" } } }
+            tbody { @for row in rows { tr {
+                td { (day(row.period.days.from)) }
+                td.number { (format!("{:.1}", row.period.expected_kwh_per_m2)) }
+                td.number { (row.sunlight.map_or("–".into(), |sunlight| format!("{:.1}", sunlight.total()))) }
+                td.number.pays[row.paid().0 > 0] { (row.result()) }
+            } } }
+        }
+    } }
+}
+
+fn gaps(policy: &PolicyFile, rows: &[Row]) -> Markup {
+    let (gaps, samples) = rows
+        .iter()
+        .filter_map(|row| row.sunlight)
+        .fold((0, 0), |(gaps, samples), sun| (gaps + sun.gaps, samples + sun.samples));
+    html! { section {
+        h2 { "Gaps in the pictures" }
+        p {
+            @if samples == 0 { "No pictures have been fetched yet. " } @else { "Of " (samples) " readings, " strong { (gaps) } " had no usable picture. " }
+            "A gap is filled from the nearest good picture. If more than " (policy.cover.gaps.limit)
+            " of a period is missing, that period is void and its premium goes back to whoever paid it."
+        }
+    } }
+}
+
+/// The page for a policy, given each period's sunlight where it is known.
+pub fn of_policy(
+    policy: &PolicyFile,
+    status: &Status,
+    sunlight: &[Option<Sunlight>],
+    history: Option<&Daily>,
+) -> Result<String> {
+    let progress = status.progress();
+    let mut rows = Vec::new();
+    for (index, (period, sunlight)) in policy.periods.iter().zip(sunlight).enumerate() {
+        let earns = policy
+            .payouts
+            .total(sunlight.iter().filter(|sunlight| sunlight.is_whole()).map(Sunlight::share));
+        rows.push(Row {
+            period,
+            sunlight: sunlight.as_ref(),
+            progress: progress.get(index).copied(),
+            earns,
+        });
+    }
+    let (premium, subsidy) = policy.premiums();
+    let place = match &policy.cover.places[..] {
+        [only] => format!("the site at {:.3}, {:.3}", only.site.latitude, only.site.longitude),
+        several => format!("{} sites", several.len()),
+    };
+    let standing = match status.word() {
+        "open" => "It is in force.",
+        "ended" => "It has ended.",
+        "offered" => "It has been offered, and is not in force until it is accepted.",
+        "awaiting sponsor" => "It is waiting for its sponsor, and is not in force.",
+        _ => "The chain has no record of it, so it is not in force.",
+    };
+    let burn = history.map(|daily| Burn::of_policy(policy, daily)).transpose()?;
+    let body = html! {
+        p.lead { "Cover against a lack of sun at " (place) ", from " (days(policy.days()?)) ". " (standing) }
+        (figures(&[("Paid so far", money(status.paid())), ("Most it can pay", money(policy.payouts.limit)), ("Your premium", money(premium))]))
+        @if subsidy.0 > 0 { p.note { "A sponsor pays a further " (money(subsidy)) " of premium." } }
+        @if !policy.members.is_empty() { p.note { "Each payout is split by shares among " (policy.members.len()) " members." } }
+        @if let Some(row) = rows.iter().find(|row| row.is_unclaimed()) {
+            p.warning { "A payout is waiting. Claim it before " (row.deadline()) ", or it is lost." }
+        }
+        div.columns {
+            @if let Some((row, sunlight)) = rows.iter().rev().find_map(|row| Some((row, row.sunlight?))) { (latest(policy, row, sunlight)) }
+            (how_it_pays(&policy.payouts, rows.len()))
+            (every_period(policy, &rows))
+            @if let Some(burn) = burn { (past_years(&burn.years, &policy.payouts, rows.len())) }
+            (gaps(policy, &rows))
+            (who_sees_what())
+        }
+        p.note.id { "Policy " (to_hex(policy.id)) }
+    };
+    Ok(page("Your sunlight cover", body))
+}

@@ -1,0 +1,88 @@
+//! The three ways to write what a policy pays, turned into tiers.
+
+use super::{Percent, TermsFile};
+use anyhow::{bail, ensure, Result};
+use parasol_claim::BasisPoints;
+use parasol_files::coins::Coins;
+use parasol_policy::{Balance, MAX_TIERS};
+use serde::{Deserialize, Serialize};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct TierTerms {
+    threshold: Percent,
+    payout: Coins,
+}
+
+/// What a policy pays.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Payouts {
+    /// Falling thresholds, each with what a period below it pays in all.
+    pub tiers: Vec<(BasisPoints, Coins)>,
+    /// The most that all periods together pay.
+    pub limit: Coins,
+}
+
+impl Payouts {
+    /// What periods pay in all, given each one's sunlight as a share of the expected.
+    pub fn total(&self, shares: impl IntoIterator<Item = f64>) -> Coins {
+        let payout = |share: f64| {
+            self.tiers
+                .iter()
+                .rfind(|(threshold, _)| share < threshold.fraction())
+                .map_or(0, |tier| tier.1 .0)
+        };
+        Coins(shares.into_iter().map(payout).fold(0, Balance::saturating_add)).min(self.limit)
+    }
+}
+
+/// Even steps from the strike to the exit. On average they pay what a straight line would.
+fn steps(
+    strike: BasisPoints,
+    exit: BasisPoints,
+    limit: Coins,
+    count: u8,
+) -> Result<Vec<(BasisPoints, Coins)>> {
+    ensure!(strike > exit, "the strike must be above the exit");
+    ensure!((2..=MAX_TIERS).contains(&count.into()), "steps must be from 2 to {MAX_TIERS}");
+    let mut paid = 0;
+    let step = |(index, part): (u32, Balance)| {
+        paid += part;
+        (
+            BasisPoints(
+                strike.0 - (u32::from(strike.0 - exit.0) * index / u32::from(count - 1)) as u16,
+            ),
+            Coins(paid),
+        )
+    };
+    Ok((0..)
+        .zip(parasol_policy::split(limit.0, std::iter::repeat_n(1, count.into())))
+        .map(step)
+        .collect())
+}
+
+impl TermsFile {
+    /// The tiers and the overall limit.
+    pub fn payouts(&self) -> Result<Payouts> {
+        let mut tiers = match (self.threshold, self.sum_insured, self.strike, self.exit, self.limit, self.steps, &self.tier.0[..]) {
+            (Some(threshold), Some(payout), None, None, None, None, []) => vec![(threshold.0, payout)],
+            (None, None, Some(strike), Some(exit), Some(limit), count, []) => steps(strike.0, exit.0, limit, count.unwrap_or(MAX_TIERS as u8))?,
+            (None, None, None, None, None, None, tiers @ [_, ..]) => tiers.iter().map(|tier| (tier.threshold.0, tier.payout)).collect(),
+            _ => bail!("say what the policy pays in one way: threshold and sum_insured; or strike, exit and limit; or [[tier]] tables"),
+        };
+        tiers.sort_by_key(|(threshold, _)| std::cmp::Reverse(*threshold));
+        let (first, top) = (tiers[0], tiers[tiers.len() - 1]);
+        ensure!(tiers.len() <= MAX_TIERS as usize, "a policy has at most {MAX_TIERS} tiers");
+        ensure!(
+            tiers.is_sorted_by(|a, b| a.0 > b.0 && a.1 < b.1),
+            "each tier needs a lower threshold and a higher payout than the one before"
+        );
+        ensure!(first.1 .0 > 0 && top.0 .0 > 0, "thresholds and payouts must be above zero");
+        let limit = self
+            .overall_limit
+            .unwrap_or(Coins(top.1 .0.saturating_mul(self.periods()?.len() as Balance)));
+        ensure!(limit >= top.1, "overall_limit is below the top payout of {}", top.1);
+        Ok(Payouts { tiers, limit })
+    }
+}
