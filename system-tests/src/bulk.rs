@@ -1,0 +1,130 @@
+//! Thousands of synthetic policies and claims, sent without waiting for each.
+
+use parasol::chain::{Call, Chain};
+use parasol::{keys::Key, to_hex};
+use parasol_claim::synthetic::{Keys, Period};
+use parasol_claim::{Attestation, BasisPoints, SigningKey, SizeClass};
+use parasol_files::strings::{development_key, Strings};
+use parasol_policy::{Claim, Millis, PeriodTerms, Terms, Tier, UpTo, UNIT};
+use rayon::prelude::*;
+use serde_json::{json, Value};
+use std::sync::LazyLock;
+
+const THRESHOLD: BasisPoints = BasisPoints(9000);
+/// What each policy pays.
+pub const PAYOUT: u128 = 10 * UNIT;
+/// What each policy costs.
+pub const PREMIUM: u128 = UNIT;
+
+/// One policy of the smallest class, with imagery of its own.
+pub struct Deal {
+    /// Its terms.
+    pub terms: Terms<parasol::Account>,
+    /// Its id.
+    pub id: [u8; 32],
+    period: Period<'static>,
+}
+
+impl Deal {
+    /// A policy from Alice to `insuree`, on a development chain.
+    pub fn new(genesis: [u8; 32], seed: u64, insuree: &Key, deadline: Millis) -> Self {
+        static KEYS: LazyLock<Keys> = LazyLock::new(|| {
+            Keys::new(
+                &mut Strings::default().find(&development_key().string).unwrap(),
+                SizeClass::MIN,
+            )
+        });
+        let mut period = Period::new(&KEYS, genesis, 1, 16, seed);
+        period.sign_with(&SigningKey::development());
+        let requests = UpTo::truncate_from(vec![period.requests[0].digest()]);
+        let terms = Terms {
+            insuree: insuree.account(),
+            sponsor: None,
+            key: 0,
+            class: SizeClass::MIN,
+            providers: UpTo::truncate_from(vec![0]),
+            tiers: UpTo::truncate_from(vec![Tier { threshold: THRESHOLD, payout: PAYOUT }]),
+            limit: PAYOUT,
+            periods: UpTo::truncate_from(vec![PeriodTerms {
+                commitment: period.commitment(),
+                requests,
+                deadline,
+                premium: PREMIUM,
+                subsidy: 0,
+            }]),
+            members: UpTo::new(),
+            lapses_at: deadline,
+        };
+        Self { id: terms.id(&key("alice").account()), terms, period }
+    }
+
+    /// A true claim on it.
+    pub fn claim(&self) -> Claim {
+        let proof = self.period.prove(&self.period.statement(self.id, 0, THRESHOLD)).unwrap();
+        let endorsements = UpTo::truncate_from(
+            self.period.attestations.iter().map(Attestation::endorsement).collect(),
+        );
+        Claim { policy: self.id, period: 0, tier: 0, endorsements, proof }
+    }
+}
+
+/// A development account's key.
+pub fn key(name: &str) -> Key {
+    Key::development(name).unwrap()
+}
+
+/// Signs each call with its key, in order of nonce.
+pub fn sign<'a>(chain: &Chain, calls: impl IntoIterator<Item = (&'a Key, Call)>) -> Vec<Vec<u8>> {
+    let (state, mut nonces) = (chain.state().unwrap(), std::collections::BTreeMap::new());
+    let sign = |(key, call): (&Key, Call)| {
+        let next = || chain.rpc::<u32>("system_accountNextIndex", json!([key.account()])).unwrap();
+        let nonce =
+            nonces.entry(key.account()).and_modify(|nonce| *nonce += 1).or_insert_with(next);
+        state.sign(key, &state.encode(&call).unwrap(), *nonce).unwrap()
+    };
+    calls.into_iter().map(sign).collect()
+}
+
+/// Puts signed transactions into the node's pool.
+pub fn send(chain: &Chain, extrinsics: &[Vec<u8>]) {
+    extrinsics.iter().for_each(|extrinsic| {
+        drop(chain.rpc::<Value>("author_submitExtrinsic", json!([to_hex(extrinsic)])).unwrap())
+    });
+}
+
+/// Signs and sends calls, and waits until the last is finalised.
+pub fn submit<'a>(chain: &Chain, calls: impl IntoIterator<Item = (&'a Key, Call)>) {
+    send(chain, &sign(chain, calls));
+    let pending = || chain.rpc::<Vec<Value>>("author_pendingExtrinsics", json!([])).unwrap();
+    crate::eventually("the pool is empty", || pending().is_empty().then_some(()));
+    let best =
+        chain.state_at(chain.rpc("chain_getBlockHash", json!([])).unwrap()).unwrap().number();
+    crate::eventually("they are finalised", || {
+        (chain.state().unwrap().number() > best).then_some(())
+    });
+}
+
+/// Opens a policy for each of `insurees`, who must have funds, with the deadline that `deadline`
+/// gives once the imagery is made.
+pub fn open(chain: &Chain, insurees: &[Key], deadline: impl FnOnce() -> Millis) -> Vec<Deal> {
+    let (genesis, alice) = (chain.genesis().unwrap(), key("alice"));
+    let mut deals: Vec<_> = insurees
+        .par_iter()
+        .enumerate()
+        .map(|(seed, insuree)| Deal::new(genesis, seed as u64, insuree, 0))
+        .collect();
+    let deadline = deadline();
+    for Deal { terms, id, .. } in &mut deals {
+        (terms.lapses_at, terms.periods[0].deadline) = (deadline, deadline);
+        *id = terms.id(&alice.account());
+    }
+    submit(chain, deals.iter().map(|deal| (&alice, Call::insurance("offer", &deal.terms))));
+    submit(
+        chain,
+        insurees
+            .iter()
+            .zip(&deals)
+            .map(|(insuree, deal)| (insuree, Call::insurance("accept", deal.id))),
+    );
+    deals
+}

@@ -1,0 +1,279 @@
+//! A scratch folder in which to run the built programs, with a node and a provider if wanted.
+//! Everything here panics on a surprise.
+
+pub mod bulk;
+
+use parasol::chain::Chain;
+use parasol::demo::{self, Process};
+use parasol::policy_file::PolicyFile;
+use parasol_files::{coins::Coins, document::Document, strings};
+use serde_json::Value;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Once;
+use std::time::{Duration, Instant};
+
+/// The provider's access token.
+pub const TOKEN: &str = "a-token-for-these-tests";
+/// The place of the synthetic imagery.
+pub const SITE: [f64; 2] = [35.123456, -106.654321];
+/// The tables of a terms file for that imagery.
+pub const INDEX: &str = "
+[site]
+latitude = 35.123456
+longitude = -106.654321
+elevation_m = 1500
+
+[source]
+provider = 0
+radiance = 'radiance.csv'
+calibrate = '2019-01-01..2019-02-01'
+";
+
+/// A path in the repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// A file of real data. If it is absent this says that the test is skipped, or fails under CI.
+pub fn real_data(name: &str) -> Option<String> {
+    let path = std::env::var_os("PARASOL_DATA")
+        .map_or_else(|| repository("../shared/data"), PathBuf::from)
+        .join(name);
+    if !path.exists() {
+        assert!(
+            std::env::var_os("CI").is_none(),
+            "{} is missing, and CI skips no test",
+            path.display()
+        );
+        // Not through eprintln, which the test runner hides.
+        writeln!(
+            std::io::stderr(),
+            "SKIPPED {}: no {}",
+            std::thread::current().name().unwrap_or(""),
+            path.display()
+        )
+        .unwrap();
+        return None;
+    }
+    Some(path.to_str().unwrap().to_owned())
+}
+
+/// An amount in a JSON result.
+pub fn amount(value: &Value) -> u128 {
+    value.as_str().unwrap_or_else(|| panic!("{value} is no amount")).parse::<Coins>().unwrap().0
+}
+
+/// Polls until `check` gives something, for up to ten minutes.
+pub fn eventually<T>(what: &str, mut check: impl FnMut() -> Option<T>) -> T {
+    let started = Instant::now();
+    loop {
+        if let Some(value) = check() {
+            return value;
+        }
+        assert!(started.elapsed() < Duration::from_secs(600), "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(250));
+    }
+}
+
+/// What a command did.
+#[derive(Debug)]
+pub struct Outcome {
+    /// Its exit code; `None` if a signal killed it.
+    pub code: Option<i32>,
+    /// Its standard output.
+    pub stdout: String,
+    /// Its standard error.
+    pub stderr: String,
+}
+
+impl Outcome {
+    /// Runs a command to its end.
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Self { code: output.status.code(), stdout, stderr }
+    }
+
+    /// The last line of its output, as JSON.
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(self.stdout.lines().last().unwrap_or(""))
+            .unwrap_or_else(|_| panic!("no JSON: {self:#?}"))
+    }
+
+    /// Asserts success.
+    #[track_caller]
+    pub fn succeeded(self) -> Self {
+        assert_eq!(self.code, Some(0), "{self:#?}");
+        self
+    }
+
+    /// Asserts that exit code, and that the message says `cause`.
+    #[track_caller]
+    pub fn failed(self, code: i32, cause: &str) -> Self {
+        assert!(
+            self.code == Some(code) && self.stderr.contains(cause),
+            "expected {code} and {cause:?}: {self:#?}"
+        );
+        self
+    }
+}
+
+/// One test's surroundings.
+pub struct World {
+    /// The node, while it runs.
+    pub node: Option<Process>,
+    /// The provider, while it runs.
+    pub provider: Option<Process>,
+    /// The node's port.
+    pub node_port: u16,
+    /// The provider's port.
+    pub provider_port: u16,
+    folder: tempfile::TempDir,
+}
+
+impl Default for World {
+    fn default() -> Self {
+        static STRING: Once = Once::new();
+        STRING.call_once(|| {
+            drop(strings::Strings::default().find(&strings::development_key().string).unwrap())
+        });
+        let [node_port, provider_port] = [(); 2].map(|()| demo::free_port().unwrap());
+        Self {
+            node: None,
+            provider: None,
+            node_port,
+            provider_port,
+            folder: tempfile::tempdir().unwrap(),
+        }
+    }
+}
+
+impl World {
+    /// With synthetic imagery of a clear January and a dull February in 2019, as `radiance.csv`.
+    pub fn with_imagery() -> Self {
+        let (world, days) = (Self::default(), "2019-01-01..2019-04-01".parse().unwrap());
+        world.write(
+            "radiance.csv",
+            demo::synthetic_radiance(SITE, days, |day| if day.month() == 2 { 0.5 } else { 0.0 }),
+        );
+        world
+    }
+
+    /// With that imagery at a running provider, and a running node.
+    pub fn running() -> Self {
+        let mut world = Self::with_imagery();
+        world.start_provider(&[]);
+        world.start_node();
+        world
+    }
+
+    /// Starts the node, or starts it again on its database.
+    pub fn start_node(&mut self) {
+        self.node = Some(
+            Process::node(self.folder.path(), self.node_port, &["--state-pruning", "archive"])
+                .unwrap(),
+        );
+    }
+
+    /// Starts the provider, with `radiance.csv` in its store if it has none yet.
+    pub fn start_provider(&mut self, arguments: &[&str]) {
+        if !self.path("store").exists() {
+            demo::ingest(self.folder.path(), &self.path("radiance.csv"), SITE, 2).unwrap();
+        }
+        self.provider = Some(
+            Process::provider(self.folder.path(), self.provider_port, TOKEN, arguments).unwrap(),
+        );
+    }
+
+    /// A path in the folder.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Writes a file in the folder.
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    /// Reads a text file in the folder.
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// A client of the node.
+    pub fn chain(&self) -> Chain {
+        let mut chain = Chain::new(&format!("ws://127.0.0.1:{}", self.node_port)).unwrap();
+        chain.journal = self.path("parasol/pending");
+        chain
+    }
+
+    /// A shell script, to be run in the folder with the built programs on its path.
+    pub fn shell(&self, script: &str) -> Command {
+        let parasol = PathBuf::from(demo::program("parasol").get_program());
+        assert!(parasol.is_absolute(), "the programs are not built; run scripts/test");
+        let path =
+            format!("{}:{}", parasol.parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let mut command = Command::new("bash");
+        command.args(["-euo", "pipefail", "-c", script]).current_dir(self.folder.path());
+        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("PARASOL_")) {
+            command.env_remove(name);
+        }
+        command
+            .env("PATH", path)
+            .env("XDG_STATE_HOME", self.folder.path())
+            .env("PARASOL_PROVIDER_TOKEN", TOKEN);
+        command.env("PARASOL_NODE", format!("ws://127.0.0.1:{}", self.node_port));
+        command.env("PARASOL_PROVIDER", format!("http://127.0.0.1:{}", self.provider_port));
+        command
+    }
+
+    /// Runs a shell script to its end.
+    pub fn run(&self, script: &str) -> Outcome {
+        Outcome::of(&mut self.shell(script))
+    }
+
+    /// Runs a command that must succeed, with `--json`.
+    #[track_caller]
+    pub fn json(&self, command: &str) -> Value {
+        self.run(&format!("{command} --json")).succeeded().json()
+    }
+
+    /// Drafts `NAME.policy`: Alice covers Bob for 1000 against a dull February. `changes` go first,
+    /// and take the place of lines with the same key.
+    #[track_caller]
+    pub fn draft(&self, name: &str, changes: &str) -> PolicyFile {
+        let usual = "insurer = 'alice'\ninsuree = 'bob'\ncover = '2019-02-01..2019-03-01'\nbackdated = true\nutc_offset = '-07:00'\n\
+            every_minutes = 60\nexpected_kwh_per_m2 = 120\nthreshold = '90%'\nsum_insured = 1000\npremium = 50";
+        let key = |line: &str| line.split(' ').next().unwrap().to_owned();
+        let kept =
+            usual.lines().filter(|line| !changes.lines().any(|change| key(change) == key(line)));
+        let lines: Vec<_> = changes.lines().filter(|line| line.contains('=')).chain(kept).collect();
+        self.write(&format!("{name}.toml"), lines.join("\n") + INDEX);
+        self.json(&format!("parasol policy draft {name}.toml --out {name}.policy --dev bob"));
+        PolicyFile::load(&self.path(&format!("{name}.policy"))).unwrap()
+    }
+
+    /// Drafts, offers and accepts it.
+    #[track_caller]
+    pub fn open(&self, name: &str, changes: &str) -> PolicyFile {
+        let policy = self.draft(name, changes);
+        self.json(&format!("parasol policy offer {name}.policy --dev alice"));
+        self.json(&format!("parasol policy accept {name}.policy --fund --dev bob"));
+        policy
+    }
+
+    /// All of an account's money, free or on hold.
+    pub fn total(&self, account: &str) -> u128 {
+        let funds = self
+            .chain()
+            .state()
+            .unwrap()
+            .balance(&parasol::keys::parse_account(account).unwrap())
+            .unwrap();
+        funds.free + funds.held
+    }
+}

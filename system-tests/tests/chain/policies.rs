@@ -1,0 +1,177 @@
+//! One policy at a time, through the commands.
+
+use parasol::policy_file::PolicyFile;
+use parasol_files::document::Document;
+use parasol_policy::UNIT;
+use parasol_system_tests::{amount, World};
+use serde_json::json;
+use std::os::unix::fs::PermissionsExt;
+
+#[test]
+fn a_dull_month_pays_a_derived_account_once_and_a_sunny_one_submits_nothing() {
+    let world = World::running();
+    let policy = world.draft("roof", "insuree");
+    assert_eq!(world.path("roof.policy").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    assert_ne!(policy.insuree, parasol::keys::parse_account("bob").unwrap());
+    world
+        .run("parasol policy draft roof.toml --out roof.policy --dev bob")
+        .failed(1, "never overwritten");
+    world
+        .run("parasol policy accept roof.policy --dev bob")
+        .failed(1, "has not offered exactly these terms");
+    world.run("parasol policy offer roof.policy --dev charlie").failed(1, "can offer this policy");
+    assert_eq!(world.json("parasol policy offer roof.policy --dev alice")["status"], "offered");
+    world.run("parasol policy accept roof.policy --dev bob").failed(1, "--fund");
+    assert_eq!(
+        world.json(
+            "PARASOL_KEY=//Bob parasol policy accept roof.policy --fund --radiance radiance.csv"
+        )["status"],
+        "open"
+    );
+
+    let before = world.total(&policy.insuree.to_string());
+    assert_eq!(world.json("parasol claim submit roof.policy --dev bob")["paid"], "1000");
+    assert_eq!(world.json("parasol claim submit roof.policy --dev bob")["paid"], "0");
+    assert_eq!(world.total(&policy.insuree.to_string()), before + 950 * UNIT);
+    assert!(
+        amount(
+            &world.json("parasol account send ferdie --all --policy roof.policy --dev bob")
+                ["amount"]
+        ) > 1000 * UNIT
+    );
+
+    let sunny = world.open("sunny", "cover = '2019-03-01..2019-04-01'");
+    let nonce = || world.chain().state().unwrap().balance(&sunny.insuree).unwrap().nonce;
+    let (before, refusal) = (
+        nonce(),
+        world
+            .run("parasol claim submit sunny.policy --dev bob --json")
+            .failed(3, "not below the threshold of 108.00")
+            .json(),
+    );
+    assert!(refusal["index_kwh_per_m2"].as_f64().unwrap() > 150.0 && nonce() == before);
+
+    let listed = world.json("parasol policy list .")["policies"].take();
+    assert_eq!(
+        json!([listed[0]["status"], listed[0]["paid"], listed[1]["status"]]),
+        json!(["ended", "1000", "open"])
+    );
+    let book = world.json("parasol portfolio alice");
+    assert_eq!(
+        json!([
+            book["open_exposure"],
+            book["premiums_earned"],
+            book["claims_paid"],
+            book["loss_ratio"]
+        ]),
+        json!(["1000", "50", "1000", 20.0])
+    );
+    assert!(world
+        .run("parasol portfolio alice --csv")
+        .stdout
+        .ends_with("total,open,,1000,50,1000,,50,20.0\n"));
+
+    // February is worst in 2001 at one site, and March in 2002 at the other.
+    let history = |bad_year| {
+        (2001..2005)
+            .flat_map(|year| {
+                (1..=12).map(move |month| {
+                    format!("{year}-{month:02},{}\n", if year == bad_year { 60 } else { 130 })
+                })
+            })
+            .collect::<String>()
+    };
+    [("one.csv", 2001), ("two.csv", 2002)].iter().for_each(|(name, year)| {
+        world.write(name, format!("month,ghi (kWh/m2)\n{}", history(*year)))
+    });
+    let spread = world.json(
+        "parasol portfolio alice --history roof.policy one.csv --history sunny.policy two.csv",
+    )["amortisation"]
+        .take();
+    assert_eq!([&spread["worst_year_payout"], &spread["sum_of_site_worsts"]], ["1000", "2000"]);
+
+    world.json("parasol policy cancel sunny.policy --dev bob");
+    assert_eq!(world.json("parasol policy cancel sunny.policy --dev alice")["status"], "ended");
+    assert_eq!(world.json("parasol account show bob")["held"], "0");
+}
+
+#[test]
+fn a_drafter_cannot_hide_other_terms_in_the_file() {
+    let mut world = World::with_imagery();
+    world.start_node();
+    let honest = world.draft("roof", "");
+    let key = parasol_files::strings::Strings::default()
+        .find(&honest.string)
+        .unwrap()
+        .commit_key(2000)
+        .unwrap();
+    let cheat = |change: &dyn Fn(&mut PolicyFile), recommit: bool| {
+        let mut policy = honest.clone();
+        change(&mut policy);
+        if recommit {
+            policy.periods[0].commitment =
+                policy.periods[0].index.commit(policy.class, &key).unwrap();
+        }
+        policy.id = policy.terms().unwrap().id(&policy.insurer);
+        world.write("cheat.policy", policy.to_json().unwrap());
+        world.run("parasol policy check cheat.policy --radiance radiance.csv")
+    };
+    cheat(&|_| (), true).succeeded();
+    cheat(&|policy| policy.periods[0].index.expected /= 2, false)
+        .failed(1, "its commitment is not to its weights");
+    cheat(&|policy| policy.periods[0].index.expected /= 2, true)
+        .failed(1, "expected sunlight is not the one shown");
+    cheat(&|policy| policy.periods[0].index.intercept *= 2, true)
+        .failed(1, "weights are not the ones");
+    cheat(
+        &|policy| policy.periods[0].requests[0].cells[0].latitude_microdegrees += 1_000_000,
+        true,
+    )
+    .failed(1, "other imagery");
+    let brighter_ground = |policy: &mut PolicyFile| {
+        policy.cover.sources[0].calibrations[0]
+            .ground_albedo
+            .values_mut()
+            .flatten()
+            .for_each(|[_, albedo]| *albedo += 0.1);
+        let period = &mut policy.periods[0];
+        period.index = policy
+            .cover
+            .model(period.days)
+            .unwrap()
+            .round(period.expected_kwh_per_m2, period.index.blinding.clone())
+            .unwrap();
+    };
+    cheat(&brighter_ground, true)
+        .failed(1, "ground albedo is not what this radiance history gives");
+    cheat(&|policy| policy.periods[0].index.weights[0][9] /= 2, true)
+        .failed(1, "weights are not the ones");
+
+    let offer = parasol::chain::Call::insurance(
+        "offer",
+        PolicyFile::load(&world.path("cheat.policy")).unwrap().terms().unwrap(),
+    );
+    world.chain().submit(&parasol_system_tests::bulk::key("alice"), &offer).unwrap();
+    world.run("parasol policy accept cheat.policy --dev bob").failed(1, "do not trust this policy");
+}
+
+#[test]
+fn a_revoked_providers_policy_is_voided_and_its_signature_pays_nothing() {
+    let world = World::running();
+    world.open("roof", "");
+    world.json("parasol claim prove roof.policy --out claim.json");
+    assert_eq!(
+        world.json("parasol council propose revoke-provider 0 --dev alice")["executed"],
+        true
+    );
+    world.run("parasol claim submit claim.json --dev charlie").failed(1, "revoked");
+    world
+        .run("parasol council propose remove-validator alice --dev alice")
+        .failed(6, "LastValidator");
+    let before = ["alice", "bob"].map(|who| world.total(who));
+    assert_eq!(world.json("parasol policy void roof.policy --dev charlie")["status"], "ended");
+    assert_eq!(["alice", "bob"].map(|who| world.total(who)), before);
+    assert!(["alice", "bob"]
+        .iter()
+        .all(|who| world.json(&format!("parasol account show {who}"))["held"] == "0"));
+}

@@ -1,0 +1,91 @@
+//! Files that are too large or damaged, under caps on memory and processor time.
+
+use crate::SCENE;
+use parasol_system_tests::{real_data, repository, Outcome, World, INDEX};
+
+fn capped(world: &World, command: &str) -> Outcome {
+    world.run(&format!("ulimit -d 524288 -t 60; export RAYON_NUM_THREADS=2; exec {command}"))
+}
+
+#[test]
+fn a_file_past_its_limit_is_refused_unread() {
+    let world = World::with_imagery();
+    world.run("truncate -s 50G huge").succeeded();
+    let refusals = [
+        ("parasol quote --history huge", "limit of 256 MiB"),
+        ("parasol quote --history /dev/zero", "limit of 256 MiB"),
+        ("parasol quote --history radiance.csv --terms huge", "limit of 1 MiB"),
+        ("parasol policy check huge", "limit of 256 MiB"),
+        ("parasol setup verify huge", "not a reference string"),
+        ("parasol-provider inspect huge --site 0,0", "limit of 2048 MiB"),
+    ];
+    for (command, cause) in refusals {
+        capped(&world, command).failed(1, cause);
+    }
+}
+
+#[test]
+fn too_many_periods_or_samples_are_refused() {
+    let world = World::with_imagery();
+    let terms = |text: &str| parasol::terms::TermsFile::parse(text);
+    assert!(terms("cover = '2027-01-01..2033-01-01'\nperiods = 'monthly'")
+        .unwrap()
+        .periods()
+        .err()
+        .unwrap()
+        .to_string()
+        .contains("the most is 60"));
+    assert!(terms("cover = '2027-01-01..2127-01-01'")
+        .err()
+        .unwrap()
+        .to_string()
+        .contains("over ten years"));
+    world.write(
+        "terms.toml",
+        format!(
+            "cover = '2027-01-01..2031-01-01'\nutc_offset = '-07:00'\nevery_minutes = 1{INDEX}"
+        ),
+    );
+    let long = parasol::terms::TermsFile::load(&world.path("terms.toml")).unwrap();
+    assert!(long
+        .cover()
+        .unwrap()
+        .0
+        .model(long.cover)
+        .err()
+        .unwrap()
+        .to_string()
+        .contains("at most 524288 samples"));
+}
+
+#[test]
+fn a_truncated_or_corrupted_string_or_policy_is_named() {
+    let world = World::default();
+    for (name, command) in [
+        ("reference.string", "parasol setup verify damaged"),
+        ("roof.policy", "parasol policy check damaged --string reference.string"),
+    ] {
+        let whole = std::fs::read(repository("system-tests/fixtures/v1").join(name)).unwrap();
+        world.write(name, &whole);
+        world.write("damaged", &whole[..whole.len() / 2]);
+        capped(&world, command).failed(1, "truncated");
+        let mut changed = whole.clone();
+        changed[whole.len() / 2..][..64].fill(0xff);
+        world.write("damaged", changed);
+        capped(&world, command).failed(1, "corrupted");
+    }
+}
+
+#[test]
+fn a_truncated_or_corrupted_scene_is_named() {
+    let Some(scene) = real_data(SCENE) else { return };
+    let (world, whole) = (World::default(), std::fs::read(scene).unwrap());
+    let mut changed = whole.clone();
+    changed[whole.len() / 2..][..4096].fill(0x55);
+    for damaged in [&whole[..100], &whole[..whole.len() / 2], &changed] {
+        world.write("damaged.nc", damaged);
+        capped(&world, "parasol-provider ingest damaged.nc --store store")
+            .failed(1, "truncated, corrupted");
+    }
+    assert_eq!(world.run("find store -name '*.scene'").stdout, "");
+}

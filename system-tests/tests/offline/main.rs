@@ -1,0 +1,22 @@
+//! The programs without a chain: files, the index, prices, the provider and the ceremony.
+
+mod ceremony;
+mod estimate;
+mod fixtures;
+mod limits;
+mod provider;
+mod quote;
+mod reference;
+mod saved_forms;
+
+const RADIANCE: &str = "desert-rock/goes16-band2-2019q1.csv";
+const SCENE: &str =
+    "goes-scene/OR_ABI-L1b-RadM1-M3C01_G16_s20171931811268_e20171931811326_c20171931811369.nc";
+
+#[track_caller]
+fn assert_near(value: &serde_json::Value, expected: f64, tolerance: f64) {
+    assert!(
+        (value.as_f64().unwrap() - expected).abs() <= tolerance,
+        "{value} is not within {tolerance} of {expected}"
+    );
+}

@@ -1,0 +1,187 @@
+//! `parasol-provider`: real scenes, the store, and the service.
+
+use crate::{assert_near, RADIANCE, SCENE};
+use parasol_claim::{Answer, BasisPoints, GapRule, Request, Secret};
+use parasol_files::radiance::Column;
+use parasol_files::{document::Document, strings, time};
+use parasol_system_tests::{real_data, World, SITE, TOKEN};
+use serde_json::json;
+
+/// 2019-02-01 at 19:00 UTC.
+const NOON: i64 = 1_549_047_600;
+
+fn request(place: [f64; 2], band: u8, times: Vec<i64>) -> Request {
+    let gaps = GapRule { tolerance_seconds: 450, reach_seconds: 5400, limit: BasisPoints(5000) };
+    let (string, cells) = (strings::development_key().string, vec![Column::PIXEL.at(place)]);
+    Request {
+        salt: Secret::random(&mut rand::thread_rng()),
+        genesis: [1; 32],
+        string,
+        slots: 256,
+        band,
+        gaps,
+        cells,
+        times,
+    }
+}
+
+fn answer(world: &World, request: &Request, from: &str) -> Answer {
+    world.write("request.json", request.to_json().unwrap());
+    world.json(&format!(
+        "rm -f answer.json; parasol-provider answer request.json --out answer.json --dev {from}"
+    ));
+    let answer = Answer::load(&world.path("answer.json")).unwrap();
+    parasol::data::check(&answer, request, &Default::default()).unwrap();
+    answer
+}
+
+fn attestation(answer: Answer) -> parasol_claim::Attestation {
+    parasol::claim::attestations(&[answer]).expect("the answer is a notice").remove(0)
+}
+
+#[test]
+fn the_real_scene_gives_its_published_pixels() {
+    let Some(scene) = real_data(SCENE) else { return };
+    let (world, inspect) = (World::default(), format!("parasol-provider inspect '{scene}' --site"));
+    let (good, flagged) = (
+        world.json(&format!("{inspect} 39.97694,-101.16595")),
+        world.json(&format!("{inspect} 41.71638,-96.92413")),
+    );
+    assert_eq!(json!([good["row"], good["column"], good["usable"]]), json!([500, 500, true]));
+    assert_near(&good["radiance"], 134.8604, 0.0001);
+    assert_eq!(
+        json!([flagged["row"], flagged["column"], flagged["dqf"], flagged["usable"]]),
+        json!([369, 856, 2, false])
+    );
+    for elsewhere in ["36.6,-116.0", "-33.9,151.2"] {
+        world.run(&format!("{inspect} {elsewhere}")).failed(1, "outside the scene");
+    }
+}
+
+#[test]
+fn ingest_survives_a_kill_and_a_repeat_and_a_flagged_pixel_is_a_gap() {
+    let Some(scene) = real_data(SCENE) else { return };
+    let (world, ingest) =
+        (World::default(), format!("parasol-provider ingest '{scene}' --store store"));
+    // The limit on file size kills it part of the way through the scene.
+    assert_eq!(world.run(&format!("ulimit -f 500; exec {ingest}")).code, None);
+    assert_eq!(
+        [world.json(&ingest)["ingested"].take(), world.json(&ingest)["ingested"].take()],
+        [1, 0]
+    );
+    assert_eq!(world.run("find store/band1 -type f | wc -l").stdout.trim(), "1");
+    let ask = |place| answer(&world, &request(place, 1, vec![1_499_883_000]), "--store store");
+    assert_eq!(attestation(ask([39.97694, -101.16595])).samples[0][1], 1_348_604);
+    assert!(matches!(ask([41.71638, -96.92413]), Answer::NoData(_)));
+}
+
+#[test]
+fn a_real_dropout_is_filled_from_its_neighbour_and_counted() {
+    let Some(radiance) = real_data(RADIANCE) else { return };
+    let at = |clock: &str| {
+        format!("2019-03-12T{clock}Z").parse::<jiff::Timestamp>().unwrap().as_second()
+    };
+    let (world, request) =
+        (World::default(), request([36.62373, -116.01947], 2, vec![at("23:00"), at("23:40")]));
+    let from_file = attestation(answer(
+        &world,
+        &request,
+        &format!("--radiance '{radiance}' --site 36.62373,-116.01947"),
+    ));
+    assert!(
+        from_file.gaps == [1]
+            && from_file.samples[1] == from_file.samples[0]
+            && from_file.samples[0][1] > 0
+    );
+    world.json(&format!(
+        "parasol-provider ingest '{radiance}' --site 36.62373,-116.01947 --store store"
+    ));
+    assert_eq!(attestation(answer(&world, &request, "--store store")).samples, from_file.samples);
+}
+
+#[test]
+fn a_request_that_got_a_notice_never_gets_data_too() {
+    let (world, ingest) = (
+        World::with_imagery(),
+        "parasol-provider ingest --site 35.123456,-106.654321 --store store",
+    );
+    world.json(&format!("grep -v ^2019-02 radiance.csv > part.csv; {ingest} part.csv"));
+    let first = request(SITE, 2, vec![NOON]);
+    assert!(matches!(answer(&world, &first, "--store store"), Answer::NoData(_)));
+    world.json(&format!("{ingest} radiance.csv"));
+    assert!(matches!(answer(&world, &first, "--store store"), Answer::NoData(_)));
+    assert!(matches!(
+        answer(&world, &request(SITE, 2, vec![NOON]), "--store store"),
+        Answer::Attestation(_)
+    ));
+}
+
+#[test]
+fn the_service_guards_its_door_and_logs_no_site() {
+    let mut world = World::with_imagery();
+    world.start_provider(&["--rate", "7"]);
+    let url = format!("http://127.0.0.1:{}", world.provider_port);
+    let agent =
+        ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().new_agent();
+    let post = |token: &str, body: &[u8]| {
+        let sent = agent
+            .post(format!("{url}/v1/answer"))
+            .header("authorization", format!("Bearer {token}"))
+            .send(body);
+        sent.map(|response| response.status().as_u16()).ok()
+    };
+    let ask = |token, place, time| {
+        post(token, &request(place, 2, vec![time]).to_json().unwrap()).unwrap()
+    };
+    assert_eq!(agent.get(format!("{url}/health")).call().unwrap().status(), 200);
+    assert_eq!(
+        [ask("wrong", SITE, NOON), ask("", SITE, NOON), ask(TOKEN, SITE, NOON)],
+        [401, 401, 200]
+    );
+    assert_eq!(
+        [
+            ask(TOKEN, SITE, time::now() + 3600),
+            ask(TOKEN, SITE, time::now() - 3600),
+            ask(TOKEN, [10.0, -70.0], NOON)
+        ],
+        [409, 409, 422]
+    );
+    assert_eq!(post(TOKEN, b"{\"format\": 35.123456}"), Some(400));
+    // The server may hang up before the sender has finished.
+    post(TOKEN, &vec![b' '; 9 << 20]);
+    assert!((0..8).any(|_| post(TOKEN, b"") == Some(429)));
+    let log = world.read("provider.log");
+    assert!(
+        log.contains(" 413 in")
+            && !["35.12", "3512", "106.65", "2019", "15490", TOKEN]
+                .iter()
+                .any(|secret| log.contains(secret)),
+        "{log}"
+    );
+}
+
+#[test]
+fn the_client_retries_a_provider_that_comes_up_late_and_names_a_wrong_token() {
+    let mut world = World::with_imagery();
+    world.start_provider(&[]);
+    world.provider = None;
+    world.write("token", TOKEN);
+    let providers = parasol::data::Providers {
+        urls: vec![format!("http://127.0.0.1:{}", world.provider_port)],
+        token_file: Some(world.path("token")),
+        provider_timeout: 30,
+    };
+    std::thread::scope(|scope| {
+        let asking = scope.spawn(|| providers.ask(0, &request(SITE, 2, vec![NOON])).is_ok());
+        std::thread::sleep(std::time::Duration::from_millis(200));
+        world.start_provider(&[]);
+        assert!(asking.join().unwrap());
+    });
+    world.write("token", "another-token-entirely");
+    assert!(providers
+        .ask(0, &request(SITE, 2, vec![NOON]))
+        .err()
+        .unwrap()
+        .to_string()
+        .contains("token is missing or wrong"));
+}

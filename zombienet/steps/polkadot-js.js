@@ -1,0 +1,41 @@
+const assert = require("node:assert/strict");
+const { UNIT, VALIDATORS, pair, script } = require("./network");
+
+// Resolves once finalised, to the events by name and any error by name.
+function send(api, transaction, signer) {
+  return new Promise((resolve, reject) =>
+    transaction
+      .signAndSend(pair(signer), ({ status, events, dispatchError }) => {
+        if (!status.isFinalized) return;
+        const named = Object.fromEntries(events.map(({ event }) => [`${event.section}.${event.method}`, event.data]));
+        resolve({ events: named, error: dispatchError && api.registry.findMetaError(dispatchError.asModule) });
+      })
+      .catch(reject),
+  );
+}
+
+module.exports = script({
+  async "offer-accept-claim"(network) {
+    const [api, policy] = [await network.api("north"), await network.draft("roof")];
+    const { insurance } = api.tx;
+    // The one argument of the call that the command prints.
+    const printed = async (args) => api.createType("Call", (await network.parasol("north", "Nobody", `${args} --print-call`)).calls[0].data).args[0];
+
+    const offered = await send(api, insurance.offer(await printed("policy offer roof.policy")), "North");
+    assert.equal(offered.events["insurance.Offered"].policy.toHex(), policy);
+    const stranger = await send(api, insurance.accept(policy), "South");
+    assert.deepEqual([stranger.error.section, stranger.error.name], ["insurance", "NotAParty"]);
+    const accepted = await send(api, insurance.accept(policy), "Owner");
+    assert.equal(accepted.events["insurance.Accepted"].premium.toBigInt(), 50n * UNIT);
+
+    const claim = (await printed("claim submit roof.policy")).toJSON();
+    const another = (await printed("claim submit roof.policy")).toJSON();
+    const spliced = await send(api, insurance.claim({ ...claim, proof: claim.proof.slice(0, 66) + another.proof.slice(66) }), "South");
+    assert.deepEqual([spliced.error.name, spliced.error.docs.join(" ")], ["InvalidProof", "The proof does not hold."]);
+    const paid = await send(api, insurance.claim(claim), "South");
+    assert.equal(paid.events["insurance.ClaimPaid"].amount.toBigInt(), 1000n * UNIT);
+    assert.equal(paid.events["transactionPayment.TransactionFeePaid"].actualFee.toBigInt(), 0n);
+    assert.equal(api.tx.sudo, undefined);
+    await network.agree(VALIDATORS, 1);
+  },
+});
