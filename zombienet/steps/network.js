@@ -123,7 +123,9 @@ class Network {
   async join(name, args = []) {
     const log = fs.openSync(path.join(this.info.tmpDir, `${name}.log`), "a");
     const place = ["--chain", this.info.chainSpecPath, "--base-path", path.join(this.folder, name), "--rpc-port", "9950"];
-    const peers = ["--listen-addr", "/ip4/127.0.0.1/tcp/30350/ws", "--bootnodes", this.info.nodesByName.north.multiAddress, "--allow-private-ip"];
+    const addresses = (await (await this.api("north")).rpc.system.localListenAddresses()).map(String);
+    const north = addresses.find((address) => address.startsWith("/ip4/127.0.0.1/"));
+    const peers = ["--listen-addr", "/ip4/127.0.0.1/tcp/30350/ws", "--bootnodes", north, "--allow-private-ip"];
     spawn("parasol-node", [...place, ...peers, "--no-mdns", "--no-telemetry", "--no-prometheus", ...args], { stdio: ["ignore", log, log] }).unref();
     this.urls[name] = "ws://127.0.0.1:9950";
     await this.api(name);

@@ -93,24 +93,22 @@ impl State<'_> {
         Failure::Refused { name, detail }
     }
 
-    /// The events of the block's extrinsic at `index`.
-    pub fn events(&self, index: usize) -> Result<Vec<Event>> {
-        let (all, mut own) = (self.chain.wait(self.at.events().fetch())?, Vec::new());
+    /// The events of the block's extrinsics, each after its extrinsic's index.
+    pub fn all_events(&self) -> Result<Vec<(usize, Event)>> {
+        let (all, mut events) = (self.chain.wait(self.at.events().fetch())?, Vec::new());
         for event in all.iter() {
             let event = event?;
-            if event.phase() == Phase::ApplyExtrinsic(index as u32) {
-                own.push(Event {
-                    pallet: event.pallet_name().into(),
-                    name: event.event_name().into(),
-                    fields: event.field_bytes().into(),
-                });
+            if let Phase::ApplyExtrinsic(index) = event.phase() {
+                let (pallet, name) = (event.pallet_name().into(), event.event_name().into());
+                events.push((index as usize, Event { pallet, name, fields: event.field_bytes().into() }));
             }
         }
-        Ok(own)
+        Ok(events)
     }
 
     fn receipt(&self, index: usize, resumed: bool) -> Result<Result<Receipt, Failure>> {
-        let (events, mut refusals) = (self.events(index)?, Vec::new());
+        let own = self.all_events()?.into_iter().filter(|(extrinsic, _)| *extrinsic == index);
+ let (events, mut refusals): (Vec<_>, _) = (own.map(|(_, event)| event).collect(), Vec::new());
         for Event { pallet, name, fields } in &events {
             match (pallet.as_str(), name.as_str(), &fields[..]) {
                 ("System", "ExtrinsicFailed", error) => return Ok(Err(self.refusal(error))),

@@ -16,7 +16,7 @@ static RUNNING: Mutex<Vec<Weak<Mutex<Child>>>> = Mutex::new(Vec::new());
 /// One of Parasol's programs: beside this one if it is there, and else on the path.
 pub fn program(name: &str) -> Command {
     let own = std::env::current_exe().unwrap_or_default();
-    // Test programs stand one folder below the others.
+    // Tests and examples stand one folder below the programs.
     let beside =
         own.ancestors().skip(1).take(2).map(|folder| folder.join(name)).find(|path| path.is_file());
     Command::new(beside.unwrap_or_else(|| name.into()))

@@ -10,7 +10,7 @@ fn follow(page: &str) -> String {
     let script: String =
         text.split("```sh\n").skip(1).map(|block| block.split_once("```").unwrap().0).collect();
     let script = script.replace(":8640", &format!(":{}", world.provider_port));
-    let prelude = "unset PARASOL_PROVIDER PARASOL_PROVIDER_TOKEN; trap 'jobs -p | xargs -r kill' EXIT; mkdir empty; cd empty";
+    let prelude = "unset PARASOL_PROVIDER PARASOL_PROVIDER_TOKEN; export no_proxy=127.0.0.1; trap 'jobs -p | xargs -r kill' EXIT; mkdir empty; cd empty";
     world.run(&format!("{prelude}\n{script}")).succeeded().stdout
 }
 

@@ -1,0 +1,28 @@
+//! ABI Level 1b files, and scenes as the store keeps them.
+#![no_main]
+
+use parasol_files::radiance::Column;
+use parasol_provider::{answer::Imagery, scene::Scene, store::Store};
+use std::sync::LazyLock;
+
+const PLACE: [f64; 2] = [39.97694, -101.16595];
+
+fn read_as_stored(bytes: &[u8]) {
+    static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
+    let (store, day) = (Store::create(FOLDER.path()).unwrap(), FOLDER.path().join("band1/scenes/1970-01-01"));
+    std::fs::create_dir_all(&day).unwrap();
+    std::fs::write(day.join("0-0.scene"), bytes).unwrap();
+    drop(store.reader(1, &["3x3".parse::<Column>().unwrap().at(PLACE)]).unwrap().scans(0..=1));
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if bytes.starts_with(b"PSCENE") {
+        return read_as_stored(bytes);
+    }
+    let Ok(scene) = Scene::from_bytes(bytes) else { return };
+    let grid = scene.calibrated.grid;
+    let around = grid.locate(PLACE).and_then(|pixel| grid.around(pixel, 1));
+    for window in around.into_iter().chain(grid.covering([39.9, -101.2, 40.0, -101.1], 8)) {
+        drop(scene.pixels(&window));
+    }
+});

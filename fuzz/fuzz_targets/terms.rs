@@ -1,0 +1,33 @@
+//! Terms files, and the small values that they and flags are written in.
+#![no_main]
+
+use parasol::terms::{Address, Percent, Seconds, TermsFile};
+use parasol_files::{
+    coins::Coins,
+    radiance::{Column, Place},
+    time::{DateRange, UtcOffset},
+};
+use std::{fmt::Display, str::FromStr};
+
+/// Whatever is read is written in a way that reads the same.
+fn round_trip<T: FromStr + Display>(text: &str) {
+    if let Ok(written) = text.parse::<T>().map(|value| value.to_string()) {
+        assert_eq!(written.parse::<T>().ok().map(|value| value.to_string()), Some(written));
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Ok(text) = parasol_files::text::decode(bytes) else { return };
+    if let Ok(terms) = TermsFile::parse(&text) {
+        drop(terms.payouts());
+        drop(terms.periods().and_then(|periods| terms.premiums(periods.len())));
+    }
+    for value in text.split('"').skip(1).take(1) {
+        round_trip::<Coins>(value);
+        round_trip::<Column>(value);
+        round_trip::<DateRange>(value);
+        round_trip::<UtcOffset>(value);
+        round_trip::<parasol_claim::PublicKey>(value);
+        drop((value.parse::<Percent>(), value.parse::<Seconds>(), value.parse::<Place>(), value.parse::<Address>()));
+    }
+});
