@@ -10,7 +10,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 /// The id of the development string, so that a node need not make the string to know its key.
-const DEVELOPMENT_ID: &str = "0000000000000000000000000000000000000000000000000000000000000000";
+const DEVELOPMENT_ID: &str = "68ce51807c935b3086199e6072fa5a0ad135153d27b2f44f10919b8dcecd3e65";
 
 /// A reference string on disk.
 pub type StringFile = ReferenceString<File>;

@@ -84,7 +84,7 @@ impl Portfolio {
 
     /// A row for each policy, then one of totals that include the policies which have ended.
     pub fn to_csv(&self) -> Result<String> {
-        let mut csv = csv::Writer::from_writer(Vec::new());
+        let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
         csv.write_record([
             "policy",
             "status",

@@ -117,7 +117,7 @@ impl Watcher<'_> {
         receipt
             .refusals
             .into_iter()
-            .for_each(|(_, refusal)| drop(self.note::<()>(Err(refusal.into()), None, round)));
+            .for_each(|(_, refusal)| _ = self.note::<()>(Err(refusal.into()), None, round));
     }
 
     /// Deals with one policy, and adds its claims to `claims`.

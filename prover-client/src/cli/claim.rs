@@ -183,7 +183,7 @@ fn submit_policy(
             Ok(Action::AlreadyPaid) => {}
             // Another period's claim must not wait for this one's provider.
             Err(error) => {
-                drop(trouble.get_or_insert(error.context(format!("period {}", index + 1))))
+                trouble.get_or_insert(error.context(format!("period {}", index + 1)));
             }
         }
     }

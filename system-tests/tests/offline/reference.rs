@@ -6,6 +6,9 @@ use parasol_irradiance::clear_sky::{
 use parasol_irradiance::{sun::Sun, Site};
 use parasol_system_tests::real_data;
 
+/// The r.sun files label each row 10° north of where it was computed, as their noon elevations show.
+const MISLABELLED_DEG: f64 = 10.0;
+
 fn rows(name: &str) -> Option<Vec<(String, Vec<f64>)>> {
     let text = std::fs::read_to_string(real_data(&format!("reference/{name}"))?).unwrap();
     let row = |line: &str| {
@@ -44,6 +47,8 @@ fn the_clear_sky_is_within_half_a_percent_or_a_watt_at_every_instant() {
     for (day, row) in rows {
         let above = SOLAR_CONSTANT_W_PER_M2
             / Sun::at(0.0, 0.0, midnight(&day) + 43_200).unwrap().distance_au.powi(2);
+        let noon = Sun::at(row[1] - MISLABELLED_DEG, 0.0, midnight(&day) + 43_200).unwrap();
+        assert!(row[0] != 12.0 || (noon.elevation_deg - row[4]).abs() < 1.0, "day {day}: {row:?}");
         let through = Transmittance::new(row[4], row[2], row[3]);
         for (ours, theirs) in [
             (above * through.beam * row[4].to_radians().sin(), row[5]),
@@ -62,7 +67,7 @@ fn the_clear_sky_is_within_half_a_percent_or_a_watt_over_every_day() {
     let Some(rows) = rows("esra_rsun_daily.csv") else { return };
     for (day, row) in rows {
         let site =
-            Site { latitude: row[0], longitude: 0.0, elevation_m: row[1], linke: [row[2]; 12] };
+            Site { latitude: row[0] - MISLABELLED_DEG, longitude: 0.0, elevation_m: row[1], linke: [row[2]; 12] };
         let ours = 1000.0 * irradiation_kwh_per_m2(&site, midnight(&day)..midnight(&day) + 86_400);
         assert!(
             (ours - row[5]).abs() <= (0.005 * row[5]).max(24.0),

@@ -112,7 +112,7 @@ impl Machine {
             100..120 => _ = idle(),
             // Accounts close, so that later payouts find them gone.
             120..140 => {
-                drop(Balances::transfer_all(from(self.rng.gen_range(5..=12)), STRANGER, false))
+                _ = Balances::transfer_all(from(self.rng.gen_range(5..=12)), STRANGER, false)
             }
             _ => {}
         }
@@ -143,8 +143,9 @@ fn money_is_conserved_no_limit_is_passed_and_no_hold_remains() {
             if call % 500 == 0 {
                 assert_ok!(Insurance::check_invariants());
             }
-            if call == CALLS - 400 {
-                assert_ok!(Insurance::revoke_provider(RuntimeOrigin::root(), 0));
+            // Near the end, at a moment when there are policies to void.
+            if call > CALLS - 5000 && call % 50 == 0 && Policies::<Test>::iter_keys().count() > 3 {
+                _ = Insurance::revoke_provider(RuntimeOrigin::root(), 0);
             }
         }
         assert_eq!(

@@ -74,7 +74,8 @@ fn a_policy_keeps_the_verifying_key_it_was_written_under() {
         let old = open(terms());
         assert_ok!(Insurance::activate_key(root(), bounded(synthetic::longest_key())));
         assert_noop!(Insurance::offer(from(INSURER), terms_with(2, 1)), E::KeyNotActive);
-        assert_noop!(submit(claim(open(Terms { key: 1, ..terms() }), 0, 0)), E::BadSignature);
+        let new = open(Terms { key: 1, ..terms() });
+        assert_noop!(submit(claim(new, 0, 0)), E::BadSignature);
         assert_ok!(submit(claim(old, 0, 0)));
     });
 }
