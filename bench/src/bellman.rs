@@ -27,7 +27,10 @@ fn scalar(value: ArkFr) -> Fr {
 struct Claim<'a>(&'a Workload);
 
 impl Circuit<Bn256> for Claim<'_> {
-    fn synthesize<CS: ConstraintSystem<Bn256>>(&self, system: &mut CS) -> Result<(), SynthesisError> {
+    fn synthesize<CS: ConstraintSystem<Bn256>>(
+        &self,
+        system: &mut CS,
+    ) -> Result<(), SynthesisError> {
         let small = |value: u64| Fr::from_repr(value.into()).unwrap();
         let gate = |a: Fr, b: Fr| {
             let mut c = a;
@@ -38,14 +41,16 @@ impl Circuit<Bn256> for Claim<'_> {
         let (mut total, whole) = (LinearCombination::zero() - bound, Coeff::Full(small(10_000)));
         for [f, l, w] in &self.0.samples {
             let mut value = Fr::zero();
-            let (_, _, albedo) = system.multiply(|| Ok(gate(small(*f), small(*l))).inspect(|gate| value = gate.2))?;
+            let (_, _, albedo) = system
+                .multiply(|| Ok(gate(small(*f), small(*l))).inspect(|gate| value = gate.2))?;
             let (copy, _, part) = system.multiply(|| Ok(gate(value, small(*w))))?;
             system.enforce_zero(LinearCombination::from(albedo) - copy);
             total = total + (whole, part);
         }
         let mut place = Fr::one();
         for bit in &self.0.bits {
-            let (a, b, c) = system.multiply(|| Ok(gate(small((*bit).into()), small((*bit).into()))))?;
+            let (a, b, c) =
+                system.multiply(|| Ok(gate(small((*bit).into()), small((*bit).into()))))?;
             system.enforce_zero(LinearCombination::from(a) - b);
             system.enforce_zero(LinearCombination::from(a) - c);
             total = total - (Coeff::Full(place), a);
@@ -63,11 +68,14 @@ fn reference_string(gates: usize) -> SRS<Bn256> {
     let inverse = x.inverse().unwrap();
     let convert = |point: ark_bn254::G1Affine| -> G1Affine {
         let mut encoded = G1Uncompressed::empty();
-        encoded.as_mut().copy_from_slice(&[point.x, point.y].map(|c| c.into_bigint().to_bytes_be()).concat());
+        encoded
+            .as_mut()
+            .copy_from_slice(&[point.x, point.y].map(|c| c.into_bigint().to_bytes_be()).concat());
         encoded.into_affine_unchecked().unwrap()
     };
     let powers = |first: ArkFr, ratio: ArkFr, count: usize| {
-        let exponents: Vec<_> = std::iter::successors(Some(first), |e| Some(*e * ratio)).take(count).collect();
+        let exponents: Vec<_> =
+            std::iter::successors(Some(first), |e| Some(*e * ratio)).take(count).collect();
         G1Projective::generator().batch_mul(&exponents).into_iter().map(convert).collect()
     };
     let h = |exponent: ArkFr| G2Affine::one().mul(scalar(exponent)).into_affine();
@@ -99,7 +107,8 @@ impl<'a> Prover<'a> {
 
     pub fn verify(&self, proof: &Proof<Bn256>) {
         let rng = bellman_rand::thread_rng();
-        let mut verifier = MultiVerifier::<_, _, Basic, _>::new(self.claim, &self.string, rng).unwrap();
+        let mut verifier =
+            MultiVerifier::<_, _, Basic, _>::new(self.claim, &self.string, rng).unwrap();
         verifier.add_proof(proof, &[scalar(self.claim.0.bound)], |_, _| None);
         assert!(verifier.check_all());
     }

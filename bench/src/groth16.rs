@@ -14,7 +14,8 @@ impl ConstraintSynthesizer<Fr> for &Workload {
         let mut total = vec![(-Fr::from(1), system.new_input_variable(|| Ok(self.bound))?)];
         for sample in &self.samples {
             let [f, l, w] = sample.map(Fr::from);
-            let [f, l, w, albedo, part] = [f, l, w, f * l, f * l * w].map(|value| wire(value).unwrap());
+            let [f, l, w, albedo, part] =
+                [f, l, w, f * l, f * l * w].map(|value| wire(value).unwrap());
             system.enforce_constraint(f.into(), l.into(), albedo.into())?;
             system.enforce_constraint(albedo.into(), w.into(), part.into())?;
             total.push((Fr::from(10_000), part));
@@ -39,16 +40,20 @@ pub struct Prover<'a> {
 impl<'a> Prover<'a> {
     pub fn new(workload: &'a Workload) -> Self {
         let rng = &mut rand::thread_rng();
-        let proving = Groth16::<Bn254>::generate_random_parameters_with_reduction(workload, rng).unwrap();
+        let proving =
+            Groth16::<Bn254>::generate_random_parameters_with_reduction(workload, rng).unwrap();
         Self { workload, verifying: prepare_verifying_key(&proving.vk), proving }
     }
 
     pub fn prove(&self) -> Proof<Bn254> {
         let rng = &mut rand::thread_rng();
-        Groth16::<Bn254>::create_random_proof_with_reduction(self.workload, &self.proving, rng).unwrap()
+        Groth16::<Bn254>::create_random_proof_with_reduction(self.workload, &self.proving, rng)
+            .unwrap()
     }
 
     pub fn verify(&self, proof: &Proof<Bn254>) {
-        assert!(Groth16::<Bn254>::verify_proof(&self.verifying, proof, &[self.workload.bound]).unwrap());
+        assert!(
+            Groth16::<Bn254>::verify_proof(&self.verifying, proof, &[self.workload.bound]).unwrap()
+        );
     }
 }

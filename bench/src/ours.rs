@@ -74,13 +74,16 @@ pub fn alone(folder: &Path, samples: usize) -> (f64, f64) {
 
 /// How verification grows with the class, and shrinks in a batch.
 pub fn verification(folder: &Path) -> [(String, Value); 3] {
-    let [small, large] = [SizeClass::MIN, SizeClass::MAX].map(|class| keys(folder, class.0 as usize));
+    let [small, large] =
+        [SizeClass::MIN, SizeClass::MAX].map(|class| keys(folder, class.0 as usize));
     let proved = |keys, seed| {
         let prover = Prover::new(keys, 256, seed);
         (prover.prove(), prover)
     };
-    let (largest, batch) = (proved(&large, 0), (0..64).map(|seed| proved(&small, seed)).collect::<Vec<_>>());
-    let claims: Vec<_> = batch.iter().map(|(proof, prover)| (prover.statement.clone(), *proof)).collect();
+    let (largest, batch) =
+        (proved(&large, 0), (0..64).map(|seed| proved(&small, seed)).collect::<Vec<_>>());
+    let claims: Vec<_> =
+        batch.iter().map(|(proof, prover)| (prover.statement.clone(), *proof)).collect();
     let (proof, smallest) = &batch[0];
     let [single, grown, batched] = medians(
         101,
@@ -88,6 +91,10 @@ pub fn verification(folder: &Path) -> [(String, Value); 3] {
             assert!(parasol_claim::verify_batch(&smallest.key, &claims).iter().all(Result::is_ok))
         }],
     );
-    [("verify_native_ms", single * 1e3), ("verify_growth", grown / single), ("batch_vs_single", batched / 64.0 / single)]
-        .map(|(name, value)| (name.into(), json!(value)))
+    [
+        ("verify_native_ms", single * 1e3),
+        ("verify_growth", grown / single),
+        ("batch_vs_single", batched / 64.0 / single),
+    ]
+    .map(|(name, value)| (name.into(), json!(value)))
 }

@@ -19,11 +19,16 @@ impl Workload {
     pub fn of(period: &Period) -> Self {
         let pairs = period.attestations[0].samples.iter().zip(&period.terms.weights[0]);
         let samples: Vec<_> = pairs.map(|([f, l], w)| [(*f).into(), (*l).into(), *w]).collect();
-        let sum: Fr = samples.iter().map(|sample| sample.map(Fr::from).iter().product::<Fr>()).sum();
+        let sum: Fr =
+            samples.iter().map(|sample| sample.map(Fr::from).iter().product::<Fr>()).sum();
         let bound = Fr::from(10_000) * Fr::from(period.terms.intercept)
             - Fr::from(THRESHOLD.0) * Fr::from(period.terms.expected)
             + Fr::from(1);
         let gap = (Fr::from(10_000) * sum - bound).into_bigint();
-        Self { samples, bound, bits: (0..RANGE_BITS as usize).map(|bit| gap.get_bit(bit)).collect() }
+        Self {
+            samples,
+            bound,
+            bits: (0..RANGE_BITS as usize).map(|bit| gap.get_bit(bit)).collect(),
+        }
     }
 }

@@ -16,7 +16,8 @@ pub fn read_bytes(path: &Path, limit_mib: u64) -> Result<Vec<u8>> {
     let read = || {
         let (file, limit) = (std::fs::File::open(path)?, limit_mib << 20);
         // A pipe has no size, so the reading is limited too.
-        let size = file.metadata().map(|about| if about.is_file() { about.len() } else { limit })?;
+        let size =
+            file.metadata().map(|about| if about.is_file() { about.len() } else { limit })?;
         let mut bytes = Vec::with_capacity(size.min(limit) as usize + 1);
         let fits = size <= limit && file.take(limit + 1).read_to_end(&mut bytes)? as u64 <= limit;
         ensure!(fits, "it is over the limit of {limit_mib} MiB");

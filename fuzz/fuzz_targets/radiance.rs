@@ -5,9 +5,14 @@ use parasol_files::{radiance::Radiance, text};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let place = [36.62373, -116.01947];
-    let read = text::decode(bytes).and_then(|text| Radiance::parse(&text, place, Default::default()));
+    let read =
+        text::decode(bytes).and_then(|text| Radiance::parse(&text, place, Default::default()));
     for (_, scans) in read.iter().flat_map(|radiance| &radiance.cells) {
         assert!(scans.is_sorted_by(|a, b| a.time < b.time));
-        assert!(scans.iter().filter_map(|scan| scan.sample(place[0], place[1])).flatten().all(|value| value > 0));
+        assert!(scans
+            .iter()
+            .filter_map(|scan| scan.sample(place[0], place[1]))
+            .flatten()
+            .all(|value| value > 0));
     }
 });

@@ -9,7 +9,8 @@ const PLACE: [f64; 2] = [39.97694, -101.16595];
 
 fn read_as_stored(bytes: &[u8]) {
     static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
-    let (store, day) = (Store::create(FOLDER.path()).unwrap(), FOLDER.path().join("band1/scenes/1970-01-01"));
+    let (store, day) =
+        (Store::create(FOLDER.path()).unwrap(), FOLDER.path().join("band1/scenes/1970-01-01"));
     std::fs::create_dir_all(&day).unwrap();
     std::fs::write(day.join("0-0.scene"), bytes).unwrap();
     drop(store.reader(1, &["3x3".parse::<Column>().unwrap().at(PLACE)]).unwrap().scans(0..=1));

@@ -28,6 +28,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         round_trip::<DateRange>(value);
         round_trip::<UtcOffset>(value);
         round_trip::<parasol_claim::PublicKey>(value);
-        drop((value.parse::<Percent>(), value.parse::<Seconds>(), value.parse::<Place>(), value.parse::<Address>()));
+        drop((
+            value.parse::<Percent>(),
+            value.parse::<Seconds>(),
+            value.parse::<Place>(),
+            value.parse::<Address>(),
+        ));
     }
 });

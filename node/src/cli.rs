@@ -43,9 +43,6 @@ enum Command {
     Revert(sc_cli::RevertCmd),
     /// Show the database's best and finalised blocks.
     ChainInfo(sc_cli::ChainInfoCmd),
-    /// Benchmark a pallet. scripts/weights runs this.
-    #[cfg(feature = "runtime-benchmarks")]
-    Benchmark(frame_benchmarking_cli::PalletCmd),
 }
 
 impl SubstrateCli for Cli {
@@ -142,11 +139,5 @@ pub fn run() -> Result<()> {
         Command::ChainInfo(command) => {
             cli.create_runner(command)?.sync_run(|config| command.run::<Block>(&config))
         }
-        #[cfg(feature = "runtime-benchmarks")]
-        Command::Benchmark(command) => cli.create_runner(command)?.sync_run(|config| {
-            let spec = Some(config.chain_spec);
-            command
-                .run_with_spec::<sp_runtime::traits::BlakeTwo256, parasol_host::HostFunctions>(spec)
-        }),
     }
 }

@@ -23,8 +23,12 @@ fn claims_paid_in(chain: &Chain, block: u64) -> usize {
 /// Sends every batch into the pool, last nonce first, so that all become ready at one moment.
 fn fill_blocks(chain: &Chain) -> (usize, u64) {
     let (bob, dave) = (bulk::key("bob"), bulk::key("dave"));
-    let insurees: Vec<Key> = (0..POLICIES).map(|index| bob.for_policy(&index.to_string())).collect();
-    bulk::submit(chain, insurees.iter().map(|key| (&bob, Call::transfer(&key.account(), Some(2 * UNIT)))));
+    let insurees: Vec<Key> =
+        (0..POLICIES).map(|index| bob.for_policy(&index.to_string())).collect();
+    bulk::submit(
+        chain,
+        insurees.iter().map(|key| (&bob, Call::transfer(&key.account(), Some(2 * UNIT)))),
+    );
     let deals = bulk::open(chain, &insurees, || 1000 * (time::now() + 86_400) as u64);
     let claims: Vec<_> = deals.par_iter().map(bulk::Deal::claim).collect();
     let batches = claims.chunks(parasol::watch::BATCH).map(|batch| (&dave, Call::claims(batch)));
@@ -41,11 +45,16 @@ fn fill_blocks(chain: &Chain) -> (usize, u64) {
 
 /// The node logs the start of each block's import, so the next start is this one's end.
 fn import_millis(world: &World, node: &str, block: u64) -> i64 {
-    world.run(&format!("'{node}' export-blocks --chain chain.json --base-path author --binary blocks")).succeeded();
+    world
+        .run(&format!(
+            "'{node}' export-blocks --chain chain.json --base-path author --binary blocks"
+        ))
+        .succeeded();
     let import = "import-blocks --chain chain.json --base-path importer --binary blocks";
     let log = world.run(&format!("'{node}' {import} --log sync=trace")).succeeded().stderr;
     let started = |block: u64| {
-        let line = log.lines().find(|line| line.contains(&format!("Block {block} (0x"))).expect(&log);
+        let line =
+            log.lines().find(|line| line.contains(&format!("Block {block} (0x"))).expect(&log);
         line[..23].parse::<jiff::civil::DateTime>().unwrap()
     };
     started(block).duration_until(started(block + 1)).as_millis() as i64
@@ -65,10 +74,18 @@ fn main() {
          --rpc-port {} --listen-addr /ip4/127.0.0.1/tcp/0 --no-mdns --no-telemetry --no-prometheus",
         world.node_port
     );
-    let (author, chain) = (Process::start(&mut world.shell(&command), &world.path("node.log")).unwrap(), world.chain());
+    let (author, chain) = (
+        Process::start(&mut world.shell(&command), &world.path("node.log")).unwrap(),
+        world.chain(),
+    );
     eventually("the node answers", || chain.state().ok().map(drop));
     let (claims, block) = fill_blocks(&chain);
-    eventually("another block is finalised", || (chain.state().unwrap().number() > block).then_some(()));
+    eventually("another block is finalised", || {
+        (chain.state().unwrap().number() > block).then_some(())
+    });
     drop(author);
-    println!("{}", json!({ "claims_per_block": claims, "block_import_ms": import_millis(&world, &node, block) }));
+    println!(
+        "{}",
+        json!({ "claims_per_block": claims, "block_import_ms": import_millis(&world, &node, block) })
+    );
 }

@@ -1,5 +1,5 @@
 //! Synthetic claims with real proofs for the pallet's benchmarks, which cannot prove in Wasm.
-//! Only a node built for benchmarking has these functions.
+//! The program that measures weights registers these functions. A node never does.
 
 use alloc::vec::Vec;
 use parasol_claim::{BasisPoints, Hash, NoticeStatement, Proof, Statement};

@@ -16,7 +16,7 @@ use sp_runtime_interface::pass_by::{
 };
 use sp_runtime_interface::runtime_interface;
 
-#[cfg(feature = "runtime-benchmarks")]
+#[cfg(any(feature = "std", feature = "runtime-benchmarks"))]
 pub mod benchmarking;
 
 /// Verification of claims, notices and keys.
@@ -52,10 +52,5 @@ pub trait ParasolVerifier {
 }
 
 /// What an executor must register, beside Substrate's own, to run the Parasol runtime.
-#[cfg(all(feature = "std", not(feature = "runtime-benchmarks")))]
+#[cfg(feature = "std")]
 pub type HostFunctions = parasol_verifier::HostFunctions;
-
-/// What an executor must register, beside Substrate's own, to run and benchmark the runtime.
-#[cfg(all(feature = "std", feature = "runtime-benchmarks"))]
-pub type HostFunctions =
-    (parasol_verifier::HostFunctions, benchmarking::synthetic_claims::HostFunctions);

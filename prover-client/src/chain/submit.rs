@@ -100,7 +100,10 @@ impl State<'_> {
             let event = event?;
             if let Phase::ApplyExtrinsic(index) = event.phase() {
                 let (pallet, name) = (event.pallet_name().into(), event.event_name().into());
-                events.push((index as usize, Event { pallet, name, fields: event.field_bytes().into() }));
+                events.push((
+                    index as usize,
+                    Event { pallet, name, fields: event.field_bytes().into() },
+                ));
             }
         }
         Ok(events)
@@ -108,7 +111,8 @@ impl State<'_> {
 
     fn receipt(&self, index: usize, resumed: bool) -> Result<Result<Receipt, Failure>> {
         let own = self.all_events()?.into_iter().filter(|(extrinsic, _)| *extrinsic == index);
- let (events, mut refusals): (Vec<_>, _) = (own.map(|(_, event)| event).collect(), Vec::new());
+        let (events, mut refusals): (Vec<_>, _) =
+            (own.map(|(_, event)| event).collect(), Vec::new());
         for Event { pallet, name, fields } in &events {
             match (pallet.as_str(), name.as_str(), &fields[..]) {
                 ("System", "ExtrinsicFailed", error) => return Ok(Err(self.refusal(error))),

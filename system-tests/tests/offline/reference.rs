@@ -66,8 +66,12 @@ fn the_clear_sky_is_within_half_a_percent_or_a_watt_at_every_instant() {
 fn the_clear_sky_is_within_half_a_percent_or_a_watt_over_every_day() {
     let Some(rows) = rows("esra_rsun_daily.csv") else { return };
     for (day, row) in rows {
-        let site =
-            Site { latitude: row[0] - MISLABELLED_DEG, longitude: 0.0, elevation_m: row[1], linke: [row[2]; 12] };
+        let site = Site {
+            latitude: row[0] - MISLABELLED_DEG,
+            longitude: 0.0,
+            elevation_m: row[1],
+            linke: [row[2]; 12],
+        };
         let ours = 1000.0 * irradiation_kwh_per_m2(&site, midnight(&day)..midnight(&day) + 86_400);
         assert!(
             (ours - row[5]).abs() <= (0.005 * row[5]).max(24.0),
