@@ -1,12 +1,13 @@
 //! Radiance CSVs: a time, `kappa0`, and one column for each cell around one place.
 
-use crate::table::Table;
+use crate::table::{Cells, Table};
 use crate::text::{read_with, MAX_FILE_MIB};
 use crate::time::{parse_stamps, DateOrder, UtcOffset};
 use anyhow::{bail, ensure, Context, Error, Result};
 use parasol_claim::{Cell, MAX_BOX};
 use parasol_irradiance::{sampling::Scan, sun::Sun};
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 use std::{fmt, path::Path, str::FromStr};
 
 /// A cell's place in the image, named as its column: `3x3` for the mean of a square around the
@@ -139,10 +140,10 @@ pub struct Radiance {
     pub cells: Vec<(Column, Vec<Scan>)>,
 }
 
-fn band_of(cells: &[Box<str>]) -> Result<Option<u8>> {
+fn band_of(cells: &Cells) -> Result<Option<u8>> {
     let number =
         |cell: &str| cell.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<u8>().ok();
-    let mut bands = cells.iter().filter_map(|cell| number(cell));
+    let mut bands = cells.iter().filter_map(number);
     let first = bands.next();
     ensure!(bands.all(|band| Some(band) == first), "it mixes bands; give each a file of its own");
     Ok(first)
@@ -200,13 +201,16 @@ impl Radiance {
             .chain(band)
             .chain(split.map(|(_, time)| time));
         let mut columns = table.columns(&wanted.collect::<Vec<_>>())?;
-        if let Some(clocks) = split.and_then(|_| columns.cells.pop()) {
-            columns.cells[0]
-                .iter_mut()
-                .zip(clocks)
-                .for_each(|(date, clock)| *date = format!("{date} {clock}").into());
-        }
-        let stamps = parse_stamps(&columns.cells[0], &columns.lines, options.date_order)?;
+        let clocks = split.and_then(|_| columns.cells.pop());
+        let dates = columns.cells[0].iter();
+        let times: Vec<Cow<str>> = match &clocks {
+            Some(clocks) => dates
+                .zip(clocks.iter())
+                .map(|(date, clock)| format!("{date} {clock}").into())
+                .collect(),
+            None => dates.map(Cow::from).collect(),
+        };
+        let stamps = parse_stamps(&times, &columns.lines, options.date_order)?;
         let offset = |written: Option<UtcOffset>| {
             written.or(options.radiance_utc_offset).unwrap_or_default().seconds
         };

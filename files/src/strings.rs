@@ -67,6 +67,11 @@ pub struct Strings {
 }
 
 impl Strings {
+    /// Checks that each one opens, so that a service finds a mistake when it starts.
+    pub fn validate(&self) -> Result<()> {
+        self.paths.iter().try_for_each(|path| open(path).map(drop))
+    }
+
     /// The string with this id.
     pub fn find(&self, id: &Hash) -> Result<StringFile> {
         for path in &self.paths {

@@ -20,7 +20,35 @@ pub struct Table<'a> {
 /// Chosen columns of every row, with each row's line in the file.
 pub struct Columns {
     pub lines: Vec<usize>,
-    pub cells: Vec<Vec<Box<str>>>,
+    pub cells: Vec<Cells>,
+}
+
+/// One column's cells, end to end, so that a table takes little more memory than its file.
+#[derive(Clone, Default)]
+pub struct Cells {
+    text: String,
+    ends: Vec<u32>,
+}
+
+impl Cells {
+    fn push(&mut self, cell: &str) -> Result<()> {
+        self.text.push_str(cell);
+        self.ends.push(self.text.len().try_into()?);
+        Ok(())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.ends.len()).map(|row| &self[row])
+    }
+}
+
+impl std::ops::Index<usize> for Cells {
+    type Output = str;
+
+    fn index(&self, row: usize) -> &str {
+        let start = row.checked_sub(1).map_or(0, |above| self.ends[above]);
+        &self.text[start as usize..self.ends[row] as usize]
+    }
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
@@ -65,7 +93,8 @@ impl<'a> Table<'a> {
     /// Blank rows, notes, totals and repeated headers are passed over. A row that is data by its
     /// time or by its numbers, but is incomplete, is an error.
     pub fn columns(&self, wanted: &[usize]) -> Result<Columns> {
-        let mut columns = Columns { lines: Vec::new(), cells: vec![Vec::new(); wanted.len()] };
+        let mut columns =
+            Columns { lines: Vec::new(), cells: vec![Cells::default(); wanted.len()] };
         let (mut reader, mut record) =
             (reader(self.body, self.delimiter), csv::StringRecord::new());
         let is_numeric = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
@@ -99,7 +128,7 @@ impl<'a> Table<'a> {
                 let Some(cell) = cell(*column) else {
                     bail!("line {line} has too few cells; is the file truncated?")
                 };
-                cells.push(cell.into());
+                cells.push(cell)?;
             }
             columns.lines.push(line);
         }
@@ -124,7 +153,7 @@ impl Columns {
     pub fn numbers(&self, column: usize) -> Result<Vec<f64>> {
         let plain =
             |cell: &str| cell.replace([' ', '\u{a0}', '\u{202f}', '\'', '’'], "").replace('−', "-");
-        let cells = || self.cells[column].iter().map(|cell| plain(cell)).zip(&self.lines);
+        let cells = || self.cells[column].iter().map(plain).zip(&self.lines);
         let [point, comma] =
             ['.', ','].map(|mark| cells().find(|(cell, _)| is_decimal_mark(cell, mark)));
         let (decimal, grouping) = match (point, comma) {
@@ -133,10 +162,17 @@ impl Columns {
             }
             (None, Some(_)) => (',', '.'),
             (Some(_), None) => ('.', ','),
-            (None, None) => match cells().find(|(cell, _)| cell.contains(',')) {
-                Some((cell, line)) => bail!("line {line} has {cell}, where the comma may mark decimals or thousands; save the file with decimal points and no thousands marks"),
-                None => ('.', ','),
-            },
+            (None, None) => {
+                // Beside 850, the point in 1.050 is as doubtful as a comma.
+                let has_hundreds =
+                    cells().any(|(cell, _)| cell.len() == 3 && cell.parse::<u16>().is_ok());
+                let is_doubtful =
+                    |cell: &str| cell.contains(',') || (has_hundreds && cell.contains('.'));
+                if let Some((cell, line)) = cells().find(|(cell, _)| is_doubtful(cell)) {
+                    bail!("line {line} has {cell}, where the mark may stand for decimals or thousands; save the file with decimal points and no thousands marks");
+                }
+                ('.', ',')
+            }
         };
         let number = |(cell, line): (String, &usize)| {
             if ["", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"]

@@ -74,6 +74,12 @@ fn development_keys() -> BTreeSet<Vec<u8>> {
     keys
 }
 
+/// A key of another scheme passes one time in sixteen.
+fn is_ed25519(key: &[u8; 32]) -> bool {
+    let key = ed25519_dalek::VerifyingKey::from_bytes(key);
+    key.is_ok_and(|key| !key.is_weak() && key.to_edwards().is_torsion_free())
+}
+
 fn genesis(path: &Path) -> Result<Genesis> {
     let launch: Launch = text::read_toml(path)?;
     ensure!(launch.version.unwrap_or(1) == 1, "its version is newer than this node");
@@ -99,6 +105,10 @@ fn genesis(path: &Path) -> Result<Genesis> {
             (Some(aura), Some(grandpa)) => {
                 check(name, "aura key", &aura)?;
                 check(name, "grandpa key", &grandpa)?;
+                ensure!(
+                    grandpa != aura && grandpa != <[u8; 32]>::from(account.clone()) && is_ed25519(&grandpa),
+                    "the grandpa key of {name} could never vote; make one with `parasol-node key generate --scheme ed25519`"
+                );
                 let (aura, grandpa) =
                     (sr25519::Public::from(aura).into(), ed25519::Public::from(grandpa).into());
                 validators.push((account.clone(), SessionKeys { aura, grandpa }));

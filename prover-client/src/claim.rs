@@ -7,7 +7,7 @@ use crate::Account;
 use anyhow::{ensure, Context, Result};
 use codec::{DecodeAll, Encode};
 use parasol_claim::statement::Gates;
-use parasol_claim::{Answer, Attestation, BasisPoints, Hash, Source, Statement};
+use parasol_claim::{Answer, Attestation, BasisPoints, Hash, IndexTerms, Source, Statement};
 use parasol_files::{document::Document, output, strings::Strings, time};
 use parasol_irradiance::weights::INDEX_SCALE;
 use parasol_policy::{Claim, Policy, Stage, UpTo};
@@ -78,6 +78,22 @@ pub fn statement(
     }
 }
 
+/// As [`read`], for when "not below" ends the matter: a damaged file must not pass for a sunny period.
+fn checked_tier(
+    policy: &PolicyFile,
+    period: usize,
+    attestations: &[Attestation],
+    strings: &Strings,
+) -> Result<Result<usize, NotBelow>> {
+    let (tier, stored) = (read(policy, period, attestations)?.tier, &policy.periods[period]);
+    let key = strings.find(&policy.string)?.commit_key(IndexTerms::commit_key_len(policy.class))?;
+    ensure!(
+        stored.index.commit(policy.class, &key) == Some(stored.commitment),
+        "the policy file is corrupted: its weights are not the ones that it commits to; restore a backup"
+    );
+    Ok(tier)
+}
+
 /// Proves the best tier that the data supports, and verifies the proof as the chain will.
 pub fn prove(
     policy: &PolicyFile,
@@ -85,10 +101,13 @@ pub fn prove(
     attestations: &[Attestation],
     strings: &Strings,
 ) -> Result<Claim> {
-    let tier = read(policy, period, attestations)?.tier?;
+    ensure!(policy.class.is_valid(), "the policy's size class does not exist");
+    let tier = match read(policy, period, attestations)?.tier {
+        Ok(tier) => tier,
+        Err(_) => checked_tier(policy, period, attestations, strings)??,
+    };
     let bar = output::progress("Proving", parasol_sonic::prover::STEPS + 1);
     let mut string = strings.find(&policy.string)?;
-    ensure!(policy.class.is_valid(), "the policy's size class does not exist");
     let key = string.proving_key(Gates::new(policy.class, 1).count)?;
     bar.inc(1);
     let statement = statement(policy, period, policy.payouts.tiers[tier].0, attestations);
@@ -152,17 +171,8 @@ pub fn decide(
     strings: &Strings,
 ) -> Result<Action> {
     let policy = &dossier.policy;
-    let from_providers = |answers: &[Answer]| {
-        answers
-            .iter()
-            .zip(&on_chain.sources)
-            .try_for_each(|(answer, source)| state.check_signer(source, &answer.signer()))
-    };
-    let mut answers = dossier.answers(period, providers, strings, false)?;
-    if from_providers(&answers).is_err() && !providers.urls.is_empty() {
-        answers = dossier.answers(period, providers, strings, true)?;
-    }
-    from_providers(&answers)?;
+    let serves = |source: usize, key: &_| state.check_signer(&on_chain.sources[source], key);
+    let answers = dossier.answers_signed_by(&serves, period, providers, strings)?;
     answers
         .iter()
         .zip(&policy.periods[period].requests)
@@ -177,7 +187,7 @@ pub fn decide(
         });
     }
     let attestations = attestations(&answers).unwrap_or_default();
-    Ok(match read(policy, period, &attestations)?.tier {
+    Ok(match checked_tier(policy, period, &attestations, strings)? {
         Err(not_below) => Action::NotBelow(not_below),
         Ok(tier) if on_chain.payable(period, tier) == 0 => Action::AlreadyPaid,
         Ok(_) => Action::Claim(Box::new(prove(policy, period, &attestations, strings)?)),

@@ -128,6 +128,14 @@ impl Cover {
                 source.calibrations.len() == cells,
                 "a source needs one calibration for each cell"
             );
+            // With a repeated hour, a curve could agree with an honest one at every point and
+            // still leave it in between.
+            let mut curves =
+                source.calibrations.iter().flat_map(|cell| cell.ground_albedo.values());
+            ensure!(
+                curves.all(|curve| curve.is_sorted_by(|a, b| a[0] < b[0])),
+                "a calibration's hours must rise"
+            );
         }
         Ok(())
     }

@@ -43,10 +43,12 @@ fn past_years(daily: &Daily, periods: &[DateRange]) -> Vec<(i16, Vec<f64>)> {
     let totals = |year: i16| {
         let shift = Span::new().try_years(year - periods.first()?.from.year()).ok()?;
         let total = |days: &DateRange| {
-            daily.total(DateRange {
-                from: days.from.checked_add(shift).ok()?,
-                to: days.to.checked_add(shift).ok()?,
-            })
+            let from = days.from.checked_add(shift).ok()?;
+            let past =
+                DateRange { from, to: days.to.checked_add(shift).ok()?.max(from.tomorrow().ok()?) };
+            // A leap day is 3% of February. Whole years are taken as they came.
+            let [length, past_length] = [days, &past].map(|range| range.days().count() as f64);
+            Some(daily.total(past)? * if length < 365.0 { length / past_length } else { 1.0 })
         };
         Some((year, periods.iter().map(total).collect::<Option<_>>()?))
     };
@@ -54,14 +56,11 @@ fn past_years(daily: &Daily, periods: &[DateRange]) -> Vec<(i16, Vec<f64>)> {
 }
 
 impl Burn {
-    /// Replays a policy against the history's own means, so that the history's bias cancels.
+    /// Replays a policy. Any bias between the history and its index is not corrected.
     pub fn of_policy(policy: &PolicyFile, daily: &Daily) -> Result<Self> {
-        Self::new(
-            daily,
-            &policy.periods.iter().map(|period| period.days).collect::<Vec<_>>(),
-            &policy.payouts,
-            None,
-        )
+        let (days, expected): (Vec<_>, Vec<_>) =
+            policy.periods.iter().map(|period| (period.days, period.expected_kwh_per_m2)).unzip();
+        Self::new(daily, &days, &policy.payouts, Some(&expected))
     }
 
     /// Replays `periods`. Thresholds are shares of `expected` if given, and else of the history's means.

@@ -112,9 +112,9 @@ impl Status {
                     tier.threshold
                 )
             }));
-            if let Some((by, until)) = &policy.cancel {
-                json["cancel"] = json!({ "by": by, "until": moment(*until) });
-                text += &format!("Cancel      proposed by {by}, until {}\n", moment(*until));
+            if let Some((by, until)) = policy.cancel.filter(|(_, until)| *until > 0) {
+                json["cancel"] = json!({ "by": by, "until": moment(until) });
+                text += &format!("Cancel      proposed by {by}, until {}\n", moment(until));
             }
             for (json, period) in periods.iter_mut().zip(&policy.periods) {
                 json["deadline"] = moment(period.terms.deadline).into();
@@ -208,10 +208,16 @@ impl PolicyFile {
             periods.push(json!({ "days": days, "expected_kwh_per_m2": expected, "deadline": deadline, "premium": period.premium, "subsidy": period.subsidy }));
         }
         text += &format!("Accept by   {}\n", moment(self.lapses_at));
+        let source = |source: &crate::cover::Source| {
+            let crate::cover::Source { provider, band, weight, columns, calibrate, .. } = source;
+            json!({ "provider": provider, "band": band, "weight": weight, "cells": columns, "calibrate": calibrate })
+        };
         let json = json!({
             "policy": to_hex(self.id), "insurer": self.insurer, "insuree": self.insuree, "account_name": self.account_name, "sponsor": self.sponsor,
             "members": self.members, "premium": premium, "subsidy": subsidy, "tiers": self.payouts.tiers, "limit": self.payouts.limit,
-            "size_class": self.class, "sites": cover.places, "periods": periods, "lapses_at": moment(self.lapses_at),
+            "size_class": self.class, "sites": cover.places,
+            "sources": cover.sources.iter().map(source).collect::<Vec<_>>(), "correction": cover.correction, "gaps": cover.gaps,
+            "utc_offset": cover.utc_offset, "every_minutes": cover.every_minutes, "periods": periods, "lapses_at": moment(self.lapses_at),
         });
         Report { json, text }
     }

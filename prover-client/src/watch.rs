@@ -56,7 +56,7 @@ pub struct Watcher<'a> {
 }
 
 /// What a watcher remembers between rounds, only to save work and to warn while the node is away.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Memory {
     /// Periods that need nothing more.
     resolved: BTreeSet<(PolicyId, usize)>,
@@ -131,7 +131,25 @@ impl Watcher<'_> {
     ) -> Result<()> {
         let id = dossier.policy.id;
         self.chain.ensure_is(&dossier.policy.genesis)?;
-        let policy = match Status::read(state, &id)? {
+        let status = Status::read(state, &id)?;
+        for (index, (progress, period)) in
+            status.progress().iter().zip(&dossier.policy.periods).enumerate()
+        {
+            let is_news = progress.ending.is_some() && memory.resolved.insert((id, index));
+            let is_unread = || !matches!(dossier.kept(&period.requests[0]), Ok(Some(_)));
+            if is_news
+                && progress.ending == Some(Ending::Expired)
+                && progress.paid == 0
+                && is_unread()
+            {
+                self.say(
+                    "missed",
+                    Some((id, index)),
+                    "its deadline passed before its index was read".into(),
+                );
+            }
+        }
+        let policy = match status {
             Status::Live(policy) if policy.stage == Stage::Open => policy,
             Status::Live(_) => return Ok(()),
             Status::Unknown if state.clock()? <= dossier.policy.lapses_at => return Ok(()),
@@ -146,11 +164,6 @@ impl Watcher<'_> {
                 return Ok(());
             }
         }
-        memory.resolved.extend(
-            (0..policy.periods.len())
-                .filter(|index| !policy.periods[*index].is_live())
-                .map(|index| (id, index)),
-        );
         for period in claim::due_periods(&dossier.policy, &policy, state.clock()?) {
             if memory.resolved.contains(&(id, period)) {
                 continue;
@@ -184,15 +197,22 @@ impl Watcher<'_> {
             (Round::default(), Vec::new(), BTreeSet::new(), Vec::new());
         let earlier = self.note(self.chain.finish_claims(self.key), None, &mut round);
         earlier.iter().flatten().for_each(|receipt| self.announce(receipt));
-        // While an earlier claim may still land, no new one is made.
-        let mut online = earlier.is_some();
+        // Deadlines run on while finality is lost. Once the earlier claims are in blocks, the round
+        // goes on from the best block, and remembers nothing of it. Until then no claim is made.
+        let unfinalised =
+            earlier.is_none() && self.chain.has_none_waiting(&self.key.account()).unwrap_or(false);
+        let (mut online, mut provisional) =
+            (earlier.is_some() || unfinalised, unfinalised.then(|| memory.clone()));
+        let memory = provisional.as_mut().unwrap_or(memory);
+        let state = || if unfinalised { self.chain.best_state() } else { self.chain.state() };
+        self.providers.forgive();
         for path in self.note(policy_files(self.folder), None, &mut round).unwrap_or_default() {
             let Some(dossier) = self.note(Dossier::open(&path), None, &mut round) else { continue };
             let (policy, failures) = (&dossier.policy, round.failures);
             if !seen.insert(policy.id) || memory.ended.contains(&policy.id) {
                 continue;
             }
-            let state = online.then(|| self.note(self.chain.state(), None, &mut round)).flatten();
+            let state = online.then(|| self.note(state(), None, &mut round)).flatten();
             online = state.is_some();
             if let Some(state) = state {
                 let tended = self.tend(&dossier, &state, memory, &mut claims, &mut round);

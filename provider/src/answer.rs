@@ -12,8 +12,8 @@ use std::ops::RangeInclusive;
 pub trait Imagery {
     /// Each cell's scans within `span`, in order of time. A span is at most a day.
     fn scans(&mut self, span: RangeInclusive<i64>) -> Result<Vec<Vec<Scan>>>;
-    /// Whether this provider has imagery of that cell at all.
-    fn covers(&mut self, cell: usize) -> Result<bool>;
+    /// The times of that cell's first and last scans, if there are any.
+    fn extent(&mut self, cell: usize) -> Result<Option<[i64; 2]>>;
 }
 
 /// Why a request gets no answer, through no fault of the provider's.
@@ -30,6 +30,9 @@ pub enum Refused {
         "some scans are missing and may still arrive; ask again {0} hours after the period's end"
     )]
     NotSettled(u32),
+    /// Its gaps may only be imagery that has not been ingested.
+    #[error("the provider's imagery does not reach the period's end; it must ingest more, or declare with --complete that there is no more")]
+    NotIngested,
     /// It asks about another place or band.
     #[error("this provider has no imagery for one of the request's cells in that band")]
     NotCovered,
@@ -51,8 +54,8 @@ impl Imagery for FileImagery<'_> {
         Ok(self.0.iter().map(|scans| within(scans.unwrap_or_default())).collect())
     }
 
-    fn covers(&mut self, cell: usize) -> Result<bool> {
-        Ok(self.0[cell].is_some())
+    fn extent(&mut self, cell: usize) -> Result<Option<[i64; 2]>> {
+        Ok(self.0[cell].and_then(|scans| Some([scans.first()?.time, scans.last()?.time])))
     }
 }
 
@@ -71,6 +74,8 @@ pub struct Provider {
     pub strings: Strings,
     /// How long a missing scan may take to arrive. Until then a request with gaps is not answered.
     pub settle_hours: u32,
+    /// Whether "no data" may be signed for a period whose end the imagery does not reach.
+    pub complete: bool,
 }
 
 impl Provider {
@@ -87,7 +92,7 @@ impl Provider {
         }
         for (cell, found) in found.iter().enumerate() {
             ensure!(
-                found.iter().any(Option::is_some) || imagery.covers(cell)?,
+                found.iter().any(Option::is_some) || imagery.extent(cell)?.is_some(),
                 Refused::NotCovered
             );
         }
@@ -106,7 +111,14 @@ impl Provider {
             .iter()
             .map(|found| fill_gaps(&request.times, found, request.gaps.reach_seconds))
             .collect();
-        Ok(Sampled { samples: filled.filter(|_| within_limit).map(|cells| cells.concat()), gaps })
+        let samples = filled.filter(|_| within_limit).map(|cells| cells.concat());
+        // A notice voids the period for good, so being behind on ingest must not cause one.
+        for cell in (0..found.len()).filter(|_| samples.is_none() && !self.complete) {
+            let reaches =
+                |[first, last]: [i64; 2]| first <= end && end - 2 * i64::from(tolerance) <= last;
+            ensure!(imagery.extent(cell)?.is_some_and(reaches), Refused::NotIngested);
+        }
+        Ok(Sampled { samples, gaps })
     }
 
     fn sign(&self, request: &Request, Sampled { samples, gaps }: Sampled) -> Result<Answer> {
@@ -130,28 +142,34 @@ impl Provider {
         )?))
     }
 
-    /// Answers from a store, at the Unix time `now`. A request never gets both kinds of answer.
+    /// Answers from a store, at the Unix time `now`.
     pub fn answer_from_store(&self, request: &Request, store: &Store, now: i64) -> Result<Answer> {
         request.validate().map_err(Refused::from)?;
-        let mut sampled = self.sample(request, store.reader(request.band, &request.cells)?, now)?;
+        let sampled = self.sample(request, store.reader(request.band, &request.cells)?, now)?;
+        self.sign_once(request, sampled, store)
+    }
+
+    /// Signs, so that a request never gets both kinds of answer.
+    fn sign_once(&self, request: &Request, mut sampled: Sampled, store: &Store) -> Result<Answer> {
         let verdict = if sampled.samples.is_some() { Verdict::Data } else { Verdict::NoData };
         match store.settle(&request.digest(), verdict)? {
             Verdict::NoData => sampled.samples = None,
             Verdict::Data => ensure!(
                 verdict == Verdict::Data,
-                "imagery that once answered this request has left the store; ingest it again"
+                "imagery that once answered this request is missing now; ingest it again"
             ),
         }
         self.sign(request, sampled)
     }
 
-    /// Answers from a radiance file that shows `place` in `band`.
+    /// Answers from a radiance file that shows `place` in `band`. A store keeps the verdict.
     pub fn answer_from_file(
         &self,
         request: &Request,
         radiance: &Radiance,
         place: [f64; 2],
         band: u8,
+        store: Option<&Store>,
         now: i64,
     ) -> Result<Answer> {
         request.validate().map_err(Refused::from)?;
@@ -161,9 +179,11 @@ impl Provider {
                 .ok()
                 .filter(|_| band == request.band && same_place(place_of(cell), place))
         };
-        self.sign(
-            request,
-            self.sample(request, FileImagery(request.cells.iter().map(shown).collect()), now)?,
-        )
+        let sampled =
+            self.sample(request, FileImagery(request.cells.iter().map(shown).collect()), now)?;
+        match store {
+            Some(store) => self.sign_once(request, sampled, store),
+            None => self.sign(request, sampled),
+        }
     }
 }

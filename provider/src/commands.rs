@@ -31,7 +31,9 @@ impl Signer {
         }
         let key =
             self.key.map_or_else(|| Ok(SigningKey::development()), |path| key::load(&path))?;
-        Ok(Provider { key, strings: self.strings, settle_hours: self.settle_hours })
+        self.strings.validate()?;
+        let Self { strings, settle_hours, complete, .. } = self;
+        Ok(Provider { key, strings, settle_hours, complete })
     }
 }
 
@@ -212,7 +214,15 @@ pub fn run(command: Command, json: bool) -> Result<()> {
             let (request, provider) = (Request::load(&request)?, signer.provider()?);
             let answer = match radiance {
                 Some(path) => csv.read(&path).and_then(|(radiance, place, band)| {
-                    provider.answer_from_file(&request, &radiance, place, band, time::now())
+                    let store = store.as_deref().map(Store::create).transpose()?;
+                    provider.answer_from_file(
+                        &request,
+                        &radiance,
+                        place,
+                        band,
+                        store.as_ref(),
+                        time::now(),
+                    )
                 })?,
                 None => provider.answer_from_store(
                     &request,

@@ -35,6 +35,9 @@ struct Signer {
     /// How long after a period a missing scan may still arrive. Gaps are not filled until then.
     #[arg(long, default_value_t = 48, value_name = "HOURS")]
     settle_hours: u32,
+    /// No more imagery will come: sign "no data" even for a period whose end the imagery does not reach.
+    #[arg(long)]
+    complete: bool,
     #[command(flatten)]
     strings: Strings,
 }
@@ -149,7 +152,7 @@ enum Command {
             required_unless_present = "radiance"
         )]
         store: Option<PathBuf>,
-        /// Answer from this radiance CSV instead; give its --site too.
+        /// Answer from this radiance CSV instead; give its --site too. Only a --store remembers the verdict.
         #[arg(long, value_name = "FILE")]
         radiance: Option<PathBuf>,
         #[command(flatten)]

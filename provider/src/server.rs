@@ -14,20 +14,21 @@ use serde_json::json;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use subtle::ConstantTimeEq;
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 /// The largest request body, in MiB. The largest valid request is about 6.
 pub const MAX_BODY_MIB: usize = 8;
 /// The shortest access token.
 pub const MIN_TOKEN_BYTES: usize = 16;
 const BODY_TIMEOUT: Duration = Duration::from_secs(30);
-/// Requests being read or answered at once.
+/// Requests being read or answered at once. One token gets half of them.
 const CONCURRENT_REQUESTS: usize = 8;
 
 /// One token's allowance, which refills steadily.
 struct Allowance {
     left: f64,
     at: Instant,
+    working: Arc<Semaphore>,
 }
 
 /// A provider on the network.
@@ -69,7 +70,9 @@ impl From<anyhow::Error> for Failure {
         };
         let status = match refused {
             Refused::Invalid(_) => StatusCode::BAD_REQUEST,
-            Refused::NotPast | Refused::NotSettled(_) => StatusCode::CONFLICT,
+            Refused::NotPast | Refused::NotSettled(_) | Refused::NotIngested => {
+                StatusCode::CONFLICT
+            }
             Refused::NotCovered | Refused::UnknownString => StatusCode::UNPROCESSABLE_ENTITY,
         };
         Self(status, refused.to_string())
@@ -91,7 +94,11 @@ impl Service {
             );
             Ok((
                 parasol_sonic::digest(token.as_bytes()),
-                Mutex::new(Allowance { left: per_minute.into(), at: Instant::now() }),
+                Mutex::new(Allowance {
+                    left: per_minute.into(),
+                    at: Instant::now(),
+                    working: Arc::new(Semaphore::new(CONCURRENT_REQUESTS / 2)),
+                }),
             ))
         };
         let tokens = tokens.into_iter().map(token).collect::<Result<Vec<_>>>()?;
@@ -108,8 +115,8 @@ impl Service {
         })
     }
 
-    /// Checks the token and spends one request of its allowance.
-    fn admit(&self, headers: &HeaderMap) -> Result<(), Failure> {
+    /// Checks the token, spends one request of its allowance, and takes a turn to work.
+    fn admit(&self, headers: &HeaderMap) -> Result<[OwnedSemaphorePermit; 2], Failure> {
         let token = headers
             .get(header::AUTHORIZATION)
             .and_then(|value| value.as_bytes().strip_prefix(b"Bearer "));
@@ -128,15 +135,15 @@ impl Service {
                 format!("this token is limited to {} requests a minute", self.per_minute),
             ));
         }
-        *allowance = Allowance { left: left - 1.0, at: Instant::now() };
-        Ok(())
+        (allowance.left, allowance.at) = (left - 1.0, Instant::now());
+        let busy = |_| Failure(StatusCode::SERVICE_UNAVAILABLE, "the provider is busy".into());
+        let [own, shared] = [&allowance.working, &self.working]
+            .map(|turns| turns.clone().try_acquire_owned().map_err(busy));
+        Ok([own?, shared?])
     }
 
     async fn answer(self: Arc<Self>, headers: HeaderMap, body: Body) -> Result<Response, Failure> {
-        self.admit(&headers)?;
-        let turn = self.working.clone().try_acquire_owned();
-        let turn = turn
-            .map_err(|_| Failure(StatusCode::SERVICE_UNAVAILABLE, "the provider is busy".into()))?;
+        let turn = self.admit(&headers)?;
         let body =
             tokio::time::timeout(BODY_TIMEOUT, axum::body::to_bytes(body, MAX_BODY_MIB << 20))
                 .await;

@@ -17,9 +17,18 @@ const NORMAL_SHARE: Perbill = Perbill::from_percent(85);
 /// A third of a six-second slot, which leaves time to send the block and to import it.
 const BLOCK_WEIGHT: Weight = Weight::from_parts(2 * WEIGHT_REF_TIME_PER_SECOND, u64::MAX);
 
+/// Anyone may close a motion, ahead of ordinary calls and at a fee that never rises. So the
+/// council's class of calls gets a quarter of a block, not the usual whole.
+fn block_weights() -> BlockWeights {
+    let mut weights = BlockWeights::with_sensible_defaults(BLOCK_WEIGHT, NORMAL_SHARE);
+    let class = weights.per_class.get_mut(DispatchClass::Operational);
+    (class.max_total, class.max_extrinsic) = (Some(BLOCK_WEIGHT / 4), Some(BLOCK_WEIGHT / 5));
+    weights
+}
+
 parameter_types! {
     pub const Version: RuntimeVersion = VERSION;
-    pub RuntimeBlockWeights: BlockWeights = BlockWeights::with_sensible_defaults(BLOCK_WEIGHT, NORMAL_SHARE);
+    pub RuntimeBlockWeights: BlockWeights = block_weights();
     pub RuntimeBlockLength: BlockLength = BlockLength::builder()
         .max_length(5 << 20)
         .modify_max_length_for_class(DispatchClass::Normal, |length| *length = NORMAL_SHARE * *length)
@@ -98,7 +107,7 @@ impl pallet_transaction_payment::Config for Runtime {
     type OnChargeTransaction = FungibleAdapter<Balances, ()>;
     type OperationalFeeMultiplier = ConstU8<5>;
     type WeightToFee = ConstantMultiplier<Balance, ConstU128<1>>;
-    type LengthToFee = ConstantMultiplier<Balance, ConstU128<{ UNIT / 1_000_000 }>>;
+    type LengthToFee = ConstantMultiplier<Balance, ConstU128<{ UNIT / 100_000 }>>;
     type FeeMultiplierUpdate = TargetedFeeAdjustment<
         Self,
         TargetFullness,

@@ -1,11 +1,14 @@
 //! The council of member insurers, and the validators that it chooses.
 
 use crate::*;
+use codec::{Decode, Encode, MaxEncodedLen};
+use frame_support::traits::{Consideration, MaybeConsideration};
 use frame_support::traits::{ConstU128, Contains, EitherOfDiverse, NeverEnsureOrigin};
 use frame_support::{instances::Instance1, parameter_types, weights::Weight};
 use frame_system::EnsureRoot;
 use pallet_session::PeriodicSessions;
 use sp_runtime::traits::{Convert, OpaqueKeys};
+use sp_runtime::DispatchError;
 
 /// Two thirds of all members, or root, which only a runtime upgrade's own code can be.
 pub type TwoThirdsOfCouncil = EitherOfDiverse<
@@ -17,9 +20,43 @@ parameter_types! {
     pub const MaxMembers: u32 = 64;
     pub const MaxProposals: u32 = 100;
     pub MotionBlocks: u32 = (7 * 86_400_000 / BlockMillis::get().max(1)) as u32;
-    pub MaxProposalWeight: Weight = RuntimeBlockWeights::get().max_block / 2;
+    pub MaxProposalWeight: Weight = RuntimeBlockWeights::get().max_block / 10;
     pub SessionBlocks: u32 = pallet_consortium::SessionBlocks::<Runtime>::get();
     pub const SessionOffset: u32 = 0;
+}
+
+/// The most open motions of one member, so that no member can fill the council's table.
+pub const MOTIONS_PER_MEMBER: usize = 8;
+
+/// The price of a motion: one of its proposer's places.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode, MaxEncodedLen, scale_info::TypeInfo)]
+pub struct FairShare;
+
+impl Consideration<AccountId, u32> for FairShare {
+    fn new(who: &AccountId, _: u32) -> Result<Self, DispatchError> {
+        let open = pallet_collective::Proposals::<Runtime, Instance1>::get();
+        let costs = open.iter().filter_map(pallet_collective::CostOf::<Runtime, Instance1>::get);
+        let has_room = costs.filter(|(proposer, _)| proposer == who).count() < MOTIONS_PER_MEMBER;
+        let too_many = pallet_collective::Error::<Runtime, Instance1>::TooManyProposals;
+        has_room.then_some(Self).ok_or(too_many.into())
+    }
+
+    fn update(self, _: &AccountId, _: u32) -> Result<Self, DispatchError> {
+        Ok(self)
+    }
+
+    fn drop(self, _: &AccountId) -> Result<(), DispatchError> {
+        Ok(())
+    }
+
+    #[cfg(feature = "runtime-benchmarks")]
+    fn ensure_successful(_: &AccountId, _: u32) {}
+}
+
+impl MaybeConsideration<AccountId, u32> for FairShare {
+    fn is_none(&self) -> bool {
+        false
+    }
 }
 
 impl pallet_collective::Config<Instance1> for Runtime {
@@ -36,7 +73,7 @@ impl pallet_collective::Config<Instance1> for Runtime {
     type MaxProposalWeight = MaxProposalWeight;
     type DisapproveOrigin = TwoThirdsOfCouncil;
     type KillOrigin = TwoThirdsOfCouncil;
-    type Consideration = ();
+    type Consideration = FairShare;
 }
 
 impl pallet_membership::Config<Instance1> for Runtime {

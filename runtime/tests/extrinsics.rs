@@ -226,3 +226,48 @@ fn the_last_validator_and_the_last_member_stay() {
         assert_eq!(Session::validators(), [bob]);
     });
 }
+
+#[test]
+fn the_council_can_hand_lost_finality_to_the_next_validators() {
+    run(&[Alice], || {
+        let restart = || Govern::restart_finality { delay: 5, finalised: 1 };
+        assert_eq!(apply(Alice, restart()).0, Err(DispatchError::BadOrigin));
+        assert_eq!(enact(&[Alice], restart()), Some(Ok(())));
+        Session::on_initialize(2);
+        let change = Grandpa::pending_change().unwrap();
+        assert_eq!((change.delay, change.forced), (5, Some(1)));
+    });
+}
+
+#[test]
+fn no_member_fills_the_councils_table_and_no_stranger_stores_session_keys() {
+    run(&[Alice, Bob], || {
+        let propose = |who: Key, provider| {
+            let call = Box::new(Insure::revoke_provider { provider }.into());
+            Council::propose(RuntimeOrigin::signed(who.to_account_id()), 2, call, 100).is_ok()
+        };
+        assert_eq!((0..20).filter(|number| propose(Alice, *number)).count(), MOTIONS_PER_MEMBER);
+        assert!(propose(Bob, 99));
+        let may_store = |who: Key| {
+            <MemberOrValidator as sp_runtime::traits::Convert<_, _>>::convert(who.to_account_id())
+                .is_some()
+        };
+        assert_eq!([Bob, Charlie].map(may_store), [true, false]);
+        let remove = pallet_membership::Call::remove_member { who: Bob.to_account_id().into() };
+        assert_eq!((enact(&[Bob, Alice], remove), may_store(Bob)), (Some(Ok(())), false));
+    });
+}
+
+#[test]
+fn a_block_has_room_for_an_upgrade_and_the_largest_batch() {
+    use frame_support::dispatch::DispatchClass::{Normal, Operational};
+    run(&[Alice], || {
+        let most = |class| RuntimeBlockWeights::get().get(class).max_extrinsic.unwrap();
+        let upgrade = frame_system::Call::<Runtime>::apply_authorized_upgrade { code: vec![] };
+        assert!(upgrade.get_dispatch_info().call_weight.all_lt(most(Operational)));
+        let signed = Period::new(Keys::smallest(), [0; 32], 1, 8, 0).attestations[0].endorsement();
+        let endorsements = UpTo::truncate_from(vec![signed; 4]);
+        let claim = Claim { policy: [0; 32], period: 0, tier: 0, endorsements, proof: [0; 256] };
+        assert!(Insurance::most_weight(&vec![claim; 64]).all_lt(most(Normal)));
+    });
+}

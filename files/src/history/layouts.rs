@@ -190,13 +190,13 @@ impl Clock {
                         .map_or(cell, |(start, _)| start)
                         .to_owned()
                 };
-                columns.cells[0].iter().map(|cell| start(cell)).collect()
+                columns.cells[0].iter().map(start).collect()
             }
             Self::Text(_) => rows
-                .map(|row| format!("{} {}", columns.cells[0][row], columns.cells[1][row]))
+                .map(|row| format!("{} {}", &columns.cells[0][row], &columns.cells[1][row]))
                 .collect(),
             Self::Parts([_, Some(_), None, ..]) => rows
-                .map(|row| format!("{}-{}", columns.cells[0][row], columns.cells[1][row]))
+                .map(|row| format!("{}-{}", &columns.cells[0][row], &columns.cells[1][row]))
                 .collect(),
             Self::Parts(parts) => {
                 let mut next = 0..;
@@ -323,6 +323,15 @@ pub(super) fn rows(text: &str, order: Option<DateOrder>) -> Result<Rows> {
         (Clock::find(&table.names).context("it has no time column")?, value_columns(&table)?);
     let times = clock.columns();
     let mut rows = describe(&table, &table.names[times[0]], &table.names[values[0]]);
+    let is_foreign = |word: &&str| {
+        (*word == "kw" && rows.unit.is_none())
+            || ["j", "kj", "mw", "btu", "ly", "langley", "cm2", "cm²"].contains(word)
+    };
+    ensure!(
+        rows.format != "CSV" || !words(&table.names[values[0]]).iter().any(is_foreign),
+        "the unit of {:?} is not one that is read; convert it to W/m², Wh/m², kWh/m² or MJ/m²",
+        table.names[values[0]]
+    );
     let columns = table.columns(&[&times[..], &values].concat())?;
     let stamps = clock.stamps(&columns, order)?;
     let parts = (0..values.len())

@@ -46,4 +46,13 @@ mod benchmarks {
         assert!(frame_system::Pallet::<T>::authorized_upgrade().is_some());
         Ok(())
     }
+
+    #[benchmark]
+    fn restart_finality() -> Result<(), BenchmarkError> {
+        let origin = prepare::<T>(0)?;
+        #[extrinsic_call]
+        _(origin as T::RuntimeOrigin, 10u32.into(), 1u32.into());
+        assert!(pallet_grandpa::Stalled::<T>::exists());
+        Ok(())
+    }
 }

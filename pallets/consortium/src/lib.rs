@@ -33,6 +33,7 @@ pub mod pallet {
     #[pallet::config]
     pub trait Config:
         frame_system::Config
+        + pallet_grandpa::Config
         + pallet_session::Config<ValidatorId = <Self as frame_system::Config>::AccountId>
     {
         /// The council.
@@ -145,6 +146,20 @@ pub mod pallet {
             T::AdminOrigin::ensure_origin(origin)?;
             frame_system::Pallet::<T>::do_authorize_upgrade(code_hash, true);
             Ok(())
+        }
+
+        /// Hand finality to the next session's validators, when too few of the present ones are
+        /// left to do so. They take over `delay` blocks into that session, and vote from
+        /// `finalised`, the number of the latest finalised block. Council only.
+        #[pallet::call_index(3)]
+        pub fn restart_finality(
+            origin: OriginFor<T>,
+            delay: BlockNumberFor<T>,
+            finalised: BlockNumberFor<T>,
+        ) -> DispatchResult {
+            T::AdminOrigin::ensure_origin(origin)?;
+            let root = frame_system::RawOrigin::Root.into();
+            pallet_grandpa::Pallet::<T>::note_stalled(root, delay, finalised)
         }
     }
 

@@ -313,9 +313,11 @@ mod benchmarks {
     fn keep() {
         let Deal { insurer, claim, .. } = Deal::<T>::largest().open();
         assert!(Pallet::<T>::do_cancel(insurer.clone(), claim.policy).is_ok());
-        #[extrinsic_call]
-        _(RawOrigin::Signed(insurer), claim.policy);
-        assert!(Policies::<T>::get(claim.policy).is_some_and(|policy| policy.cancel.is_none()));
+        #[block]
+        {
+            assert!(Pallet::<T>::retractable(&insurer, &claim.policy).is_ok());
+            assert!(Pallet::<T>::keep(RawOrigin::Signed(insurer).into(), claim.policy).is_ok());
+        }
     }
 
     #[benchmark]

@@ -20,7 +20,9 @@ impl<T: Config> OnTimestampSet<Millis> for Pallet<T> {
             let until = now.saturating_add(gap.max(timing.min_grace).min(timing.max_grace));
             let earlier = pause.unwrap_or(Pause { at: previous, until });
             let until = until.max(earlier.until);
-            Paused::<T>::put(Pause { at: earlier.at, until });
+            // One short gap after another must not stop the clock for good.
+            let at = earlier.at.max(previous.saturating_sub(timing.max_grace));
+            Paused::<T>::put(Pause { at, until });
             Self::deposit_event(Event::DeadlinesPaused { until });
         } else if pause.is_some_and(|pause| now >= pause.until) {
             Paused::<T>::kill();

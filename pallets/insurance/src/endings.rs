@@ -214,10 +214,20 @@ impl<T: Config> Pallet<T> {
         })
     }
 
+    /// An insuree with no funds must be able to cancel, but not to propose and retract for ever.
+    pub(crate) fn cancels_free(policy: &PolicyOf<T>, who: &T::AccountId) -> bool {
+        policy.is_gift() && policy.insuree == *who && policy.cancel != Some((who.clone(), 0))
+    }
+
+    pub(crate) fn retractable(who: &T::AccountId, id: &PolicyId) -> Result<PolicyOf<T>, Error<T>> {
+        let policy = Self::policy(id)?;
+        ensure!(Self::proposer(&policy) == Some(who), Error::NoProposal);
+        Ok(policy)
+    }
+
     pub(crate) fn do_keep(who: T::AccountId, id: PolicyId) -> DispatchResult {
-        let policy = Self::policy(&id)?;
-        ensure!(Self::proposer(&policy) == Some(&who), Error::<T>::NoProposal);
-        Policies::<T>::insert(id, Policy { cancel: None, ..policy });
+        let policy = Self::retractable(&who, &id)?;
+        Policies::<T>::insert(id, Policy { cancel: Some((who, 0)), ..policy });
         Self::deposit_event(Event::CancelRetracted { policy: id });
         Ok(())
     }

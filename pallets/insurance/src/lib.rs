@@ -289,7 +289,7 @@ pub mod pallet {
         WrongSigner,
         /// The chain holds as many verifying keys as it can.
         TooManyKeys,
-        /// A live chain refuses development keys, whose proofs anyone can forge.
+        /// A live chain refuses development keys, whose proofs and signatures anyone can forge.
         ForgeableKey,
         /// The verifying key does not decode.
         MalformedKey,
@@ -428,7 +428,7 @@ pub mod pallet {
         #[pallet::call_index(8)]
         #[pallet::feeless_if(|origin: &OriginFor<T>, policy: &PolicyId| -> bool {
             ensure_signed(origin.clone()).is_ok_and(|who| {
-                Pallet::<T>::cancellable(&who, policy).is_ok_and(|p| p.is_gift() && p.insuree == who)
+                Pallet::<T>::cancellable(&who, policy).is_ok_and(|p| Pallet::<T>::cancels_free(&p, &who))
             })
         })]
         pub fn cancel(origin: OriginFor<T>, policy: PolicyId) -> DispatchResult {
@@ -437,6 +437,11 @@ pub mod pallet {
 
         /// Take back one's own proposal to cancel.
         #[pallet::call_index(9)]
+        #[pallet::feeless_if(|origin: &OriginFor<T>, policy: &PolicyId| -> bool {
+            ensure_signed(origin.clone()).is_ok_and(|who| {
+                Pallet::<T>::retractable(&who, policy).is_ok_and(|p| p.is_gift() && p.insuree == who)
+            })
+        })]
         pub fn keep(origin: OriginFor<T>, policy: PolicyId) -> DispatchResult {
             Self::do_keep(ensure_signed(origin)?, policy)
         }

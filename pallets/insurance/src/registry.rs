@@ -53,6 +53,7 @@ impl<T: Config> Pallet<T> {
     fn store_with_new_key(id: ProviderId, provider: Provider) -> DispatchResult {
         let key = provider.key;
         ensure!(!ProviderKeys::<T>::contains_key(key), Error::<T>::ProviderKeyInUse);
+        ensure!(key != PublicKey::DEVELOPMENT || Development::<T>::get(), Error::<T>::ForgeableKey);
         ProviderKeys::<T>::insert(key, (id, provider.generation));
         Providers::<T>::insert(id, provider);
         Self::deposit_event(Event::ProviderKeySet { provider: id, key });

@@ -83,6 +83,14 @@ pub enum PublicKey {
     Sr25519([u8; 32]),
 }
 
+impl PublicKey {
+    /// The provider of development chains, as whom **anyone can sign**.
+    pub const DEVELOPMENT: Self = Self::Ecdsa([
+        3, 67, 242, 209, 236, 4, 79, 69, 51, 232, 172, 205, 228, 201, 22, 72, 239, 47, 215, 200,
+        178, 119, 22, 246, 186, 141, 176, 35, 36, 9, 194, 140, 219,
+    ]);
+}
+
 /// The public part of an attestation: a provider's signature on its commitment to the imagery.
 #[derive(
     Clone,

@@ -87,7 +87,7 @@ on_chain! {
         pub is_community: bool,
         /// The insurer's deposit for this record.
         pub deposit: Balance,
-        /// The party that wants to cancel, and until when the other can agree.
+        /// The party that wants to cancel, and until when the other can agree: zero once retracted.
         pub cancel: Option<(A, Millis)>,
     }
 }

@@ -1,4 +1,4 @@
-//! Talking to a node. Every request has a time limit, and every answer is of finalised state.
+//! Talking to a node. Every request has a time limit, and results are read from finalised state.
 
 mod calls;
 mod journal;
@@ -182,6 +182,17 @@ impl Chain {
             self.url
         ))
         .into())
+    }
+
+    /// The state of the best block, which may yet be replaced.
+    pub fn best_state(&self) -> Result<State<'_>> {
+        self.state_at(self.rpc("chain_getBlockHash", json!([]))?)
+    }
+
+    /// Whether the node's pool holds no transaction of this account that is ready for a block.
+    pub fn has_none_waiting(&self, account: &crate::Account) -> Result<bool> {
+        let next: u32 = self.rpc("system_accountNextIndex", json!([account]))?;
+        Ok(self.best_state()?.balance(account)?.nonce >= next)
     }
 
     /// The state after a block.

@@ -174,7 +174,7 @@ impl State<'_> {
         let known = self.insurance("ProviderKeys", &blake2_key(signer))?;
         ensure!(
             known.is_some_and(|known| source.is_served_by(known)),
-            "the answer is signed by {signer}, which is not provider {id}'s key for this policy"
+            "{signer} is not provider {id}'s key for this policy"
         );
         Ok(())
     }

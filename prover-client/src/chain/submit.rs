@@ -168,7 +168,7 @@ impl Chain {
         loop {
             let finalised = self.state()?;
             // When finality lags far, a transaction born at the finalised block would be too old.
-            let best = self.state_at(self.rpc("chain_getBlockHash", json!([]))?)?;
+            let best = self.best_state()?;
             let birth =
                 if best.number() > finalised.number() + LIFETIME / 2 { &best } else { &finalised };
             let (data, nonce) =
@@ -301,12 +301,21 @@ impl Chain {
     /// Follows to their end the claims and notices that earlier runs left in flight. Proofs differ
     /// each time, so [`Self::submit`] could not know a new one for the same claim.
     pub fn finish_claims(&self, key: &Key) -> Result<Vec<Receipt>> {
+        self.finish(key, &|pending| {
+            pending.call_name.starts_with("claim") || pending.call_name.starts_with("void")
+        })
+    }
+
+    /// Follows this call to its end if an earlier run left it in flight, and sends nothing new.
+    pub fn finish_call(&self, key: &Key, call: &Call) -> Result<Vec<Receipt>> {
+        let hash = parasol_sonic::digest(&self.state()?.encode(call)?);
+        self.finish(key, &|pending| pending.call == hash)
+    }
+
+    fn finish(&self, key: &Key, wanted: &dyn Fn(&Pending) -> bool) -> Result<Vec<Receipt>> {
         let (journal, mut receipts) =
             (Journal::open(&self.journal, &self.genesis()?, &key.account())?, Vec::new());
-        let is_claim = |pending: &Pending| {
-            pending.call_name.starts_with("claim") || pending.call_name.starts_with("void")
-        };
-        while let Some(entry) = journal.turn().and_then(|_turn| journal.abandoned(is_claim))? {
+        while let Some(entry) = journal.turn().and_then(|_turn| journal.abandoned(wanted))? {
             match self.follow(key, entry, true, Instant::now() + self.timeout) {
                 Err(error) if matches!(error.downcast_ref(), Some(Failure::Unknown(_))) => {
                     return Err(error)

@@ -1,7 +1,7 @@
 //! `parasol account`.
 
 use crate::session::Session;
-use anyhow::{Context, Result};
+use anyhow::{ensure, Context, Result};
 use parasol::{chain::Call, keys::Key, terms::Address};
 use parasol_files::{coins::Coins, output::Report};
 use serde_json::json;
@@ -67,6 +67,11 @@ impl Command {
                 })
             }
             Self::Send { to: Address(to), amount, policy, .. } => {
+                ensure!(
+                    !parasol::keys::is_development(&to)
+                        || session.state()?.active_key()?.1.forgeable,
+                    "that is a development account, whose key everyone knows"
+                );
                 let key = || match policy {
                     Some(path) => session
                         .policy(&path)?

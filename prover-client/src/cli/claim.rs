@@ -86,7 +86,9 @@ fn outcome(id: PolicyId, receipts: &[Receipt]) -> Report {
         }
     }
     if text.is_empty() {
-        text = "Nothing more to claim: what the data supports has been paid".into();
+        text =
+            "Nothing more can be claimed now; `parasol policy show` says what each period has paid"
+                .into();
     }
     Report {
         text,
@@ -187,7 +189,8 @@ fn submit_policy(
             }
         }
     }
-    let last = if too_high.len() == due.len() { too_high.pop() } else { None };
+    let last =
+        if too_high.len() == due.len() && earlier.is_empty() { too_high.pop() } else { None };
     too_high.iter().for_each(output::note);
     if let Some(numbers) = last {
         return Err(anyhow::Error::new(numbers).context("nothing was submitted"));

@@ -15,7 +15,7 @@ use serde_json::{json, Value};
 use std::path::{Path, PathBuf};
 
 /// The most weight that closing a motion allows its call; what is not used is not charged.
-const MOTION_WEIGHT: (Compact<u64>, Compact<u64>) = (Compact(1_000_000_000_000), Compact(1 << 30));
+const MOTION_WEIGHT: (Compact<u64>, Compact<u64>) = (Compact(200_000_000_000), Compact(1 << 30));
 /// A block holds no more.
 const MAX_RUNTIME_MIB: u64 = 5;
 
@@ -201,11 +201,14 @@ fn propose(proposal: Proposal, session: &Session) -> Result<Report> {
     if open(session)?.is_none() {
         session.submit(&session.key()?, &call)?;
     }
-    vote(
-        open(session)?.context("the motion was made, and has already been closed")?.index,
-        true,
-        session,
-    )
+    let motion = open(session)?.context("the motion was made, and has already been closed")?;
+    ensure!(
+        motion.threshold == threshold,
+        "motion {} already proposes this, but asks for {} votes instead of {threshold}; vote it down, close it, and propose again",
+        motion.index,
+        motion.threshold
+    );
+    vote(motion.index, true, session)
 }
 
 fn set_keys(account: Option<Address>, session: &Session) -> Result<Report> {
@@ -262,7 +265,7 @@ impl Command {
                         "Motion {index}: {} for, {} against, {threshold} needed\n  {}\n",
                         ayes.len(),
                         nays.len(),
-                        printable(&words)
+                        words.replace(char::is_control, "")
                     );
                     motions.push(json!({ "motion": index, "threshold": threshold, "ayes": ayes, "nays": nays, "call": words, "data": to_hex(call) }));
                 }

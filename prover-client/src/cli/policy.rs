@@ -93,6 +93,11 @@ impl Checks {
         let bar = output::progress("Checking", policy.periods.len() as u64);
         policy.check(session.strings(), &|| bar.inc(1))?;
         drop(bar);
+        if policy.days()?.span(policy.cover.utc_offset).start < (policy.lapses_at / 1000) as i64 {
+            output::note(
+                "warning: this policy can be accepted when some of its weather is already known",
+            );
+        }
         if self.radiance.is_empty() {
             return Ok(());
         }
@@ -260,7 +265,13 @@ impl Command {
         let by_id = |which: Which, call, lead, is_done: &dyn Fn(&Status) -> bool| {
             let named = session.named(&which.policy)?;
             match Status::read(&session.state()?, &named.id)? {
-                status if is_done(&status) => Ok(standing(&named.id, &status, "Nothing to do")),
+                status if is_done(&status) => {
+                    // A record left behind would pass for the next such call.
+                    if let Ok(key) = session.key_for(named.file.as_ref()) {
+                        session.chain()?.finish_call(&key, &Call::insurance(call, named.id))?;
+                    }
+                    Ok(standing(&named.id, &status, "Nothing to do"))
+                }
                 _ => send(session, Call::insurance(call, named.id), &named, lead),
             }
         };
@@ -294,7 +305,7 @@ impl Command {
                 which,
                 "keep",
                 "Took back the proposal",
-                &|status| matches!(status, Status::Live(policy) if policy.cancel.is_none()),
+                &|status| matches!(status, Status::Live(policy) if policy.cancel.is_none_or(|(_, until)| until == 0)),
             ),
             Self::Void(which) => by_id(which, "void_policy", "Voided", &has_ended),
             Self::Expire(which) => by_id(which, "expire", "Ended what was overdue", &has_ended),

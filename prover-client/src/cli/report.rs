@@ -2,7 +2,7 @@
 
 use crate::quote::Reading;
 use crate::session::{warn, Session};
-use anyhow::{Context, Result};
+use anyhow::{ensure, Context, Result};
 use parasol::data::{Dossier, Providers};
 use parasol::quote::Quote;
 use parasol::report;
@@ -49,6 +49,10 @@ impl Args {
                 let (sunlight, warnings) =
                     report::Sunlight::gather(&dossier, &self.providers, session.strings());
                 warn(&warnings);
+                ensure!(
+                    history.as_ref().is_none_or(|history| !history.typical),
+                    "the history is a typical year, which has no bad years in it"
+                );
                 let daily = history
                     .map(|history| Daily::new(&history, Some(dossier.policy.cover.utc_offset)));
                 report::of_policy(&dossier.policy, &status, &sunlight, daily.as_ref())?

@@ -67,7 +67,7 @@ pub fn warn(warnings: &[String]) {
 /// The report of a transaction, with its block added.
 pub fn finalised(receipt: &Receipt, text: String, mut json: Value) -> Report {
     (json["block"], json["fee"]) = (json!(receipt.block), json!(Coins(receipt.fee())));
-    json["block_hash"] = json!(receipt.block_hash);
+    (json["block_hash"], json["resumed"]) = (json!(receipt.block_hash), json!(receipt.resumed));
     let earlier = if receipt.resumed { ", sent by an earlier run" } else { "" };
     Report { text: format!("{text} (finalised in block {}{earlier})", receipt.block), json }
 }

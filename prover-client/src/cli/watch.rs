@@ -4,7 +4,7 @@ use crate::session::Session;
 use anyhow::{ensure, Result};
 use parasol::data::Providers;
 use parasol::watch::{policy_files, Memory, Watcher};
-use parasol_files::output::Report;
+use parasol_files::output::{self, Report};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -32,6 +32,12 @@ impl Args {
             "watch signs for itself; `parasol claim submit --print-call` prints a policy's calls"
         );
         policy_files(&self.folder)?;
+        if self.providers.urls.is_empty() {
+            output::note(
+                "warning: with no --provider, only answers from `parasol data add` can be claimed",
+            );
+        }
+        session.strings().validate()?;
         let watcher = Watcher {
             folder: &self.folder,
             chain: session.chain()?,

@@ -109,6 +109,7 @@ impl Options {
             urls: vec![format!("http://127.0.0.1:{provider_port}")],
             token_file: Some(token_file),
             provider_timeout: 60,
+            ..Default::default()
         };
         story::Stage {
             chain,

@@ -114,7 +114,7 @@ impl Store {
         Verdict::load(&path)
     }
 
-    /// A reader for these cells of one band. It holds at most a month of scans in memory.
+    /// A reader for these cells of one band. It holds at most two months of scans in memory.
     pub fn reader<'a>(&'a self, band: u8, cells: &'a [Cell]) -> Result<impl Imagery + 'a> {
         let folder = self.band(band);
         Ok(Reader {
@@ -137,7 +137,8 @@ impl Imagery for Reader<'_> {
         Ok(cells)
     }
 
-    fn covers(&mut self, cell: usize) -> Result<bool> {
-        Ok(self.series.covers(cell) || self.scenes.covers(cell)?)
+    fn extent(&mut self, cell: usize) -> Result<Option<[i64; 2]>> {
+        let times = [self.series.outermost(cell)?, self.scenes.outermost(cell)?].concat();
+        Ok(times.iter().min().zip(times.iter().max()).map(|(first, last)| [*first, *last]))
     }
 }

@@ -106,6 +106,12 @@ fn day_folder(band: &Path, day: i64) -> PathBuf {
     band.join("scenes").join(parasol_files::time::date_of(day * DAY).to_string())
 }
 
+/// The time and path of each scene in a day's folder.
+fn scenes_in(folder: &Path) -> Result<Vec<(i64, PathBuf)>> {
+    let scene = |name: String| Some((name.split_once('-')?.0.parse().ok()?, folder.join(name)));
+    Ok(names_in(folder)?.into_iter().filter_map(scene).collect())
+}
+
 impl Store {
     /// Stores a scene, or its part within `region` (south, west, north, east). False if it was there already.
     pub fn ingest_scene(&self, scene: &Scene, region: Option<[f64; 4]>) -> Result<bool> {
@@ -173,11 +179,7 @@ impl<'a> Reader<'a> {
     pub fn add_scans(&mut self, span: &RangeInclusive<i64>, scans: &mut [Vec<Scan>]) -> Result<()> {
         for day in span.start().div_euclid(DAY)..=span.end().div_euclid(DAY) {
             if self.listed.as_ref().is_none_or(|(listed, _)| *listed != day) {
-                let folder = day_folder(&self.band, day);
-                let scene =
-                    |name: String| Some((name.split_once('-')?.0.parse().ok()?, folder.join(name)));
-                self.listed =
-                    Some((day, names_in(&folder)?.into_iter().filter_map(scene).collect()));
+                self.listed = Some((day, scenes_in(&day_folder(&self.band, day))?));
             }
             for (time, path) in self
                 .listed
@@ -199,17 +201,20 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Whether any scene of the store's latest day shows the cell.
-    pub fn covers(&self, cell: usize) -> Result<bool> {
-        let days = self.band.join("scenes");
-        let Some(folder) = names_in(&days)?.pop().map(|latest| days.join(latest)) else {
-            return Ok(false);
-        };
-        for name in names_in(&folder)? {
-            if Stored::open(&folder.join(name))?.radiance(&self.cells[cell])?.is_some() {
-                return Ok(true);
+    /// The times of the first and last scenes that show the cell, on the store's first and last days.
+    pub fn outermost(&self, cell: usize) -> Result<Vec<i64>> {
+        let (root, mut times) = (self.band.join("scenes"), Vec::new());
+        let days = names_in(&root)?;
+        for (day, is_last) in [(days.first(), false), (days.last(), true)] {
+            let mut scenes = day.map_or(Ok(Vec::new()), |day| scenes_in(&root.join(day)))?;
+            scenes.sort_by_key(|(time, _)| if is_last { -time } else { *time });
+            for (time, path) in scenes {
+                if Stored::open(&path)?.radiance(&self.cells[cell])?.is_some() {
+                    times.push(time);
+                    break;
+                }
             }
         }
-        Ok(false)
+        Ok(times)
     }
 }

@@ -1,7 +1,7 @@
 //! Radiance CSVs in the store: one file for each cell and month.
 
 use super::{make_folder, names_in, Store};
-use anyhow::Result;
+use anyhow::{ensure, Result};
 use parasol_claim::Cell;
 use parasol_files::document::{self, Document};
 use parasol_files::radiance::{place_of, Column, Radiance};
@@ -71,7 +71,12 @@ impl Store {
                 let mut month = Month::load_or_empty(&path)?;
                 let before = month.0.len();
                 for scan in scans.iter().filter(|scan| scan.radiance > 0.0 && scan.kappa0 > 0.0) {
-                    month.0.entry(scan.time).or_insert([scan.radiance, scan.kappa0]);
+                    let [stored, _] =
+                        *month.0.entry(scan.time).or_insert([scan.radiance, scan.kappa0]);
+                    ensure!(
+                        (stored - scan.radiance).abs() <= 1e-3 * (1.0 + stored),
+                        "the store has other readings of this place at the same times, and a stored reading never changes; check --site"
+                    );
                 }
                 if month.0.len() > before {
                     document::replace(&path, |file| Ok(file.write_all(&month.to_json()?)?))?;
@@ -85,8 +90,8 @@ impl Store {
 
 struct CellReader {
     folder: PathBuf,
-    loaded: String,
-    month: Month,
+    /// The months in use, by name.
+    loaded: BTreeMap<String, Month>,
 }
 
 pub(super) struct Reader(Vec<Option<CellReader>>);
@@ -96,11 +101,9 @@ impl Reader {
         let reader = |cell: &Cell| {
             let folder = place_folder(band, place_of(cell))?
                 .map(|place| place.join(Column::of(cell).to_string()));
-            Ok(folder.filter(|folder| folder.exists()).map(|folder| CellReader {
-                folder,
-                loaded: String::new(),
-                month: Month::default(),
-            }))
+            Ok(folder
+                .filter(|folder| folder.exists())
+                .map(|folder| CellReader { folder, loaded: BTreeMap::new() }))
         };
         cells.iter().map(reader).collect::<Result<_>>().map(Self)
     }
@@ -112,24 +115,33 @@ impl Reader {
         let scans = |reader: &mut Option<CellReader>| {
             let mut scans = Vec::new();
             let Some(reader) = reader else { return Ok(scans) };
+            reader.loaded.retain(|name, _| months.contains(name));
             for name in &months {
-                if reader.loaded != *name {
-                    (reader.month, reader.loaded) =
-                        (Month::load_or_empty(&reader.folder.join(name))?, name.clone());
+                if !reader.loaded.contains_key(name) {
+                    reader
+                        .loaded
+                        .insert(name.clone(), Month::load_or_empty(&reader.folder.join(name))?);
                 }
                 let scan = |(time, [radiance, kappa0]): (&i64, &[f64; 2])| Scan {
                     time: *time,
                     radiance: *radiance,
                     kappa0: *kappa0,
                 };
-                scans.extend(reader.month.0.range(span.clone()).map(scan));
+                scans.extend(reader.loaded[name].0.range(span.clone()).map(scan));
             }
             Ok(scans)
         };
         self.0.iter_mut().map(scans).collect()
     }
 
-    pub fn covers(&self, cell: usize) -> bool {
-        self.0[cell].is_some()
+    /// The times of the cell's first and last readings.
+    pub fn outermost(&self, cell: usize) -> Result<Vec<i64>> {
+        let Some(CellReader { folder, .. }) = &self.0[cell] else { return Ok(Vec::new()) };
+        let (names, mut times) = (names_in(folder)?, Vec::new());
+        for name in names.first().into_iter().chain(names.last()) {
+            let Month(readings) = Month::load(&folder.join(name))?;
+            times.extend(readings.keys().next().into_iter().chain(readings.keys().next_back()));
+        }
+        Ok(times)
     }
 }

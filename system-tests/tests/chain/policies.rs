@@ -29,6 +29,11 @@ fn a_dull_month_pays_a_derived_account_once_and_a_sunny_one_submits_nothing() {
         "open"
     );
 
+    let mut damaged = policy.clone();
+    damaged.periods[0].index.expected /= 10;
+    world.write("damaged", damaged.to_json().unwrap());
+    world.run("parasol claim submit damaged --dev bob").failed(1, "corrupted");
+
     let before = world.total(&policy.insuree.to_string());
     assert_eq!(world.json("parasol claim submit roof.policy --dev bob")["paid"], "1000");
     assert_eq!(world.json("parasol claim submit roof.policy --dev bob")["paid"], "0");
@@ -144,6 +149,11 @@ fn a_drafter_cannot_hide_other_terms_in_the_file() {
     };
     cheat(&brighter_ground, true)
         .failed(1, "ground albedo is not what this radiance history gives");
+    let repeated_hour = |policy: &mut PolicyFile| {
+        let curves = policy.cover.sources[0].calibrations[0].ground_albedo.values_mut();
+        curves.for_each(|curve| curve.insert(1, [curve[0][0], 0.9]));
+    };
+    cheat(&repeated_hour, true).failed(1, "hours must rise");
     cheat(&|policy| policy.periods[0].index.weights[0][9] /= 2, true)
         .failed(1, "weights are not the ones");
 
@@ -174,4 +184,24 @@ fn a_revoked_providers_policy_is_voided_and_its_signature_pays_nothing() {
     assert!(["alice", "bob"]
         .iter()
         .all(|who| world.json(&format!("parasol account show {who}"))["held"] == "0"));
+}
+
+#[test]
+fn an_offer_is_withdrawn_and_a_proposal_to_cancel_is_taken_back() {
+    let mut world = World::with_imagery();
+    world.start_node();
+    world.draft("unwanted", "");
+    world.json("parasol policy offer unwanted.policy --dev alice --tip 1");
+    assert_eq!(
+        world.json("parasol policy withdraw unwanted.policy --dev alice")["status"],
+        "ended"
+    );
+
+    world.open("roof", "");
+    let proposer = || world.json("parasol policy show roof.policy")["cancel"]["by"].take();
+    world.json("parasol policy cancel roof.policy --dev bob");
+    assert_eq!(proposer(), json!(parasol::keys::parse_account("bob").unwrap()));
+    world.json("parasol policy keep roof.policy --dev bob");
+    assert!(proposer().is_null());
+    world.run("parasol policy expire roof.policy --dev charlie").failed(6, "NothingDue");
 }

@@ -83,6 +83,12 @@ fn a_box_at_two_places_from_two_providers_pays_on_one_proof() {
     );
     // Provider 0's signature is no good for provider 1's source.
     world.run("parasol claim submit roof.policy --dev bob").failed(1, "not provider 1's key");
+    world.run("parasol data fetch roof.policy").failed(1, "--provider 1=URL");
+    assert_eq!(
+        world.read("provider.log").matches("POST").count(),
+        1,
+        "provider 0 saw the other's request"
+    );
     world.json("parasol data request roof.policy --source 2 --out request.json");
     world.json(
         "parasol-provider answer request.json --store store --key second.key --out answer.json",

@@ -9,7 +9,14 @@ fn members(world: &World, account: &str, key: &str) {
     let (account, aura, grandpa) = (
         if account.is_empty() { own("account") } else { account.into() },
         own("aura"),
-        own("grandpa"),
+        serde_json::from_str::<serde_json::Value>(
+            &world
+                .run("parasol-node key generate --scheme ed25519 --output-type json")
+                .succeeded()
+                .stdout,
+        )
+        .unwrap()["ss58Address"]
+            .take(),
     );
     let member = format!("[[member]]\nname = 'North'\naccount = {account}\nbalance = 1000\naura = {aura}\ngrandpa = {grandpa}");
     world.write(
@@ -47,6 +54,12 @@ fn three_parties_make_a_string_whose_key_launches_a_live_chain() {
     assert!(spec["genesis"]["raw"]
         .to_string()
         .contains(world.read("key.hex").trim().trim_start_matches("0x")));
+
+    let one_key =
+        r#"sed -e '/^grandpa/d' -e 's/^aura\(.*\)/&\ngrandpa\1/' members.toml > one-key.toml"#;
+    world
+        .run(&format!("{one_key}; parasol-node launch one-key.toml"))
+        .failed(1, "could never vote");
 
     members(&world, &parasol::keys::parse_account("alice").unwrap().to_string(), "key.hex");
     world.run("parasol-node launch members.toml").failed(1, "development key");

@@ -11,7 +11,9 @@ fn capped(world: &World, command: &str) -> Outcome {
 fn a_file_past_its_limit_is_refused_unread() {
     let world = World::with_imagery();
     world.run("truncate -s 50G huge").succeeded();
+    world.write("long.csv", format!("year,month,ghi\n{}", "1,1,1\n".repeat(5_300_001)));
     let refusals = [
+        ("parasol quote --history long.csv", "more than 5300000 rows"),
         ("parasol quote --history huge", "limit of 256 MiB"),
         ("parasol quote --history /dev/zero", "limit of 256 MiB"),
         ("parasol quote --history radiance.csv --terms huge", "limit of 1 MiB"),

@@ -170,6 +170,7 @@ fn the_client_retries_a_provider_that_comes_up_late_and_names_a_wrong_token() {
         urls: vec![format!("http://127.0.0.1:{}", world.provider_port)],
         token_file: Some(world.path("token")),
         provider_timeout: 30,
+        ..Default::default()
     };
     std::thread::scope(|scope| {
         let asking = scope.spawn(|| providers.ask(0, &request(SITE, 2, vec![NOON])).is_ok());
@@ -184,4 +185,27 @@ fn the_client_retries_a_provider_that_comes_up_late_and_names_a_wrong_token() {
         .unwrap()
         .to_string()
         .contains("token is missing or wrong"));
+}
+
+#[test]
+fn a_provider_that_is_behind_signs_no_notice_and_a_stored_reading_never_changes() {
+    let (world, site) = (World::with_imagery(), "--site 35.123456,-106.654321");
+    world.json(&format!("grep -v '^2019-0[2-4]' radiance.csv > january.csv; parasol-provider ingest january.csv {site} --store store"));
+    let february = request(SITE, 2, vec![NOON]);
+    world.write("request.json", february.to_json().unwrap());
+    for from in ["--store store", &format!("--radiance january.csv {site}")] {
+        world
+            .run(&format!("parasol-provider answer request.json --out answer.json --dev {from}"))
+            .failed(1, "does not reach the period's end");
+    }
+    assert!(matches!(answer(&world, &february, "--store store --complete"), Answer::NoData(_)));
+    assert!(matches!(
+        answer(&world, &february, &format!("--store store --radiance radiance.csv {site}")),
+        Answer::NoData(_)
+    ));
+
+    let brighter = "awk -F, -v OFS=, 'NR > 2 { $NF *= 2 } 1' january.csv > other.csv";
+    world
+        .run(&format!("{brighter}; parasol-provider ingest other.csv {site} --store store"))
+        .failed(1, "never changes");
 }

@@ -161,3 +161,30 @@ fn strike_exit_and_limit_become_even_tiers() {
         ("90% 25, 85% 50, 80% 75, 75% 100".into(), "300".into())
     );
 }
+
+#[test]
+fn a_leap_day_counts_as_often_as_the_cover_has_it() {
+    let (world, days) = (
+        World::default(),
+        "2001-01-01..2009-01-01".parse::<parasol_files::time::DateRange>().unwrap(),
+    );
+    world.write(
+        "even.csv",
+        format!(
+            "date,ghi (kWh/m2)\n{}",
+            days.days().map(|day| format!("{day},4\n")).collect::<String>()
+        ),
+    );
+    for (cover, expected) in [
+        ("2028-02-01..2028-03-01", 116.0),
+        ("2027-02-01..2027-03-01", 112.0),
+        ("2028-02-28..2028-02-29", 4.0),
+    ] {
+        world.write("terms.toml", format!("cover = '{cover}'\nthreshold = '99%'\nsum_insured = 1"));
+        let quote = world.json("parasol quote --history even.csv --terms terms.toml");
+        assert_eq!(
+            [&quote["periods"][0]["expected_kwh_per_m2"], &quote["paying_years"]],
+            [&json!(expected), &json!(0)]
+        );
+    }
+}

@@ -233,3 +233,29 @@ fn the_costliest_invalid_claim_and_batch_fit_the_weight_they_are_charged() {
         assert!(charged.all_lte(Insurance::most_weight(&claims)));
     });
 }
+
+#[test]
+fn a_tier_that_has_paid_is_refused_before_its_proof_is_checked() {
+    run(|| {
+        let claim = claim(open(tiered(1, 1000)), 0, 0);
+        assert_ok!(submit(claim.clone()));
+        let refusal = Insurance::claim(from(STRANGER), claim).unwrap_err();
+        assert_eq!(refusal.post_info.actual_weight, Some(Weights::check_claim(1, 1)));
+    });
+}
+
+#[test]
+fn each_further_size_class_in_a_batch_is_charged() {
+    run(|| {
+        let statement = |class| {
+            let statement = imagery(1).statement([0; 32], 0, BasisPoints(9000));
+            (parasol_claim::Statement { class: SizeClass(class), ..statement }, [0; 256])
+        };
+        let [same, mixed] = [[256, 256, 256], [256, 320, 384]].map(|classes| {
+            let mut weight = Weight::zero();
+            Insurance::verify(0, classes.map(statement).into(), &mut weight);
+            weight
+        });
+        assert_eq!(mixed - same, Weights::verify_claim(1) / 4 * 2);
+    });
+}

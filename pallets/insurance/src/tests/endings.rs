@@ -104,6 +104,7 @@ fn an_offer_whose_provider_is_revoked_cannot_be_accepted_and_can_be_voided() {
         assert_noop!(Insurance::accept(from(INSUREE), id), E::ProviderRevoked);
         set_time(DEADLINE + 1);
         assert_ok!(Insurance::void_policy(from(STRANGER), id));
+        assert_eq!(endings(id), [Some(Ending::Voided)]);
         assert_settled(&[]);
     });
 }
@@ -192,5 +193,22 @@ fn a_second_outage_extends_the_pause_and_a_short_gap_starts_none() {
             Paused::<Test>::get(),
             Some(Pause { at: START + 60_000, until: START + 1_270_000 })
         );
+        Insurance::on_timestamp_set(START + 970_000);
+        assert_eq!(Insurance::clock(), START + 900_000 - TIMING.max_grace);
+    });
+}
+
+#[test]
+fn a_pause_keeps_no_offer_alive_and_the_first_revocation_dates_from_its_start() {
+    run(|| {
+        let (policy, offered) = (open(terms_with(1, 2)), offer(terms()));
+        Insurance::on_timestamp_set(DEADLINE + 1);
+        assert_eq!(idle(), frame_support::weights::constants::ParityDbWeight::get().reads(3));
+        assert_ok!(Insurance::expire(from(STRANGER), offered));
+        assert_ok!(Insurance::revoke_provider(RuntimeOrigin::root(), 1));
+        set_time(DEADLINE + 300_000);
+        assert_ok!(Insurance::revoke_provider(RuntimeOrigin::root(), 0));
+        idle();
+        assert_eq!(endings(policy), [Some(Ending::Voided)]);
     });
 }

@@ -118,3 +118,67 @@ fn the_invariants_notice_a_stray_hold_and_a_missing_one() {
         assert_ok!(Balances::hold(&reason, &INSUREE, 1));
     });
 }
+
+#[test]
+fn only_a_development_chain_takes_the_development_providers_key() {
+    run(|| {
+        let key = parasol_claim::SigningKey::development().public();
+        Development::<Test>::put(false);
+        assert_noop!(Insurance::rotate_provider(root(), 0, key), E::ForgeableKey);
+        assert_ok!(Insurance::rotate_provider(root(), 0, provider(7).public()));
+        Development::<Test>::put(true);
+        assert_ok!(Insurance::rotate_provider(root(), 0, key));
+    });
+}
+
+#[test]
+fn a_malformed_genesis_is_refused() {
+    let key = || provider(7).public().encode();
+    let bare = || GenesisConfig { providers: Vec::new(), ..genesis() };
+    let configs = [
+        GenesisConfig { timing: Timing { grid: 0, ..TIMING }, ..bare() },
+        GenesisConfig { providers: vec![(vec![0; 65], key())], ..bare() },
+        GenesisConfig { providers: vec![(vec![], [key(), vec![0]].concat())], ..bare() },
+        GenesisConfig { key: Some(vec![0; 100_000]), ..bare() },
+    ];
+    run(|| assert_eq!(Insurance::build_genesis(&bare()), Ok(())));
+    configs.iter().for_each(|config| run(|| assert!(Insurance::build_genesis(config).is_err())));
+}
+
+#[test]
+fn the_invariants_notice_each_kind_of_damaged_state() {
+    type Damage = fn(PolicyId);
+    let damages: [(Damage, &'static str); 8] = [
+        (
+            |id| Policies::<Test>::mutate(id, |p| p.as_mut().unwrap().limit = 1000),
+            "a policy at its limit is still stored",
+        ),
+        (|_| _ = Agenda::<Test>::clear(9, None), "a policy is not on the agenda"),
+        (|id| Agenda::<Test>::insert(([0; 8], id), ()), "the agenda is stale"),
+        (|id| Communities::<Test>::remove(id), "a community is missing"),
+        (|_| Payouts::<Test>::remove(0), "a community miscounts its payouts"),
+        (
+            |_| {
+                Communities::<Test>::insert(
+                    [1; 32],
+                    Community { insurer: INSURER, deposit: 0, waiting: 0 },
+                )
+            },
+            "a community has outlived its use",
+        ),
+        (|_| frame_system::Account::<Test>::remove(INSUREE), "an account with holds is gone"),
+        (|_| Deferred::<Test>::insert(PENNILESS, 1), "the pot cannot pay what it owes"),
+    ];
+    run(|| {
+        let members = bounded([parasol_policy::Member { account: 100, shares: 1 }]);
+        let id = open(Terms { members, ..terms_with(2, 1) });
+        assert_ok!(submit(claim(id, 0, 0)));
+        for (damage, cause) in damages {
+            let check = || {
+                damage(id);
+                Insurance::check_invariants()
+            };
+            assert_eq!(frame_support::storage::with_storage_layer(check), Err(cause.into()));
+        }
+    });
+}

@@ -126,3 +126,52 @@ fn splitting_never_overflows() {
     assert_eq!(parts.iter().sum::<Balance>(), Balance::MAX);
     assert!(parts.iter().all(|part| part.abs_diff(Balance::MAX / 500) <= 1));
 }
+
+#[test]
+fn a_penniless_insuree_retracts_for_free_but_not_in_a_loop() {
+    run(|| {
+        let is_free = |who, call: Call<Test>| call.is_feeless(&from(who));
+        let policy = open(sponsored(Terms { insuree: PENNILESS, ..terms() }, 0, 100));
+        assert!(!is_free(PENNILESS, Call::keep { policy }));
+        assert_ok!(Insurance::cancel(from(PENNILESS), policy));
+        assert!(is_free(PENNILESS, Call::keep { policy }));
+        assert_ok!(Insurance::keep(from(PENNILESS), policy));
+        assert!(
+            !is_free(PENNILESS, Call::cancel { policy })
+                && !is_free(PENNILESS, Call::keep { policy })
+        );
+        assert_ok!(Insurance::cancel(from(INSURER), policy));
+        assert!(
+            is_free(PENNILESS, Call::cancel { policy }) && !is_free(INSURER, Call::keep { policy })
+        );
+
+        let policy = open(terms());
+        assert!(!is_free(INSUREE, Call::cancel { policy }));
+        assert_ok!(Insurance::cancel(from(INSUREE), policy));
+        assert!(!is_free(INSUREE, Call::keep { policy }));
+    });
+}
+
+#[test]
+fn a_community_whose_payout_still_waits_cannot_be_offered_again() {
+    run(|| {
+        let id = open(community([1], 100, 1));
+        assert_ok!(submit(claim(id, 0, 0)));
+        Outcomes::<Test>::remove(id);
+        assert_noop!(Insurance::offer(from(INSURER), community([1], 100, 1)), E::AlreadyOffered);
+    });
+}
+
+#[test]
+fn a_payout_to_or_from_further_accounts_is_charged_for_them() {
+    let dust = Terms { tiers: tiers(&[(9000, DUST - 1)]), ..terms() };
+    for terms in [sponsored(terms(), 60, 40), community([1], 100, 1), dust] {
+        run(|| {
+            let charged =
+                Insurance::claim(from(STRANGER), claim(open(terms), 0, 0)).unwrap().actual_weight;
+            let work =
+                Weights::check_claim(1, 1) + Weights::verify_claim(1) + Weights::settle_shared(1);
+            assert_eq!(charged, Some(work));
+        });
+    }
+}

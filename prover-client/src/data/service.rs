@@ -1,0 +1,165 @@
+//! Asking providers over HTTP.
+
+use anyhow::{anyhow, ensure, Context, Result};
+use parasol_claim::{Answer, PublicKey, Request};
+use parasol_files::{document::Document, text};
+use parasol_policy::ProviderId;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use ureq::{http::Response, Agent, Body};
+use zeroize::Zeroizing;
+
+const ATTEMPTS: u32 = 4;
+const MAX_ANSWER_BYTES: u64 = 32 << 20;
+
+/// Where providers answer.
+#[derive(Clone, Default, clap::Args)]
+pub struct Providers {
+    /// The provider's address, as URL, or as NUMBER=URL for each of several.
+    #[arg(long = "provider", env = "PARASOL_PROVIDER", value_name = "URL", value_delimiter = ',')]
+    pub urls: Vec<String>,
+    /// A file with its access token, or a line NUMBER=TOKEN for each of several. Without this,
+    /// PARASOL_PROVIDER_TOKEN holds the same.
+    #[arg(long, value_name = "FILE")]
+    pub token_file: Option<PathBuf>,
+    /// Seconds to wait for each answer.
+    #[arg(long, default_value_t = 120, value_name = "SECONDS")]
+    pub provider_timeout: u32,
+    /// Providers that did not answer. They are not asked again, so that one cannot hold up the rest.
+    #[arg(skip)]
+    pub silent: Arc<Mutex<BTreeSet<ProviderId>>>,
+}
+
+fn numbered(entry: &str) -> Option<(ProviderId, &str)> {
+    entry.split_once('=').and_then(|(number, value)| Some((number.parse().ok()?, value)))
+}
+
+/// The entry numbered `provider`, or else one with no number if `or_plain`.
+fn entry_for<'a>(
+    mut entries: impl Iterator<Item = &'a str> + Clone,
+    provider: ProviderId,
+    or_plain: bool,
+) -> Option<&'a str> {
+    let own = entries.clone().filter_map(numbered).find(|(number, _)| *number == provider);
+    let plain = || entries.find(|entry| or_plain && !entry.is_empty() && numbered(entry).is_none());
+    own.map(|(_, value)| value).or_else(plain)
+}
+
+/// Text from another party, made safe for a terminal.
+pub fn printable(text: &str) -> String {
+    text.chars().filter(|c| !c.is_control()).take(300).collect()
+}
+
+impl Providers {
+    pub(super) fn is_numbered(&self, provider: ProviderId) -> bool {
+        entry_for(self.urls.iter().map(String::as_str), provider, false).is_some()
+    }
+
+    fn silent(&self) -> MutexGuard<'_, BTreeSet<ProviderId>> {
+        self.silent.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Gives the providers that did not answer another chance.
+    pub fn forgive(&self) {
+        self.silent().clear();
+    }
+
+    /// The key that a provider's service says it signs with.
+    pub fn key(&self, provider: ProviderId) -> Result<PublicKey> {
+        let body =
+            self.exchange(provider, |agent, url| agent.get(format!("{url}/health")).call())?;
+        let health: serde_json::Value = serde_json::from_slice(&body).unwrap_or_default();
+        let key = health["key"].as_str().and_then(|key| key.parse().ok());
+        key.with_context(|| format!("provider {provider}'s address is not that of a provider"))
+    }
+
+    /// A provider's answer to a request.
+    pub fn ask(&self, provider: ProviderId, request: &Request) -> Result<Answer> {
+        self.url(provider)?;
+        let tokens = Zeroizing::new(match &self.token_file {
+            Some(path) => {
+                text::read_with(path, text::MAX_SETTINGS_MIB, |text| Ok(text.to_owned()))?
+            }
+            None => std::env::var("PARASOL_PROVIDER_TOKEN").unwrap_or_default(),
+        });
+        // One provider must not get another's token.
+        let token = entry_for(tokens.lines().map(str::trim), provider, self.urls.len() == 1);
+        let token = token.with_context(|| format!("give provider {provider}'s access token with --token-file or PARASOL_PROVIDER_TOKEN, as {provider}=TOKEN if there are several providers"))?;
+        let request = request.to_json()?;
+        let body = self.exchange(provider, |agent, url| {
+            let post = agent.post(format!("{url}/v1/answer")).content_type("application/json");
+            post.header("authorization", format!("Bearer {token}")).send(&request[..])
+        })?;
+        Answer::from_json(&body)
+            .with_context(|| format!("provider {provider}'s answer is unreadable"))
+    }
+
+    fn url(&self, provider: ProviderId) -> Result<&str> {
+        let url = entry_for(self.urls.iter().map(String::as_str), provider, true);
+        let url = url.with_context(|| format!("give provider {provider}'s address with --provider URL, or add its answer with `parasol data add`"))?;
+        Ok(url.trim_end_matches('/'))
+    }
+
+    fn agent(&self) -> Agent {
+        #[allow(deprecated)]
+        // The node connection already uses ring, and the alternative needs CMake to install.
+        let tls = ureq::tls::TlsConfig::builder()
+            .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()));
+        // A redirect or a proxy from the environment would hand the site to someone else.
+        let config = ureq::Agent::config_builder()
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .proxy(None)
+            .tls_config(tls.build());
+        let timeout = Duration::from_secs(self.provider_timeout.into());
+        config
+            .timeout_global(Some(timeout))
+            .timeout_connect(Some(timeout.min(Duration::from_secs(10))))
+            .build()
+            .new_agent()
+    }
+
+    /// The body of a successful reply. It tries again while the provider is unreachable, busy or failing.
+    fn exchange(
+        &self,
+        provider: ProviderId,
+        send: impl Fn(&Agent, &str) -> Result<Response<Body>, ureq::Error>,
+    ) -> Result<Vec<u8>> {
+        let (url, agent, mut attempt) = (self.url(provider)?, self.agent(), 1);
+        ensure!(
+            !self.silent().contains(&provider),
+            "provider {provider} did not answer at {url} just now"
+        );
+        loop {
+            let reply = send(&agent, url).and_then(|mut reply| {
+                Ok((
+                    reply.status(),
+                    reply.body_mut().with_config().limit(MAX_ANSWER_BYTES).read_to_vec()?,
+                ))
+            });
+            let (failure, may_pass) = match reply {
+                Ok((status, body)) if status.is_success() => return Ok(body),
+                Ok((status, body)) => {
+                    let reply =
+                        serde_json::from_slice::<serde_json::Value>(&body).unwrap_or_default();
+                    let reason = reply["error"].as_str().map_or(status.to_string(), printable);
+                    (
+                        anyhow!("provider {provider} refused: {reason}"),
+                        status.is_server_error() || status == 429,
+                    )
+                }
+                Err(error) => {
+                    self.silent().extend((attempt == ATTEMPTS).then_some(provider));
+                    (anyhow!("provider {provider} did not answer at {url}: {error}"), true)
+                }
+            };
+            if !may_pass || attempt == ATTEMPTS {
+                return Err(failure);
+            }
+            std::thread::sleep(Duration::from_millis(400 << attempt));
+            attempt += 1;
+        }
+    }
+}
