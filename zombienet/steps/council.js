@@ -26,7 +26,7 @@ module.exports = script({
     const api = await network.api("east");
     const version = async () => (await api.rpc.state.getRuntimeVersion(await api.rpc.chain.getFinalizedHead())).specVersion.toNumber();
     const [before, wasm] = [await version(), process.env.NEXT_RUNTIME];
-    assert.equal((await network.parasol("north", "South", `council apply-upgrade ${wasm}`, 4)).kind, "not_sent");
+    assert.equal((await network.parasol("north", "South", `council apply-upgrade ${wasm}`, 6)).kind, "refused");
     await enact(network, `upgrade ${wasm}`, ["South", "East", "West"]);
     await network.parasol("north", "South", `council apply-upgrade ${wasm} --timeout 400`);
     await eventually("the new runtime is finalised", async () => (await version()) === before + 1);
