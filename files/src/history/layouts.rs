@@ -333,6 +333,7 @@ pub(super) fn rows(text: &str, order: Option<DateOrder>) -> Result<Rows> {
         table.names[values[0]]
     );
     let columns = table.columns(&[&times[..], &values].concat())?;
+    let order = if rows.format == "TMY3" { order.or(Some(DateOrder::MonthFirst)) } else { order };
     let stamps = clock.stamps(&columns, order)?;
     let parts = (0..values.len())
         .map(|part| columns.numbers(times.len() + part))
