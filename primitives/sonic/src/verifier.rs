@@ -1,10 +1,10 @@
-//! The verifier, step for step beside the prover. It uses no randomness, clock or threads.
+//! The verifier, step for step beside the prover. It uses no randomness or clock.
 
 use crate::transcript::{batch_scalars, Beta, Channel, Y, Z};
 use crate::{straus, Circuit, Digest, PreparedKey, Proof};
 use alloc::{collections::BTreeMap, vec::Vec};
-use ark_bn254::{Bn254, Fr, G1Affine, G1Projective};
-use ark_ec::{pairing::Pairing, AffineRepr, CurveGroup};
+use ark_bn254::{Bn254, Fr, G1Affine};
+use ark_ec::{pairing::Pairing, AffineRepr};
 use ark_ff::{AdditiveGroup, Zero};
 use merlin::Transcript;
 
@@ -112,7 +112,7 @@ pub fn check(key: &PreparedKey, proofs: &[&Openings]) -> bool {
     let shifted = with_shift.into_iter().map(|(shift, terms)| (terms, &key.shifts[shift].1));
     let (left, right): (Vec<_>, Vec<_>) =
         pairs.into_iter().chain(shifted).map(|(terms, h)| (straus::sum(&terms), h.clone())).unzip();
-    let product = Bn254::multi_miller_loop(G1Projective::normalize_batch(&left), right);
+    let product = Bn254::multi_miller_loop(straus::normalize(&left), right);
     Bn254::final_exponentiation(product).is_some_and(|product| product.is_zero())
 }
 
