@@ -1,4 +1,4 @@
-//! Both kernels against arkworks.
+//! Every kernel against arkworks.
 
 use ark_bn254::{Fr, G1Affine, G1Projective};
 use ark_ec::{scalar_mul::ScalarMul, AffineRepr, PrimeGroup, VariableBaseMSM};
@@ -16,7 +16,7 @@ fn random(count: usize, seed: u64) -> (Vec<G1Affine>, Vec<Fr>) {
 #[track_caller]
 fn assert_agrees(bases: &[G1Affine], scalars: &[Fr]) {
     let expected = G1Projective::msm(bases, scalars).unwrap();
-    for kernel in [Kernel::Portable, Kernel::Ifma] {
+    for kernel in [Kernel::Portable, Kernel::Adx, Kernel::Ifma] {
         assert_eq!(kernel.msm(bases, scalars), expected, "{kernel:?}, {} points", bases.len());
     }
 }

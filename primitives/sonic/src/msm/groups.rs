@@ -165,6 +165,8 @@ impl Adder<'_> {
             self.exact = self.exact
                 || !match self.kernel {
                     #[cfg(target_arch = "x86_64")]
+                    Kernel::Adx => super::adx::add(points, pairs, sums),
+                    #[cfg(target_arch = "x86_64")]
                     Kernel::Ifma => super::ifma::add(points, pairs, sums),
                     _ => portable::add(points, pairs, sums),
                 };

@@ -6,7 +6,7 @@
 
 use super::groups::{Points, Term};
 use ark_bn254::{Fq, FqConfig, G1Affine};
-use ark_ff::{batch_inversion_and_mul, BigInt, MontConfig, PrimeField, Zero};
+use ark_ff::{serial_batch_inversion_and_mul, BigInt, MontConfig, PrimeField, Zero};
 use std::arch::x86_64::*;
 
 /// Eight integers, as five limbs of 52 bits. Between operations a limb may be negative or longer.
@@ -93,7 +93,7 @@ with_ifma! {
             return None;
         }
         // Reading a lane as an `Fq` and writing it back supply 2^256 each.
-        batch_inversion_and_mul(&mut values, &Fq::from(64u8));
+        serial_batch_inversion_and_mul(&mut values, &Fq::from(64u8));
         let [a, b, c, d, ..] = transpose(each!(lane i => join(&values[i], &values[i])));
         Some(unpack([a, b, c, d]))
     }

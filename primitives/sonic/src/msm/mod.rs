@@ -1,9 +1,11 @@
 //! The prover's multi-scalar multiplications.
 //!
 //! Everything reduces to summing many groups of points at once (`groups`), in affine coordinates
-//! with one shared inversion (`portable`, or `ifma` where the processor has it). None of it runs
-//! in constant time.
+//! with one shared inversion (`portable`, or `adx` or `ifma` where the processor has them). None
+//! of it runs in constant time.
 
+#[cfg(target_arch = "x86_64")]
+mod adx;
 mod groups;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
@@ -22,20 +24,24 @@ use zeroize::Zeroizing;
 pub enum Kernel {
     /// Plain 64-bit arithmetic, for any processor.
     Portable,
+    /// The same with ADX and BMI2. Without them, this is the portable kernel.
+    Adx,
     /// Eight additions at a time with AVX-512 IFMA. Without it, this is the portable kernel.
     Ifma,
 }
 
 impl Kernel {
-    /// The fastest kernel here, unless `SONIC_KERNEL=portable` is in the environment.
+    /// The fastest kernel here, unless `SONIC_KERNEL` in the environment is `portable` or `adx`.
     pub fn detect() -> Self {
         static KERNEL: OnceLock<Kernel> = OnceLock::new();
-        *KERNEL.get_or_init(|| {
+        *KERNEL.get_or_init(|| match std::env::var("SONIC_KERNEL").as_deref() {
+            Ok("portable") => Self::Portable,
+            Ok("adx") => Self::Adx,
             #[cfg(target_arch = "x86_64")]
-            if ifma::is_available() && std::env::var("SONIC_KERNEL").as_deref() != Ok("portable") {
-                return Self::Ifma;
-            }
-            Self::Portable
+            _ if ifma::is_available() => Self::Ifma,
+            #[cfg(target_arch = "x86_64")]
+            _ if adx::is_available() => Self::Adx,
+            _ => Self::Portable,
         })
     }
 
