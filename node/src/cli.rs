@@ -4,7 +4,7 @@ use crate::{chain_spec, launch, service};
 use parasol_runtime::OpaqueBlock as Block;
 use sc_cli::{Result, SubstrateCli};
 use sc_network::config::NetworkBackendType;
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Mutex};
 
 #[derive(Debug, clap::Parser)]
 struct Cli {
@@ -84,7 +84,9 @@ impl SubstrateCli for Cli {
 macro_rules! with_parts {
     ($cli:ident, $command:ident, |$config:pat_param, $parts:ident| $run:expr) => {
         $cli.create_runner($command)?.async_run(|config| {
-            let $parts = service::new_partial(&config)?;
+            let mut $parts = service::new_partial(&config)?;
+            // Dropped early, the pool would log its tasks' end as a failure.
+            $parts.task_manager.keep_alive($parts.transaction_pool);
             let $config = config;
             Ok(($run, $parts.task_manager))
         })
@@ -120,7 +122,10 @@ pub fn run() -> Result<()> {
             with_parts!(cli, command, |_, p| command.run(p.client, p.import_queue))
         }
         Command::ExportBlocks(command) => {
-            with_parts!(cli, command, |config, p| command.run(p.client, config.database))
+            with_parts!(cli, command, |config, p| {
+                p.task_manager.keep_alive(Mutex::new(p.import_queue));
+                command.run(p.client, config.database)
+            })
         }
         Command::ExportState(command) => {
             with_parts!(cli, command, |config, p| command.run(p.client, config.chain_spec))

@@ -48,13 +48,9 @@ pub fn real_data(name: &str) -> Option<String> {
             path.display()
         );
         // Not through eprintln, which the test runner hides.
-        writeln!(
-            std::io::stderr(),
-            "SKIPPED {}: no {}",
-            std::thread::current().name().unwrap_or(""),
-            path.display()
-        )
-        .unwrap();
+        let test = std::thread::current().name().unwrap_or("").to_owned();
+        let line = format!("SKIPPED {test}: no {}\n", path.display());
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
         return None;
     }
     Some(path.to_str().unwrap().to_owned())

@@ -241,9 +241,8 @@ impl State<'_> {
     /// The motions before the council.
     pub fn motions(&self) -> Result<Vec<Motion>> {
         let motion = |hash: Hash| {
-            let votes: Option<(u32, u32, Vec<Account>, Vec<Account>, u32)> =
-                self.get("Council", "Voting", &hash)?;
-            let (index, threshold, ayes, nays, _) = votes.context("a motion has no votes")?;
+            let votes = self.get("Council", "Voting", &hash)?.context("a motion has no votes")?;
+            let (index, threshold, ayes, nays, _end): (_, _, _, _, u32) = votes;
             let call = self
                 .raw(&[&prefix("Council", "ProposalOf"), &hash[..]].concat())?
                 .context("a motion has no call")?;
