@@ -149,3 +149,12 @@ fn a_year_of_hourly_samples_over_nine_pixels_proves_in_256_bytes() {
     let proof: [u8; 256] = period.prove(&statement).unwrap();
     assert_eq!(verify(&prepared_key(&keys.verifying).unwrap(), &statement, &proof), Ok(()));
 }
+
+#[test]
+fn a_public_key_of_each_scheme_reads_back_from_its_text() {
+    for (index, scheme) in ["ecdsa:", "sr25519:", "ed25519:"].into_iter().enumerate() {
+        let key = provider(index).public();
+        assert!(key.to_string().starts_with(scheme), "{key}");
+        assert_eq!(key.to_string().parse::<PublicKey>().ok(), Some(key));
+    }
+}

@@ -127,3 +127,27 @@ pub(crate) fn batch_scalars<'a>(seals: impl Iterator<Item = &'a Digest>) -> impl
         u128::from_le_bytes(bytes).into()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use alloc::{collections::BTreeSet, vec};
+
+    fn seal(gates: u32, proof: &Proof) -> Digest {
+        let circuit = Circuit { gates, runs: vec![], inputs: vec![], constants: vec![] };
+        let mut channel = Channel::reading(Transcript::new(b"toy"), &[0; 32], &circuit, proof);
+        (0..8).for_each(|_| _ = channel.read_scalar(b"element"));
+        channel.seal()
+    }
+
+    /// Whoever could predict the scalars could scale two errors so that they cancel.
+    #[test]
+    fn the_scalars_of_a_batch_change_with_any_part_of_any_proof_or_circuit() {
+        let honest = seal(5, &[0; 256]);
+        let changed = (0..256).map(|at| seal(5, &core::array::from_fn(|i| u8::from(i == at))));
+        let batches = changed.chain([seal(6, &[0; 256])]).flat_map(|c| [[c, honest], [honest, c]]);
+        let first = |seals: [Digest; 2]| batch_scalars(seals.iter())();
+        let scalars: BTreeSet<Fr> = batches.chain([[honest; 2]]).map(first).collect();
+        assert_eq!(scalars.len(), 2 * 257 + 1);
+    }
+}

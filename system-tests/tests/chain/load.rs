@@ -40,25 +40,33 @@ fn honest_claim_is_paid(chain: &Chain, deal: &Deal) {
     );
 }
 
-#[test]
-fn two_thousand_policies_expiring_at_once_are_spread_over_blocks_and_a_claim_still_lands() {
+/// Opens 2,000 policies that expire in `seconds`, and one that does not. `None` if that took longer.
+fn crowded(seconds: i64) -> Option<(World, Deal, i64)> {
     let mut world = World::default();
     world.start_node();
     let (chain, mut deadline) = (world.chain(), 0);
-    let honest = bulk::open(&chain, &[key("charlie")], || 1000 * (time::now() + 3600) as u64);
+    let mut honest = bulk::open(&chain, &[key("charlie")], || 1000 * (time::now() + 3600) as u64);
     let insurees: Vec<_> =
         ["bob", "dave", "eve", "ferdie"].map(key).into_iter().cycle().take(2000).collect();
     bulk::open(&chain, &insurees, || {
-        deadline = time::now() + 150;
+        deadline = time::now() + seconds;
         1000 * deadline as u64
     });
+    (time::now() < deadline).then(|| (world, honest.remove(0), deadline))
+}
+
+#[test]
+fn two_thousand_policies_expiring_at_once_are_spread_over_blocks_and_a_claim_still_lands() {
+    let (world, honest, deadline) =
+        [270, 570].into_iter().find_map(crowded).expect("the policies never opened in time");
+    let chain = world.chain();
     let earned =
         || chain.state().unwrap().insurer(&key("alice").account()).unwrap().premiums_earned;
     let first = eventually("the deadline is here", || {
         (time::now() >= deadline).then(|| chain.state().unwrap().number())
     });
     eventually("they begin to expire", || (earned() > 0).then_some(()));
-    honest_claim_is_paid(&chain, &honest[0]);
+    honest_claim_is_paid(&chain, &honest);
     eventually("all have expired", || {
         chain.state().unwrap().policies(|_| true).unwrap().is_empty().then_some(())
     });

@@ -235,6 +235,20 @@ fn the_costliest_invalid_claim_and_batch_fit_the_weight_they_are_charged() {
 }
 
 #[test]
+fn the_reserve_covers_a_batch_split_over_many_keys_and_a_lone_claim_reserves_no_batch() {
+    run(|| {
+        let claim = claim(open(terms_with(1, 2)), 0, 0);
+        let alone = Weights::check_claim(MAX_PERIODS, 2)
+            + Weights::verify_claim(2)
+            + Weights::settle_shared(MAX_PERIODS);
+        assert_eq!(Insurance::most_weight(core::slice::from_ref(&claim)), alone);
+        let pairs = alone * 64 + Weights::verify_batch(2) * 32;
+        assert!(pairs.all_lte(Insurance::most_weight(&vec![claim; 64])));
+        assert_eq!(Insurance::on_initialize(1), Weights::tick());
+    });
+}
+
+#[test]
 fn a_tier_that_has_paid_is_refused_before_its_proof_is_checked() {
     run(|| {
         let claim = claim(open(tiered(1, 1000)), 0, 0);
