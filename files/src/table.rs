@@ -63,6 +63,22 @@ fn clean(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '"' | '\u{feff}' | '\u{200b}'))
 }
 
+/// A line's cells, as a header's names.
+fn names(line: &str, delimiter: u8) -> Vec<String> {
+    let name = |cell: &str| clean(cell).replace('\u{a0}', " ").to_lowercase();
+    // Building a reader costs far more than reading a line, and only quotes need one.
+    if !line.contains('"') {
+        let record = line.split(['\r', '\n']).find(|record| !record.is_empty());
+        return record
+            .iter()
+            .flat_map(|cells| cells.split(char::from(delimiter)))
+            .map(name)
+            .collect();
+    }
+    let record = reader(line, delimiter).into_records().next().and_then(Result::ok);
+    record.iter().flatten().map(name).collect()
+}
+
 impl<'a> Table<'a> {
     /// The table under the first line that `is_header` accepts, with any of the usual delimiters.
     pub fn find(text: &'a str, is_header: impl Fn(&[String]) -> bool) -> Option<Self> {
@@ -71,12 +87,7 @@ impl<'a> Table<'a> {
             for delimiter in
                 [b',', b';', b'\t', b'|'].into_iter().filter(|_| line.len() <= MAX_LINE_BYTES)
             {
-                let record = reader(line.trim_start_matches('#'), delimiter)
-                    .into_records()
-                    .next()
-                    .and_then(Result::ok);
-                let name = |cell| clean(cell).replace('\u{a0}', " ").to_lowercase();
-                let names: Vec<_> = record.iter().flatten().map(name).collect();
+                let names = names(line.trim_start_matches('#'), delimiter);
                 if is_header(&names) {
                     let (preamble, body) =
                         (text[..start].to_lowercase(), &text[start + line.len()..]);
