@@ -1,13 +1,31 @@
 //! The deadline clock. The insurers run the validators, so an outage must not use up a deadline.
 
-use crate::{Config, Event, Now, Pallet, Paused, TimingRules};
+use crate::{Config, Event, Now, Pallet, Paused, TimingRules, Uptime};
 use frame_support::traits::OnTimestampSet;
-use parasol_policy::{Millis, Pause};
+use parasol_policy::{Millis, Pause, Timing};
 
 impl<T: Config> Pallet<T> {
     /// The time that claim deadlines are compared with: the block's own, except in a pause.
     pub fn clock() -> Millis {
         Paused::<T>::get().map_or_else(Now::<T>::get, |pause| pause.at)
+    }
+
+    /// Counts one more block of a pause, and returns what the clock shows after it.
+    ///
+    /// One short gap after another must not stop the clock for good. So it moves up to a moment
+    /// once blocks have been made for the longest grace since then.
+    fn catch_up(at: Millis, now: Millis, gap: Millis, timing: &Timing) -> Millis {
+        let counted = |(since, uptime): (Millis, Millis)| {
+            (since, uptime.saturating_add(gap.min(timing.outage)))
+        };
+        let (since, uptime) = Uptime::<T>::get().map_or((now, 0), counted);
+        let is_served = uptime >= timing.max_grace;
+        Uptime::<T>::put(if is_served { (now, 0) } else { (since, uptime) });
+        if is_served {
+            since
+        } else {
+            at
+        }
     }
 }
 
@@ -15,17 +33,22 @@ impl<T: Config> OnTimestampSet<Millis> for Pallet<T> {
     fn on_timestamp_set(now: Millis) {
         let previous = Now::<T>::mutate(|latest| core::mem::replace(latest, now));
         let (timing, gap) = (TimingRules::<T>::get(), now.saturating_sub(previous));
-        let pause = Paused::<T>::get();
+        let mut pause = Paused::<T>::get();
         if previous != 0 && gap > timing.outage {
             let until = now.saturating_add(gap.max(timing.min_grace).min(timing.max_grace));
-            let earlier = pause.unwrap_or(Pause { at: previous, until });
-            let until = until.max(earlier.until);
-            // One short gap after another must not stop the clock for good.
-            let at = earlier.at.max(previous.saturating_sub(timing.max_grace));
-            Paused::<T>::put(Pause { at, until });
-            Self::deposit_event(Event::DeadlinesPaused { until });
-        } else if pause.is_some_and(|pause| now >= pause.until) {
-            Paused::<T>::kill();
+            let pause = pause.get_or_insert(Pause { at: previous, until });
+            pause.until = pause.until.max(until);
+            Self::deposit_event(Event::DeadlinesPaused { until: pause.until });
+        }
+        match pause {
+            Some(Pause { at, until }) if now < until => {
+                Paused::<T>::put(Pause { at: Self::catch_up(at, now, gap, &timing), until })
+            }
+            Some(_) => {
+                Paused::<T>::kill();
+                Uptime::<T>::kill();
+            }
+            None => {}
         }
     }
 }

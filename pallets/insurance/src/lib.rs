@@ -173,6 +173,10 @@ pub mod pallet {
     #[pallet::storage]
     pub type Paused<T> = StorageValue<_, Pause>;
 
+    /// In a pause: the time of one of its blocks, and for how long blocks have been made since.
+    #[pallet::storage]
+    pub type Uptime<T> = StorageValue<_, (Millis, Millis)>;
+
     #[pallet::event]
     #[pallet::generate_deposit(pub(super) fn deposit_event)]
     pub enum Event<T: Config> {
@@ -330,8 +334,8 @@ pub mod pallet {
     #[pallet::hooks]
     impl<T: Config> Hooks<BlockNumberFor<T>> for Pallet<T> {
         fn on_initialize(_: BlockNumberFor<T>) -> Weight {
-            // Spent when the block's timestamp is set.
-            T::WeightInfo::tick()
+            // Spent when the block's timestamp is set. The benchmark leaves out `Uptime`.
+            T::WeightInfo::tick().saturating_add(T::DbWeight::get().reads_writes(1, 1))
         }
 
         fn on_idle(_: BlockNumberFor<T>, remaining: Weight) -> Weight {

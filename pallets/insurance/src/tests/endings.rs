@@ -193,8 +193,32 @@ fn a_second_outage_extends_the_pause_and_a_short_gap_starts_none() {
             Paused::<Test>::get(),
             Some(Pause { at: START + 60_000, until: START + 1_270_000 })
         );
-        Insurance::on_timestamp_set(START + 970_000);
-        assert_eq!(Insurance::clock(), START + 900_000 - TIMING.max_grace);
+    });
+}
+
+#[test]
+fn a_short_gap_after_a_long_outage_costs_no_claim() {
+    run(|| {
+        let (policy, back) = (open(terms()), START + 10 * TIMING.max_grace);
+        Insurance::on_timestamp_set(back);
+        Insurance::on_timestamp_set(back + TIMING.outage + 1);
+        idle();
+        assert_eq!(Insurance::clock(), START);
+        assert_ok!(submit(claim(policy, 0, 0)));
+    });
+}
+
+#[test]
+fn endless_gaps_let_a_deadline_pass_once_blocks_have_been_made_for_the_longest_grace() {
+    run(|| {
+        let (policy, back) = (open(terms()), START + 10 * TIMING.max_grace);
+        let blocks = TIMING.max_grace.div_ceil(TIMING.outage);
+        for block in 0..=blocks {
+            assert_eq!(endings(policy), [None], "block {block}");
+            Insurance::on_timestamp_set(back + block * 2 * TIMING.outage);
+            idle();
+        }
+        assert_eq!((Insurance::clock(), endings(policy)), (back, vec![Some(Ending::Expired)]));
     });
 }
 
