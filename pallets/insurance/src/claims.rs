@@ -89,6 +89,11 @@ impl<T: Config> Pallet<T> {
         T::WeightInfo::verify_batch(count as u32).saturating_add(further_classes)
     }
 
+    /// Settling a claim that has a sponsor or a community, or whose payout may be deferred.
+    fn shared_weight(periods: u32) -> Weight {
+        T::WeightInfo::settle_shared(periods).saturating_add(Self::backing_weight(1))
+    }
+
     /// The weight to reserve before knowing the policies or the verdicts.
     pub fn most_weight(claims: &[Claim]) -> Weight {
         let count = claims.len() as u64;
@@ -99,8 +104,7 @@ impl<T: Config> Pallet<T> {
                 1 => Weight::zero(),
                 _ => alone.saturating_sub(T::WeightInfo::verify_claim(1)),
             };
-            let settle =
-                T::WeightInfo::settle_shared(MAX_PERIODS).max(T::WeightInfo::settle(MAX_PERIODS));
+            let settle = Self::shared_weight(MAX_PERIODS).max(T::WeightInfo::settle(MAX_PERIODS));
             T::WeightInfo::check_claim(MAX_PERIODS, sources)
                 .saturating_add(alone)
                 .saturating_add(in_batch)
@@ -127,7 +131,7 @@ impl<T: Config> Pallet<T> {
         weight.saturating_accrue(if plain {
             T::WeightInfo::settle(periods)
         } else {
-            T::WeightInfo::settle_shared(periods)
+            Self::shared_weight(periods)
         });
         ensure!(amount > 0, Error::<T>::AlreadyPaid);
 
@@ -143,6 +147,9 @@ impl<T: Config> Pallet<T> {
                 Self::queue_payout(id, &policy.insurer, amount)?;
             } else {
                 Self::pay(HoldReason::Collateral, &policy.insurer, &policy.insuree, amount)?;
+                if !plain {
+                    Self::back_deferred(&policy.insuree, &policy.insurer, &mut policy.deposit);
+                }
             }
             Insurers::<T>::mutate(&policy.insurer, |insurer| {
                 insurer.claims_paid.saturating_accrue(amount)

@@ -79,15 +79,23 @@ impl<T: Config> Pallet<T> {
         Ok(())
     }
 
+    /// The weight of one step.
+    pub(crate) fn split_weight() -> Weight {
+        T::WeightInfo::split_payout().saturating_add(Self::backing_weight(MEMBERS_PER_STEP))
+    }
+
     pub(crate) fn do_split() -> DispatchResult {
         let (first, end) = PayoutQueue::<T>::get();
         let Payout { policy, amount, done } =
             Payouts::<T>::get(first).ok_or(Error::<T>::NothingToSplit)?;
         let members = Members::<T>::get(policy);
         let parts = members.iter().zip(split(amount, members.iter().map(|member| member.shares)));
+        let mut community = Communities::<T>::get(policy).ok_or(Error::<T>::NothingToSplit)?;
         for (member, part) in parts.skip(done as usize).take(MEMBERS_PER_STEP as usize) {
             Self::pay_from_pot(&member.account, part)?;
+            Self::back_deferred(&member.account, &community.insurer, &mut community.deposit);
         }
+        Communities::<T>::insert(policy, community);
         let done = done.saturating_add(MEMBERS_PER_STEP);
         if (done as usize) < members.len() {
             Payouts::<T>::insert(first, Payout { policy, amount, done });
@@ -102,7 +110,7 @@ impl<T: Config> Pallet<T> {
 
     /// Splits payouts until `budget` runs out, and returns what it used.
     pub(crate) fn split_while(budget: Weight) -> Weight {
-        let (mut meter, step) = (WeightMeter::with_limit(budget), T::WeightInfo::split_payout());
+        let (mut meter, step) = (WeightMeter::with_limit(budget), Self::split_weight());
         while meter.can_consume(step) {
             if with_storage_layer(Self::do_split).is_err() {
                 meter.consume(T::DbWeight::get().reads(2));

@@ -1,6 +1,6 @@
 //! Moving held money. No payment can fail for its recipient's sake, so none can block another.
 
-use crate::{Config, Deferred, Error, Event, HoldReason, Pallet};
+use crate::{Config, Deferred, DeferredDeposits, Error, Event, HoldReason, Pallet, WeightInfo};
 use frame_support::pallet_prelude::*;
 use frame_support::traits::fungible::{Inspect, Mutate, MutateHold};
 use frame_support::traits::tokens::{
@@ -49,6 +49,26 @@ impl<T: Config> Pallet<T> {
         Self::deposit_event(Event::PaymentDeferred { who: who.clone(), amount });
     }
 
+    /// If an amount is kept for `who` that no deposit pays for, sets one aside from what `insurer`
+    /// has on hold as `deposit`. It is the existential deposit, which pays for an account's entry.
+    pub(crate) fn back_deferred(who: &T::AccountId, insurer: &T::AccountId, deposit: &mut Balance) {
+        if Deferred::<T>::contains_key(who) && !DeferredDeposits::<T>::contains_key(who) {
+            let part = T::Currency::minimum_balance().min(*deposit);
+            *deposit -= part;
+            DeferredDeposits::<T>::insert(who, (insurer, part));
+        }
+    }
+
+    /// What [`Self::back_deferred`] adds to a benchmark, for that many accounts.
+    pub(crate) fn backing_weight(accounts: u32) -> Weight {
+        T::DbWeight::get().reads_writes(2, 1).saturating_mul(accounts.into())
+    }
+
+    /// Releasing a deposit is no more work than the payment that the benchmark measures.
+    pub(crate) fn collect_weight() -> Weight {
+        T::WeightInfo::collect().saturating_mul(2)
+    }
+
     /// Pays out of a hold.
     pub(crate) fn pay(
         reason: HoldReason,
@@ -92,6 +112,9 @@ impl<T: Config> Pallet<T> {
         let amount = Deferred::<T>::take(&who);
         ensure!(amount > 0 && Self::can_receive(&who, amount), Error::<T>::NothingToCollect);
         Self::pay_from_pot(&who, amount)?;
+        if let Some((insurer, deposit)) = DeferredDeposits::<T>::take(&who) {
+            Self::release(HoldReason::Deposit, &insurer, deposit)?;
+        }
         Self::deposit_event(Event::Collected { who, amount });
         Ok(())
     }

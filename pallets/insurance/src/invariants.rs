@@ -47,6 +47,10 @@ impl<T: Config> Pallet<T> {
                 "a community has outlived its use"
             );
         }
+        for (who, (insurer, deposit)) in DeferredDeposits::<T>::iter() {
+            expect(&insurer, HoldReason::Deposit, deposit);
+            ensure!(Deferred::<T>::contains_key(who), "a deposit has outlived what it paid for");
+        }
 
         // Every account, so that a hold with no policy behind it is found too.
         for who in frame_system::Account::<T>::iter_keys() {

@@ -136,6 +136,11 @@ pub mod pallet {
     pub type Deferred<T: Config> =
         StorageMap<_, Blake2_128Concat, T::AccountId, Balance, ValueQuery>;
 
+    /// The insurer whose deposit pays for an entry of `Deferred`, and how much of it.
+    #[pallet::storage]
+    pub type DeferredDeposits<T: Config> =
+        StorageMap<_, Blake2_128Concat, T::AccountId, (T::AccountId, Balance)>;
+
     /// Everyone who was ever admitted as an insurer.
     #[pallet::storage]
     pub type Insurers<T: Config> =
@@ -462,6 +467,7 @@ pub mod pallet {
         /// Pay the next 50 members of the oldest community payout, from any account. Blocks with
         /// room to spare do this by themselves. Free on success.
         #[pallet::call_index(11)]
+        #[pallet::weight(Pallet::<T>::split_weight())]
         pub fn split_payout(origin: OriginFor<T>) -> DispatchResultWithPostInfo {
             ensure_signed(origin)?;
             Self::do_split()?;
@@ -471,6 +477,7 @@ pub mod pallet {
         /// Deliver what is kept for `who`, from any account, once that account exists or the
         /// amount can open it. Free on success.
         #[pallet::call_index(12)]
+        #[pallet::weight(Pallet::<T>::collect_weight())]
         pub fn collect(origin: OriginFor<T>, who: T::AccountId) -> DispatchResultWithPostInfo {
             ensure_signed(origin)?;
             Self::do_collect(who)?;

@@ -61,7 +61,9 @@ fn a_payout_too_small_to_open_an_account_is_kept_until_it_can() {
             E::NothingToCollect
         );
         assert_ok!(submit(claim(id, 1, 0)));
+        assert_eq!(held(HoldReason::Deposit, INSURER), DUST, "the entry outlives the policy");
         assert_eq!(dispatch(from(STRANGER), Call::collect { who: PENNILESS }), Ok(Pays::No));
+        assert_eq!(held(HoldReason::Deposit, INSURER), 0);
         assert_eq!(
             (Balances::balance(&PENNILESS), Balances::balance(&Insurance::pot())),
             (2 * DUST - 2, DUST)
@@ -94,7 +96,16 @@ fn five_hundred_members_are_paid_to_the_last_unit_fifty_at_a_time() {
             "the smallest shares open no account, and block no one"
         );
         assert_eq!(Members::<Test>::iter_keys().count(), 0);
-        assert_settled(&[(INSURER, 100 - payout as i128), (INSUREE, -100)]);
+
+        // The insurer gets each entry's deposit back by opening that account.
+        let kept: Vec<_> = Deferred::<Test>::iter_keys().collect();
+        let opening = DUST * kept.len() as Balance;
+        assert_eq!(held(HoldReason::Deposit, INSURER), opening);
+        for who in kept {
+            assert_ok!(Balances::transfer_keep_alive(from(INSURER), who, DUST));
+            assert_ok!(Insurance::collect(from(INSURER), who));
+        }
+        assert_settled(&[(INSURER, 100 - (payout + opening) as i128), (INSUREE, -100)]);
     });
 }
 
