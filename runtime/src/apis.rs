@@ -66,7 +66,7 @@ sp_api::impl_runtime_apis! {
             transaction: <Block as BlockT>::Extrinsic,
             block: <Block as BlockT>::Hash,
         ) -> TransactionValidity {
-            Executive::validate_transaction(source, transaction, block)
+            priority::validate(source, transaction, block)
         }
     }
 

@@ -12,6 +12,7 @@ extern crate alloc;
 mod apis;
 mod configs;
 mod governance;
+mod priority;
 
 pub use apis::*;
 pub use configs::*;

@@ -158,14 +158,15 @@ impl<T: Config> Pallet<T> {
         meter.consumed()
     }
 
-    pub(crate) fn do_void_period(
-        id: PolicyId,
+    /// The policy, if the notice voids that period of it.
+    pub(crate) fn voidable(
+        id: &PolicyId,
         index: usize,
         source: usize,
         signer: PublicKey,
         signature: Signature,
-    ) -> DispatchResult {
-        let policy = Self::policy(&id)?;
+    ) -> Result<PolicyOf<T>, Error<T>> {
+        let policy = Self::policy(id)?;
         let period = Self::claimable(&policy, index)?;
         ensure!(period.premium_is_pending(), Error::<T>::AlreadyPaid);
         let source = policy.sources.get(source).zip(period.terms.requests.get(source));
@@ -173,7 +174,18 @@ impl<T: Config> Pallet<T> {
         Self::check_signer(source, &signer)?;
         let notice =
             NoticeStatement { genesis: Self::genesis(), request: *request, signer, signature };
-        parasol_host::parasol_verifier::verify_notice(notice).map_err(Error::<T>::from)?;
+        parasol_host::parasol_verifier::verify_notice(notice)?;
+        Ok(policy)
+    }
+
+    pub(crate) fn do_void_period(
+        id: PolicyId,
+        index: usize,
+        source: usize,
+        signer: PublicKey,
+        signature: Signature,
+    ) -> DispatchResult {
+        let policy = Self::voidable(&id, index, source, signer, signature)?;
         Self::change(id, policy, |policy| Self::end(id, policy, Ending::Voided, |i, _| i == index))
     }
 

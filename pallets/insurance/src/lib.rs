@@ -16,6 +16,7 @@ mod escrow;
 #[cfg(any(feature = "try-runtime", test))]
 mod invariants;
 mod offers;
+mod pool;
 mod registry;
 #[allow(missing_docs)]
 pub mod weights;
