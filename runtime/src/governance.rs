@@ -2,7 +2,8 @@
 
 use crate::*;
 use codec::{Decode, Encode, MaxEncodedLen};
-use frame_support::traits::{Consideration, MaybeConsideration};
+use frame_support::storage::unhashed;
+use frame_support::traits::{ChangeMembers, Consideration, MaybeConsideration};
 use frame_support::traits::{ConstU128, Contains, EitherOfDiverse, NeverEnsureOrigin};
 use frame_support::{instances::Instance1, parameter_types, weights::Weight};
 use frame_system::EnsureRoot;
@@ -25,18 +26,30 @@ parameter_types! {
     pub const SessionOffset: u32 = 0;
 }
 
-/// The most open motions of one member, so that no member can fill the council's table.
+/// The most open motions of one member. A council of over twelve shares its table evenly.
 pub const MOTIONS_PER_MEMBER: usize = 8;
+
+type Motions = pallet_collective::Proposals<Runtime, Instance1>;
+type Proposers = pallet_collective::CostOf<Runtime, Instance1>;
+
+fn seats() -> u32 {
+    pallet_collective::Members::<Runtime, Instance1>::decode_len().unwrap_or(0) as u32
+}
+
+/// The votes that carry a motion.
+fn two_thirds() -> u32 {
+    (2 * seats()).div_ceil(3)
+}
 
 /// The price of a motion: one of its proposer's places.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode, MaxEncodedLen, scale_info::TypeInfo)]
 pub struct FairShare;
 
 impl Consideration<AccountId, u32> for FairShare {
-    fn new(who: &AccountId, _: u32) -> Result<Self, DispatchError> {
-        let open = pallet_collective::Proposals::<Runtime, Instance1>::get();
-        let costs = open.iter().filter_map(pallet_collective::CostOf::<Runtime, Instance1>::get);
-        let has_room = costs.filter(|(proposer, _)| proposer == who).count() < MOTIONS_PER_MEMBER;
+    fn new(who: &AccountId, earlier: u32) -> Result<Self, DispatchError> {
+        let costs = Motions::get().into_iter().take(earlier as usize).filter_map(Proposers::get);
+        let share = MOTIONS_PER_MEMBER.min((MaxProposals::get() / seats().max(1)) as usize);
+        let has_room = costs.filter(|(proposer, _)| proposer == who).count() < share;
         let too_many = pallet_collective::Error::<Runtime, Instance1>::TooManyProposals;
         has_room.then_some(Self).ok_or(too_many.into())
     }
@@ -76,6 +89,29 @@ impl pallet_collective::Config<Instance1> for Runtime {
     type Consideration = FairShare;
 }
 
+/// When the members change, drops the motions of those who left, and has the rest need two thirds
+/// of the new council.
+pub struct KeepsMotionsFair;
+
+impl ChangeMembers<AccountId> for KeepsMotionsFair {
+    fn change_members_sorted(incoming: &[AccountId], outgoing: &[AccountId], new: &[AccountId]) {
+        Council::change_members_sorted(incoming, outgoing, new);
+        for motion in Motions::get() {
+            if Proposers::get(motion).is_some_and(|(proposer, _)| outgoing.contains(&proposer)) {
+                Proposers::remove(motion);
+                Council::do_disapprove_proposal(motion);
+                continue;
+            }
+            // The pallet keeps the fields private: the index, the threshold, ayes, nays and end.
+            type Votes = (u32, u32, Vec<AccountId>, Vec<AccountId>, u32);
+            let key = pallet_collective::Voting::<Runtime, Instance1>::hashed_key_for(motion);
+            if let Some((index, _, ayes, nays, end)) = unhashed::get::<Votes>(&key) {
+                unhashed::put(&key, &(index, two_thirds(), ayes, nays, end));
+            }
+        }
+    }
+}
+
 impl pallet_membership::Config<Instance1> for Runtime {
     type RuntimeEvent = RuntimeEvent;
     type AddOrigin = TwoThirdsOfCouncil;
@@ -84,7 +120,7 @@ impl pallet_membership::Config<Instance1> for Runtime {
     type ResetOrigin = NeverEnsureOrigin<()>;
     type PrimeOrigin = NeverEnsureOrigin<()>;
     type MembershipInitialized = Council;
-    type MembershipChanged = Council;
+    type MembershipChanged = KeepsMotionsFair;
     type MaxMembers = MaxMembers;
     type WeightInfo = pallet_membership::weights::SubstrateWeight<Runtime>;
 }
@@ -120,7 +156,8 @@ impl pallet_session::Config for Runtime {
     type KeyDeposit = ConstU128<0>;
 }
 
-/// Refuses the two calls that could leave the chain with no validator or no council.
+/// Refuses the calls that could leave the chain with no validator or no council, or let one member
+/// hold the council up.
 pub struct KeepsChainGovernable;
 
 impl Contains<RuntimeCall> for KeepsChainGovernable {
@@ -129,6 +166,13 @@ impl Contains<RuntimeCall> for KeepsChainGovernable {
             RuntimeCall::Session(pallet_session::Call::purge_keys {}) => false,
             RuntimeCall::CouncilMembership(pallet_membership::Call::remove_member { .. }) => {
                 pallet_membership::Members::<Runtime, Instance1>::get().len() > 1
+            }
+            // Under a new key a member would escape the motion that removes it.
+            RuntimeCall::CouncilMembership(pallet_membership::Call::change_key { .. }) => false,
+            // A call can be proposed only once at a time, so a wrong threshold would block it.
+            // Under 2 it is tried at once, and takes no place.
+            RuntimeCall::Council(pallet_collective::Call::propose { threshold, .. }) => {
+                *threshold < 2 || *threshold == two_thirds()
             }
             _ => true,
         }

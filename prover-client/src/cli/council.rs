@@ -25,6 +25,8 @@ pub enum Proposal {
     AddMember { account: Address },
     /// Take an account's seat away.
     RemoveMember { account: Address },
+    /// Move a seat to another account, as when a member's key is lost or stolen.
+    SwapMember { old: Address, new: Address },
     /// Make a member that has registered its session keys a validator.
     AddValidator { account: Address },
     /// Stop a validator, unless it is the last.
@@ -117,6 +119,11 @@ impl Proposal {
             }
             Self::RemoveMember { account } => {
                 Call::new("CouncilMembership", "remove_member", Call::address(&account.0))
+            }
+            Self::SwapMember { old, new } => {
+                let (old, new) = (old.0, own(new)?);
+                let accounts = (Call::address(&old), Call::address(&new));
+                Call::new("CouncilMembership", "swap_member", accounts)
             }
             Self::AddValidator { account } => {
                 Call::new("Consortium", "add_validator", own(account)?)
