@@ -13,9 +13,12 @@ use sp_runtime::{FixedPointNumber, Perbill, Perquintill};
 /// The least that an account can hold.
 pub const EXISTENTIAL_DEPOSIT: Balance = UNIT / 1000;
 /// The share of a block that ordinary calls may fill.
-const NORMAL_SHARE: Perbill = Perbill::from_percent(85);
-/// A third of a six-second slot, which leaves time to send the block and to import it.
-const BLOCK_WEIGHT: Weight = Weight::from_parts(2 * WEIGHT_REF_TIME_PER_SECOND, u64::MAX);
+const NORMAL_SHARE: Perbill = Perbill::from_percent(90);
+/// The time that the slowest processor measured takes, in percent of the weights.
+const SLOWEST_PERCENT: u64 = 130;
+/// A third of a six-second slot on that processor, which leaves time to send and import the block.
+const BLOCK_WEIGHT: Weight =
+    Weight::from_parts(2 * WEIGHT_REF_TIME_PER_SECOND * 100 / SLOWEST_PERCENT, u64::MAX);
 
 /// Anyone may close a motion, ahead of ordinary calls and at a fee that never rises. So the
 /// council's class of calls gets a quarter of a block, not the usual whole.

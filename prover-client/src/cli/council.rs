@@ -15,7 +15,7 @@ use serde_json::{json, Value};
 use std::path::{Path, PathBuf};
 
 /// The most weight that closing a motion allows its call; what is not used is not charged.
-const MOTION_WEIGHT: (Compact<u64>, Compact<u64>) = (Compact(200_000_000_000), Compact(1 << 30));
+const MOTION_WEIGHT: (Compact<u64>, Compact<u64>) = (Compact(100_000_000_000), Compact(1 << 30));
 /// A block holds no more.
 const MAX_RUNTIME_MIB: u64 = 5;
 
