@@ -5,6 +5,7 @@
 
 mod chain_spec;
 mod cli;
+mod finality;
 mod launch;
 mod service;
 

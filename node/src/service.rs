@@ -1,6 +1,6 @@
 //! The running node: Aura authors, GRANDPA finalises, and RPC answers.
 
-use crate::HostFunctions;
+use crate::{finality::Finalised, HostFunctions};
 use pallet_transaction_payment_rpc::{TransactionPayment, TransactionPaymentApiServer};
 use parasol_runtime::{OpaqueBlock as Block, RuntimeApi};
 use sc_client_api::BlockBackend;
@@ -198,6 +198,12 @@ pub fn start<N: sc_network::NetworkBackend<Block, sp_core::H256>>(
             handle(),
         );
         let slot_duration = sc_consensus_aura::slot_duration(&*client)?;
+        let chain = client.clone();
+        let with_finality = move |_, ()| {
+            let finalised = Finalised(chain.chain_info().finalized_number);
+            let (slot, time) = inherents(slot_duration);
+            async move { Ok((slot, time, finalised)) }
+        };
         let aura = sc_consensus_aura::start_aura::<AuthorityPair, _, _, _, _, _, _, _, _, _, _>(
             StartAuraParams {
                 slot_duration,
@@ -207,7 +213,7 @@ pub fn start<N: sc_network::NetworkBackend<Block, sp_core::H256>>(
                 proposer_factory,
                 sync_oracle: sync.clone(),
                 justification_sync_link: sync.clone(),
-                create_inherent_data_providers: move |_, ()| async move { Ok(inherents(slot_duration)) },
+                create_inherent_data_providers: with_finality,
                 force_authoring,
                 backoff_authoring_blocks: None::<()>,
                 keystore: keystore.clone(),

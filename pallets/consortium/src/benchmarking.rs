@@ -51,8 +51,8 @@ mod benchmarks {
     fn restart_finality() -> Result<(), BenchmarkError> {
         let origin = prepare::<T>(0)?;
         #[extrinsic_call]
-        _(origin as T::RuntimeOrigin, 10u32.into(), 1u32.into());
-        assert!(pallet_grandpa::Stalled::<T>::exists());
+        _(origin as T::RuntimeOrigin, 10u32.into(), 0u32.into());
+        assert!(Restart::<T>::exists());
         Ok(())
     }
 }

@@ -9,9 +9,11 @@ extern crate alloc;
 
 #[cfg(feature = "runtime-benchmarks")]
 mod benchmarking;
+mod finality;
 #[allow(missing_docs)]
 pub mod weights;
 
+pub use finality::{FINALITY_INHERENT, MAX_RESTART_DELAY, STALL_BLOCKS};
 pub use pallet::*;
 pub use weights::WeightInfo;
 
@@ -62,6 +64,18 @@ pub mod pallet {
     #[pallet::storage]
     pub type SessionBlocks<T> = StorageValue<_, u32, ValueQuery, ConstU32<100>>;
 
+    /// While finality lags: each recent block, with the finalised block that its author knew of.
+    #[pallet::storage]
+    pub type Stall<T: Config> = StorageValue<
+        _,
+        BoundedVec<(BlockNumberFor<T>, BlockNumberFor<T>), T::MaxValidators>,
+        ValueQuery,
+    >;
+
+    /// A restart of finality that waits for its validators: its session, its delay and its block.
+    #[pallet::storage]
+    pub type Restart<T: Config> = StorageValue<_, (u32, BlockNumberFor<T>, BlockNumberFor<T>)>;
+
     #[pallet::event]
     #[pallet::generate_deposit(fn deposit_event)]
     pub enum Event<T: Config> {
@@ -83,6 +97,10 @@ pub mod pallet {
         TooManyValidators,
         /// Without its last validator the chain would stop for good.
         LastValidator,
+        /// That block is not finalised, and restarting from it could stop the chain for good.
+        NotFinalised,
+        /// A restart's delay is at most 1000 blocks.
+        DelayTooLong,
     }
 
     #[pallet::genesis_config]
@@ -148,18 +166,43 @@ pub mod pallet {
             Ok(())
         }
 
-        /// Hand finality to the next session's validators, when too few of the present ones are
-        /// left to do so. They take over `delay` blocks into that session, and vote from
-        /// `finalised`, the number of the latest finalised block. Council only.
+        /// Hand finality to the validators and keys as they stand now, when too few of the earlier
+        /// ones are left to do so. They take over `delay` blocks into their first session, and vote
+        /// from `finalised`, the number of the latest finalised block. Council only.
         #[pallet::call_index(3)]
+        #[pallet::weight(Pallet::<T>::restart_weight())]
         pub fn restart_finality(
             origin: OriginFor<T>,
             delay: BlockNumberFor<T>,
             finalised: BlockNumberFor<T>,
         ) -> DispatchResult {
             T::AdminOrigin::ensure_origin(origin)?;
-            let root = frame_system::RawOrigin::Root.into();
-            pallet_grandpa::Pallet::<T>::note_stalled(root, delay, finalised)
+            Self::do_restart_finality(delay, finalised)
+        }
+
+        /// Say which block is the latest finalised. A block's author adds this while finality lags.
+        #[pallet::call_index(4)]
+        #[pallet::weight((Pallet::<T>::report_weight(), DispatchClass::Mandatory))]
+        pub fn report_stall(origin: OriginFor<T>, finalised: BlockNumberFor<T>) -> DispatchResult {
+            ensure_none(origin)?;
+            Self::do_report_stall(finalised);
+            Ok(())
+        }
+    }
+
+    #[pallet::inherent]
+    impl<T: Config> ProvideInherent for Pallet<T> {
+        type Call = Call<T>;
+        type Error = MakeFatalError<()>;
+        const INHERENT_IDENTIFIER: InherentIdentifier = FINALITY_INHERENT;
+
+        fn create_inherent(data: &InherentData) -> Option<Call<T>> {
+            let finalised = data.get_data(&FINALITY_INHERENT).ok()??;
+            Self::lags(finalised).then_some(Call::report_stall { finalised })
+        }
+
+        fn is_inherent(call: &Call<T>) -> bool {
+            matches!(call, Call::report_stall { .. })
         }
     }
 
@@ -173,7 +216,9 @@ pub mod pallet {
 
     impl<T: Config> pallet_session::SessionManager<T::AccountId> for Pallet<T> {
         fn new_session(_: u32) -> Option<Vec<T::AccountId>> {
-            Changed::<T>::take().then(|| Validators::<T>::get().into_inner())
+            // GRANDPA drops a change that comes during a restart's delay, so it is announced again.
+            let is_dropped = pallet_grandpa::PendingChange::<T>::exists();
+            (Changed::<T>::take() || is_dropped).then(|| Validators::<T>::get().into_inner())
         }
 
         fn new_session_genesis(_: u32) -> Option<Vec<T::AccountId>> {
@@ -182,6 +227,8 @@ pub mod pallet {
 
         fn end_session(_: u32) {}
 
-        fn start_session(_: u32) {}
+        fn start_session(session: u32) {
+            Self::restart_if_due(session);
+        }
     }
 }

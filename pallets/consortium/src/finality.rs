@@ -1,0 +1,91 @@
+//! Restarting finality when a third of its keys are gone.
+//!
+//! A node refuses for good the block that restarts finality from beyond an ordinary change of
+//! validators which it has not finalised. A runtime cannot see finality, so the authors of blocks
+//! report it while it lags, and a restart is held against their word.
+
+use crate::{Changed, Config, Error, Pallet, Restart, Stall, WeightInfo};
+use alloc::vec::Vec;
+use frame_support::pallet_prelude::*;
+use frame_system::pallet_prelude::BlockNumberFor;
+use sp_runtime::Saturating;
+
+/// Where a node puts the number of its latest finalised block, when it authors one.
+pub const FINALITY_INHERENT: InherentIdentifier = *b"finalisd";
+/// Authors report once finality is this many blocks behind. It is usually three.
+pub const STALL_BLOCKS: u32 = 8;
+/// The longest delay of a restart, in blocks. The validators cannot change during it.
+pub const MAX_RESTART_DELAY: u32 = 1000;
+
+impl<T: Config> Pallet<T> {
+    fn block() -> BlockNumberFor<T> {
+        frame_system::Pallet::<T>::block_number()
+    }
+
+    pub(crate) fn lags(finalised: BlockNumberFor<T>) -> bool {
+        Self::block().saturating_sub(finalised) >= STALL_BLOCKS.into()
+    }
+
+    /// The reports of the last round of authors, were the set at its largest.
+    fn reports() -> Vec<(BlockNumberFor<T>, BlockNumberFor<T>)> {
+        let round = <T as Config>::MaxValidators::get().into();
+        let mut reports = Stall::<T>::get().into_inner();
+        reports.retain(|(block, _)| Self::block().saturating_sub(*block) < round);
+        reports
+    }
+
+    /// It does less than `add_validator` does with a list as long.
+    pub(crate) fn report_weight() -> Weight {
+        <T as Config>::WeightInfo::add_validator()
+    }
+
+    pub(crate) fn do_report_stall(finalised: BlockNumberFor<T>) {
+        let mut reports = Self::reports();
+        reports.retain(|(block, _)| *block != Self::block());
+        reports.push((Self::block(), finalised));
+        Stall::<T>::put(BoundedVec::truncate_from(reports));
+    }
+
+    /// The latest block that can be finalised: the median of the reports, if there are any.
+    fn finalised_at_most() -> BlockNumberFor<T> {
+        let mut reported: Vec<_> = Self::reports().into_iter().map(|(_, block)| block).collect();
+        reported.sort();
+        let median = reported.get(reported.len().saturating_sub(1) / 2);
+        median.map_or(Self::block(), |median| Self::block().min(*median))
+    }
+
+    /// Whether the next session will lack a change of validators or keys that has been made.
+    fn is_change_unqueued() -> bool {
+        let is_replaced = |(validator, keys): (T::AccountId, T::Keys)| {
+            pallet_session::NextKeys::<T>::get(validator) != Some(keys)
+        };
+        Changed::<T>::get() || pallet_session::QueuedKeys::<T>::get().into_iter().any(is_replaced)
+    }
+
+    /// The benchmark has no reports and no queued keys. Each key counts as a report.
+    pub(crate) fn restart_weight() -> Weight {
+        let keys = Self::report_weight().saturating_mul(<T as Config>::MaxValidators::get().into());
+        <T as Config>::WeightInfo::restart_finality().saturating_add(keys)
+    }
+
+    pub(crate) fn do_restart_finality(
+        delay: BlockNumberFor<T>,
+        finalised: BlockNumberFor<T>,
+    ) -> DispatchResult {
+        ensure!(delay <= MAX_RESTART_DELAY.into(), Error::<T>::DelayTooLong);
+        ensure!(finalised <= Self::finalised_at_most(), Error::<T>::NotFinalised);
+        // A session too early, it would hand finality to the very keys that are lost.
+        let wait = if Self::is_change_unqueued() { 2 } else { 1 };
+        let session = pallet_session::CurrentIndex::<T>::get().saturating_add(wait);
+        Restart::<T>::put((session, delay, finalised));
+        Ok(())
+    }
+
+    /// GRANDPA looks for a stall just after a session starts.
+    pub(crate) fn restart_if_due(session: u32) {
+        if let Some((_, delay, finalised)) = Restart::<T>::get().filter(|(due, ..)| *due <= session) {
+            Restart::<T>::kill();
+            pallet_grandpa::Stalled::<T>::put((delay, finalised));
+        }
+    }
+}
