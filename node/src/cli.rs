@@ -81,11 +81,18 @@ impl SubstrateCli for Cli {
 }
 
 /// Runs a subcommand that works on the database: `$run` sees the configuration and the node's parts.
+/// An `idle` one imports nothing.
 macro_rules! with_parts {
+    (idle $cli:ident, $command:ident, |$config:pat_param, $parts:ident| $run:expr) => {
+        with_parts!($cli, $command, |$config, $parts| {
+            $parts.task_manager.keep_alive(Mutex::new($parts.import_queue));
+            $run
+        })
+    };
     ($cli:ident, $command:ident, |$config:pat_param, $parts:ident| $run:expr) => {
         $cli.create_runner($command)?.async_run(|config| {
             let mut $parts = service::new_partial(&config)?;
-            // Dropped early, the pool would log its tasks' end as a failure.
+            // Dropped early, the pool or the import queue would log its tasks' end as a failure.
             $parts.task_manager.keep_alive($parts.transaction_pool);
             let $config = config;
             Ok(($run, $parts.task_manager))
@@ -122,13 +129,10 @@ pub fn run() -> Result<()> {
             with_parts!(cli, command, |_, p| command.run(p.client, p.import_queue))
         }
         Command::ExportBlocks(command) => {
-            with_parts!(cli, command, |config, p| {
-                p.task_manager.keep_alive(Mutex::new(p.import_queue));
-                command.run(p.client, config.database)
-            })
+            with_parts!(idle cli, command, |config, p| command.run(p.client, config.database))
         }
         Command::ExportState(command) => {
-            with_parts!(cli, command, |config, p| command.run(p.client, config.chain_spec))
+            with_parts!(idle cli, command, |config, p| command.run(p.client, config.chain_spec))
         }
         Command::ImportBlocks(command) => {
             with_parts!(cli, command, |_, p| command.run(p.client, p.import_queue))
@@ -136,7 +140,7 @@ pub fn run() -> Result<()> {
         Command::PurgeChain(command) => {
             cli.create_runner(command)?.sync_run(|config| command.run(config.database))
         }
-        Command::Revert(command) => with_parts!(cli, command, |_, p| {
+        Command::Revert(command) => with_parts!(idle cli, command, |_, p| {
             let revert_votes =
                 |client, _, blocks| Ok(sc_consensus_grandpa::revert(client, blocks)?);
             command.run(p.client, p.backend, Some(Box::new(revert_votes)))
