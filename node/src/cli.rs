@@ -4,6 +4,7 @@ use crate::{chain_spec, launch, service};
 use parasol_runtime::OpaqueBlock as Block;
 use sc_cli::{Result, SubstrateCli};
 use sc_network::config::NetworkBackendType;
+use sc_service::{config::RpcMethods, ChainType};
 use std::{path::PathBuf, sync::Mutex};
 
 #[derive(Debug, clap::Parser)]
@@ -100,10 +101,25 @@ macro_rules! with_parts {
     };
 }
 
+/// The SDK serves unsafe methods to loopback, where a proxy connects from on anyone's behalf. On a
+/// live chain only a validator needs them, to make its session keys.
+fn withhold_unsafe_methods(config: &mut sc_service::Configuration) {
+    if config.role.is_authority() || config.chain_spec.chain_type() != ChainType::Live {
+        return;
+    }
+    let endpoints = config.rpc.addr.iter_mut().flatten().map(|endpoint| &mut endpoint.rpc_methods);
+    for methods in endpoints.chain([&mut config.rpc.methods]) {
+        if matches!(methods, RpcMethods::Auto) {
+            *methods = RpcMethods::Safe;
+        }
+    }
+}
+
 pub fn run() -> Result<()> {
     let cli = Cli::from_args();
     let Some(command) = &cli.command else {
-        return cli.create_runner(&cli.run)?.run_node_until_exit(|config| async move {
+        return cli.create_runner(&cli.run)?.run_node_until_exit(|mut config| async move {
+            withhold_unsafe_methods(&mut config);
             chain_spec::warn_if_forgeable(&*config.chain_spec);
             Ok(match config.network.network_backend {
                 NetworkBackendType::Libp2p => {
