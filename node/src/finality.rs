@@ -11,7 +11,11 @@ impl InherentDataProvider for Finalised {
         data.put_data(pallet_consortium::FINALITY_INHERENT, &self.0)
     }
 
-    async fn try_handle_error(&self, _: &InherentIdentifier, _: &[u8]) -> Option<Result<(), Error>> {
+    async fn try_handle_error(
+        &self,
+        _: &InherentIdentifier,
+        _: &[u8],
+    ) -> Option<Result<(), Error>> {
         None
     }
 }

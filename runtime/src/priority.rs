@@ -2,7 +2,9 @@
 
 use crate::{Executive, Insurance, RuntimeCall, UncheckedExtrinsic};
 use sp_core::H256;
-use sp_runtime::transaction_validity::{TransactionPriority, TransactionSource, TransactionValidity};
+use sp_runtime::transaction_validity::{
+    TransactionPriority, TransactionSource, TransactionValidity,
+};
 
 /// Where the upper rank begins. No tip lifts another call to it.
 const DEADLINE_RANK: TransactionPriority = 1 << 63;

@@ -83,7 +83,8 @@ impl<T: Config> Pallet<T> {
 
     /// GRANDPA looks for a stall just after a session starts.
     pub(crate) fn restart_if_due(session: u32) {
-        if let Some((_, delay, finalised)) = Restart::<T>::get().filter(|(due, ..)| *due <= session) {
+        if let Some((_, delay, finalised)) = Restart::<T>::get().filter(|(due, ..)| *due <= session)
+        {
             Restart::<T>::kill();
             pallet_grandpa::Stalled::<T>::put((delay, finalised));
         }

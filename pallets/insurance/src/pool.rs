@@ -22,7 +22,8 @@ impl<T: Config> Pallet<T> {
     /// No one pays for this work, so it goes in doubling steps and stops at a refusal. A batch then
     /// costs only a few times as much as the valid claims that it begins with.
     fn all_pay(claims: &[Claim]) -> bool {
-        let periods: BTreeSet<_> = claims.iter().map(|claim| (claim.policy, claim.period)).collect();
+        let periods: BTreeSet<_> =
+            claims.iter().map(|claim| (claim.policy, claim.period)).collect();
         let mut done = 0;
         while done < claims.len() && periods.len() == claims.len() {
             let end = claims.len().min(2 * done + 1);
