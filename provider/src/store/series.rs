@@ -67,56 +67,75 @@ struct CellReader {
     folder: PathBuf,
     /// The months in use, by name.
     loaded: BTreeMap<String, Month>,
+    outermost: Option<Vec<i64>>,
 }
 
-pub(super) struct Reader(Vec<Option<CellReader>>);
+impl CellReader {
+    fn scans(&mut self, months: &[String], span: &RangeInclusive<i64>) -> Result<Vec<Scan>> {
+        let mut scans = Vec::new();
+        self.loaded.retain(|name, _| months.contains(name));
+        for name in months {
+            if !self.loaded.contains_key(name) {
+                self.loaded.insert(name.clone(), Month::load_or_empty(&self.folder.join(name))?);
+            }
+            let scan = |(time, [radiance, kappa0]): (&i64, &[f64; 2])| Scan {
+                time: *time,
+                radiance: *radiance,
+                kappa0: *kappa0,
+            };
+            scans.extend(self.loaded[name].0.range(span.clone()).map(scan));
+        }
+        Ok(scans)
+    }
+
+    fn outermost(&mut self) -> Result<Vec<i64>> {
+        if let Some(times) = &self.outermost {
+            return Ok(times.clone());
+        }
+        let (names, mut times) = (names_in(&self.folder)?, Vec::new());
+        for name in names.first().into_iter().chain(names.last()) {
+            let Month(readings) = Month::load(&self.folder.join(name))?;
+            times.extend(readings.keys().next().into_iter().chain(readings.keys().next_back()));
+        }
+        Ok(self.outermost.insert(times).clone())
+    }
+}
+
+/// Cells that one series answers for share its reader, so that no file is parsed for each.
+pub(super) struct Reader {
+    series: Vec<CellReader>,
+    /// Each cell's place in `series`, if it has one.
+    places: Vec<Option<usize>>,
+}
 
 impl Reader {
     pub fn new(band: &Path, cells: &[Cell]) -> Result<Self> {
-        let reader = |cell: &Cell| {
+        let (mut series, mut places) = (Vec::<CellReader>::new(), Vec::new());
+        for cell in cells {
             let folder = place_folder(&band.join("series"), place_of(cell))?
                 .map(|place| place.join(Column::of(cell).to_string()));
-            Ok(folder
-                .filter(|folder| folder.exists())
-                .map(|folder| CellReader { folder, loaded: BTreeMap::new() }))
-        };
-        cells.iter().map(reader).collect::<Result<_>>().map(Self)
+            places.push(folder.filter(|folder| folder.exists()).map(|folder| {
+                series.iter().position(|known| known.folder == folder).unwrap_or_else(|| {
+                    series.push(CellReader { folder, loaded: BTreeMap::new(), outermost: None });
+                    series.len() - 1
+                })
+            }));
+        }
+        Ok(Self { series, places })
     }
 
     /// `span` must touch no more than two months.
     pub fn scans(&mut self, span: &RangeInclusive<i64>) -> Result<Vec<Vec<Scan>>> {
         let mut months = vec![month_name(*span.start()), month_name(*span.end())];
         months.dedup();
-        let scans = |reader: &mut Option<CellReader>| {
-            let mut scans = Vec::new();
-            let Some(reader) = reader else { return Ok(scans) };
-            reader.loaded.retain(|name, _| months.contains(name));
-            for name in &months {
-                if !reader.loaded.contains_key(name) {
-                    reader
-                        .loaded
-                        .insert(name.clone(), Month::load_or_empty(&reader.folder.join(name))?);
-                }
-                let scan = |(time, [radiance, kappa0]): (&i64, &[f64; 2])| Scan {
-                    time: *time,
-                    radiance: *radiance,
-                    kappa0: *kappa0,
-                };
-                scans.extend(reader.loaded[name].0.range(span.clone()).map(scan));
-            }
-            Ok(scans)
-        };
-        self.0.iter_mut().map(scans).collect()
+        let scans = self.series.iter_mut().map(|series| series.scans(&months, span));
+        let scans = scans.collect::<Result<Vec<_>>>()?;
+        let of_cell = |place: &Option<usize>| place.map_or(Vec::new(), |at| scans[at].clone());
+        Ok(self.places.iter().map(of_cell).collect())
     }
 
     /// The times of the cell's first and last readings.
-    pub fn outermost(&self, cell: usize) -> Result<Vec<i64>> {
-        let Some(CellReader { folder, .. }) = &self.0[cell] else { return Ok(Vec::new()) };
-        let (names, mut times) = (names_in(folder)?, Vec::new());
-        for name in names.first().into_iter().chain(names.last()) {
-            let Month(readings) = Month::load(&folder.join(name))?;
-            times.extend(readings.keys().next().into_iter().chain(readings.keys().next_back()));
-        }
-        Ok(times)
+    pub fn outermost(&mut self, cell: usize) -> Result<Vec<i64>> {
+        self.places[cell].map_or(Ok(Vec::new()), |at| self.series[at].outermost())
     }
 }
