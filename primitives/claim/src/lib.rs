@@ -22,6 +22,8 @@ pub mod statement;
 #[cfg(feature = "std")]
 mod attestation;
 #[cfg(feature = "std")]
+pub mod identity;
+#[cfg(feature = "std")]
 mod index;
 #[cfg(feature = "std")]
 mod prover;
