@@ -6,6 +6,7 @@ pub mod answer;
 pub mod grid;
 mod imagery;
 pub mod key;
+pub mod record;
 pub mod scene;
 pub mod server;
 pub mod store;

@@ -161,6 +161,18 @@ impl<V> AnswerOf<V> {
         }
     }
 
+    /// The same answer to `request`, signed by `key` unless it is already.
+    pub fn under(self, request: &impl Query<Datum = V>, key: &SigningKey) -> Self {
+        match self {
+            answer if answer.signer() == key.public() => answer,
+            Self::NoData(notice) => Self::NoData(Notice::sign(request, notice.gap_count, key)),
+            Self::Attestation(data) => {
+                let signature = key.sign(&request.message(&data.commitment));
+                Self::Attestation(AttestationOf { signer: key.public(), signature, ..data })
+            }
+        }
+    }
+
     /// Whether its signature covers `request`. This alone says nothing of the samples.
     pub fn is_signed_for(&self, request: &impl Query<Datum = V>) -> bool {
         match self {

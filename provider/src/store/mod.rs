@@ -3,12 +3,14 @@
 //! So ingest can be killed, repeated, and run while the server answers. `docs/formats.md` has the
 //! layout.
 
+mod complete;
 mod places;
 mod products;
 mod scenes;
 mod series;
 
 use crate::imagery::Imagery;
+use crate::record::Record;
 use anyhow::{ensure, Context, Result};
 use parasol_claim::{Cell, Hash};
 use parasol_files::document::{make_folder, Document};
@@ -18,6 +20,8 @@ use std::fs::{self, File};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+pub use crate::record::Verdict;
+pub use complete::{Area, Complete, Declaration, Subject};
 pub use places::same_place;
 pub use products::StoredProduct;
 
@@ -34,20 +38,6 @@ struct Manifest {
 
 impl Document for Manifest {
     const FORMAT: &'static str = "parasol-store";
-}
-
-/// Which kind of answer a request got.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Verdict {
-    /// An attestation.
-    Data,
-    /// A notice.
-    NoData,
-}
-
-impl Document for Verdict {
-    const FORMAT: &'static str = "parasol-verdict";
 }
 
 /// The finished files in a folder, by name; none if it does not exist.
@@ -104,17 +94,14 @@ impl Store {
         Ok(file)
     }
 
+    /// What has been answered from this store, under any key.
+    pub fn record(&self) -> Record {
+        Record::new(self.root.join("verdicts"))
+    }
+
     /// Records `verdict` for a request unless it has one already, and returns the one that stands.
-    /// A claimant who held both kinds of answer could pick whichever paid more.
     pub fn settle(&self, request: &Hash, verdict: Verdict) -> Result<Verdict> {
-        let folder = self.root.join("verdicts");
-        let path = folder.join(hex::encode(request));
-        if !path.exists() {
-            make_folder(&folder)?;
-            // Losing a race to write it is no error: the winner's verdict is read below.
-            verdict.save(&path).or_else(|error| if path.exists() { Ok(()) } else { Err(error) })?;
-        }
-        Verdict::load(&path)
+        self.record().settle(request, verdict)
     }
 
     /// A reader for these cells of one band. It holds at most two months of scans in memory.

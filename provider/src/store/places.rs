@@ -5,9 +5,12 @@ use anyhow::Result;
 use parasol_files::time::date_of;
 use std::path::{Path, PathBuf};
 
-/// Whether two places are within about 200 m, which is under half of the imager's finest pixel.
+/// About 200 m, which is under half of the imager's finest pixel.
+pub(super) const NEAR_DEGREES: f64 = 0.002;
+
+/// Whether two places are within about 200 m.
 pub fn same_place(a: [f64; 2], b: [f64; 2]) -> bool {
-    (a[0] - b[0]).abs() <= 0.002 && (a[1] - b[1]).abs() <= 0.002
+    (a[0] - b[0]).abs() <= NEAR_DEGREES && (a[1] - b[1]).abs() <= NEAR_DEGREES
 }
 
 /// The place's folder in `parent`, if it has one.

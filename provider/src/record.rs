@@ -1,0 +1,110 @@
+//! What a provider has signed. A claimant who held two answers could pick whichever paid more.
+
+use anyhow::{ensure, Context, Result};
+use parasol_claim::{AnswerOf, Hash, PublicKey, Query};
+use parasol_files::document::{make_folder, user_folder, Document};
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+/// Which kind of answer a request got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    /// An attestation.
+    Data,
+    /// A notice.
+    NoData,
+}
+
+impl Document for Verdict {
+    const FORMAT: &'static str = "parasol-verdict";
+}
+
+impl Verdict {
+    pub(crate) fn of<V>(answer: &AnswerOf<V>) -> Self {
+        match answer {
+            AnswerOf::Attestation(_) => Self::Data,
+            AnswerOf::NoData(_) => Self::NoData,
+        }
+    }
+}
+
+/// A folder with each request's answer, or only its verdict, under the request's digest. The first
+/// to be written stands, so any number of processes can share it.
+#[derive(Clone)]
+pub struct Record {
+    folder: PathBuf,
+}
+
+/// An error is not taken for absence, which would let a second answer be signed.
+fn load<D: Document>(path: &Path) -> Result<Option<D>> {
+    let exists = path.try_exists().with_context(|| format!("cannot read {}", path.display()))?;
+    exists.then(|| D::load(path)).transpose()
+}
+
+impl Record {
+    /// The one in that folder, which is made when it is first written to.
+    pub fn new(folder: PathBuf) -> Self {
+        Self { folder }
+    }
+
+    /// The one of a key file: `FILE.answers`, beside the file that any link leads to.
+    pub fn beside(key_file: &Path) -> Result<Self> {
+        Ok(Self::new(key_file.canonicalize()?.with_added_extension("answers")))
+    }
+
+    /// The one of a key that has no file, in the user's state folder.
+    pub fn of_user(key: &PublicKey) -> Result<Self> {
+        let name = hex::encode(&parasol_sonic::digest(key.to_string().as_bytes())[..16]);
+        Ok(Self::new(user_folder("XDG_STATE_HOME", ".local/state")?.join("answers").join(name)))
+    }
+
+    /// Makes the folder, so that a service finds out at its start if it cannot.
+    pub fn prepare(&self) -> Result<()> {
+        make_folder(&self.folder)
+    }
+
+    fn verdict_path(&self, request: &Hash) -> PathBuf {
+        self.folder.join(hex::encode(request))
+    }
+
+    fn answer_path(&self, request: &impl Query) -> PathBuf {
+        self.verdict_path(&request.digest()).with_extension("json")
+    }
+
+    /// Writes a document unless one is there, and returns the one that stands.
+    fn first<D: Document>(&self, path: &Path, document: &D) -> Result<D> {
+        if !path.exists() {
+            self.prepare()?;
+            // Losing a race to write it is no error.
+            document.save(path).or_else(|error| if path.exists() { Ok(()) } else { Err(error) })?;
+        }
+        D::load(path)
+    }
+
+    pub(crate) fn verdict(&self, request: &Hash) -> Result<Option<Verdict>> {
+        load(&self.verdict_path(request))
+    }
+
+    pub(crate) fn settle(&self, request: &Hash, verdict: Verdict) -> Result<Verdict> {
+        self.first(&self.verdict_path(request), &verdict)
+    }
+
+    pub(crate) fn answer<R: Query>(&self, request: &R) -> Result<Option<AnswerOf<R::Datum>>> {
+        let answer: Option<AnswerOf<R::Datum>> = load(&self.answer_path(request))?;
+        ensure!(
+            answer.iter().all(|answer| answer.is_signed_for(request)),
+            "the recorded answer to this request is corrupted; restore it from a backup"
+        );
+        Ok(answer)
+    }
+
+    /// Records `answer` unless the request has one already, and returns the one that stands.
+    pub(crate) fn keep<R: Query>(
+        &self,
+        request: &R,
+        answer: &AnswerOf<R::Datum>,
+    ) -> Result<AnswerOf<R::Datum>> {
+        self.first(&self.answer_path(request), answer)
+    }
+}
