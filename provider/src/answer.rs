@@ -1,19 +1,20 @@
 //! From a request to a signed answer.
 
+mod data;
+mod dropouts;
+mod samples;
+mod shorthands;
 mod values;
 
 pub use crate::imagery::Imagery;
+pub use data::Data;
 
-use crate::store::{same_place, Store, Verdict};
-use anyhow::{ensure, Result};
-use parasol_claim::{Answer, AnswerOf, AttestationOf, BadRequest, Cell, Notice, Query};
-use parasol_claim::{Request, Sample, SigningKey};
+use crate::record::{Record, Verdict};
+use anyhow::{ensure, Context, Result};
+use parasol_claim::{AnswerOf, AttestationOf, BadRequest, Notice, Query, SigningKey};
 use parasol_files::measures::{Sampled, UnknownVersion};
-use parasol_files::radiance::{place_of, Column, Radiance};
 use parasol_files::strings::Strings;
-use parasol_irradiance::sampling::{nearest, Scan};
-use parasol_irradiance::Gap;
-use std::ops::RangeInclusive;
+use parasol_sonic::prover::CommitKey;
 
 /// Why a request gets no answer, through no fault of the provider's.
 #[derive(Debug, thiserror::Error)]
@@ -30,7 +31,10 @@ pub enum Refused {
     )]
     NotSettled(u32),
     /// Its gaps may only be imagery that has not been ingested.
-    #[error("the provider's imagery does not reach the period's end; it must ingest more, or declare with --complete that there is no more")]
+    #[error(
+        "the provider's imagery does not reach the period's end, or has holes; it must ingest \
+         more, or declare those days complete"
+    )]
     NotIngested,
     /// It asks about another place or band.
     #[error("this provider has no imagery for one of the request's cells in that band")]
@@ -49,38 +53,12 @@ pub enum Refused {
     /// Its data have not all been ingested, so a later answer could differ.
     #[error(
         "the provider's data do not span all that the request reads; it must ingest more, or \
-         declare with --complete that there is no more"
+         declare those days complete (for clear-sky-index, with the 60 days before them)"
     )]
     NotSpanned,
-}
-
-/// One radiance file, for the place that the provider says it shows.
-struct FileImagery<'a>(Vec<Option<&'a [Scan]>>);
-
-impl<'a> FileImagery<'a> {
-    /// Those cells, as far as a file of `place` has them. `is_their_band` says if it is in theirs.
-    fn new(radiance: &'a Radiance, place: [f64; 2], cells: &[Cell], is_their_band: bool) -> Self {
-        let shown = |cell| {
-            let scans = radiance.scans(Column::of(cell)).ok();
-            scans.filter(|_| is_their_band && same_place(place_of(cell), place))
-        };
-        Self(cells.iter().map(shown).collect())
-    }
-}
-
-impl Imagery for FileImagery<'_> {
-    fn scans(&mut self, span: RangeInclusive<i64>) -> Result<Vec<Vec<Scan>>> {
-        let within = |scans: &[Scan]| {
-            scans[scans.partition_point(|scan| scan.time < *span.start())
-                ..scans.partition_point(|scan| scan.time <= *span.end())]
-                .to_vec()
-        };
-        Ok(self.0.iter().map(|scans| within(scans.unwrap_or_default())).collect())
-    }
-
-    fn extent(&mut self, cell: usize) -> Result<Option<[i64; 2]>> {
-        Ok(self.0[cell].and_then(|scans| Some([scans.first()?.time, scans.last()?.time])))
-    }
+    /// It was given up on.
+    #[error("the request takes longer than this service allows; ask for an answer offline")]
+    TooMuchWork,
 }
 
 /// A provider, ready to sign.
@@ -91,123 +69,100 @@ pub struct Provider {
     pub strings: Strings,
     /// How long a missing scan may take to arrive. Until then a request with gaps is not answered.
     pub settle_hours: u32,
-    /// Whether "no data" may be signed for a period whose end the imagery does not reach.
+    /// The operator's word that whatever it is asked for is all in. A service ignores it.
     pub complete: bool,
 }
 
-impl Provider {
-    fn sample(
-        &self,
-        request: &Request,
-        mut imagery: impl Imagery,
-        now: i64,
-    ) -> Result<Sampled<Sample>> {
-        let tolerance = request.gaps.tolerance_seconds;
-        let end = request.times.last().map_or(0, |last| last + i64::from(tolerance));
-        ensure!(end < now, Refused::NotPast);
-        let mut found = vec![Vec::with_capacity(request.times.len()); request.cells.len()];
-        for time in &request.times {
-            let scans = imagery.scans(time - i64::from(tolerance)..=time + i64::from(tolerance))?;
-            for ((found, cell), scans) in found.iter_mut().zip(&request.cells).zip(scans) {
-                found.push(nearest(&scans, place_of(cell), *time, tolerance).ok_or(Gap::Missing));
-            }
-        }
-        for (cell, found) in found.iter().enumerate() {
-            ensure!(
-                found.iter().any(Result::is_ok) || imagery.extent(cell)?.is_some(),
-                Refused::NotCovered
-            );
-        }
+/// The circumstances of one answer.
+pub struct Job {
+    /// Where the key's answers are kept.
+    pub record: Record,
+    /// The Unix time.
+    pub now: i64,
+    /// Asked as the work goes on, which stops once it says yes.
+    pub is_abandoned: Box<dyn Fn() -> bool + Send>,
+}
 
-        let sampled = Sampled::new(&found, &request.times, request.gaps);
-        self.ensure_settled(&sampled, end, now)?;
-        // A notice voids the period for good, so being behind on ingest must not cause one.
-        for cell in (0..found.len()).filter(|_| sampled.samples.is_none() && !self.complete) {
-            let reaches =
-                |[first, last]: [i64; 2]| first <= end && end - 2 * i64::from(tolerance) <= last;
-            ensure!(imagery.extent(cell)?.is_some_and(reaches), Refused::NotIngested);
-        }
-        Ok(sampled)
+impl Job {
+    /// One that is never abandoned.
+    pub fn new(record: Record, now: i64) -> Self {
+        Self { record, now, is_abandoned: Box::new(|| false) }
     }
 
+    fn go_on(&self) -> Result<(), Refused> {
+        (!(self.is_abandoned)()).then_some(()).ok_or(Refused::TooMuchWork)
+    }
+}
+
+impl Provider {
     /// Fails while the gaps of a period that ended at `end` may yet be filled.
     fn ensure_settled<V>(&self, sampled: &Sampled<V>, end: i64, now: i64) -> Result<(), Refused> {
         let is_settled = sampled.gaps.is_empty() || end + i64::from(self.settle_hours) * 3600 < now;
         is_settled.then_some(()).ok_or(Refused::NotSettled(self.settle_hours))
     }
 
+    fn commit_key(&self, request: &impl Query) -> Result<CommitKey> {
+        let key = || {
+            self.strings
+                .find(request.scope().string)?
+                .commit_key(request.commit_key_len())
+                .map_err(anyhow::Error::new)
+        };
+        key().context(Refused::UnknownString)
+    }
+
+    /// Signs what `sample` finds. `standing` is a verdict whose answer was not kept.
     fn sign<R: Query>(
         &self,
         request: &R,
-        sampled: Sampled<R::Datum>,
+        standing: Option<Verdict>,
+        sample: impl FnOnce() -> Result<Sampled<R::Datum>>,
     ) -> Result<AnswerOf<R::Datum>> {
-        let Sampled { samples, gaps, .. } = sampled;
+        let notice = |gaps: usize| AnswerOf::NoData(Notice::sign(request, gaps as u32, &self.key));
+        if standing == Some(Verdict::NoData) {
+            return Ok(notice(request.scope().samples()));
+        }
+        // First, so that no data are read for a request that could not be signed.
+        let key = self.commit_key(request)?;
+        let Sampled { samples, gaps, .. } = sample()?;
         let Some(samples) = samples else {
-            return Ok(AnswerOf::NoData(Notice::sign(request, gaps.len() as u32, &self.key)));
+            ensure!(
+                standing.is_none(),
+                "imagery that once answered this request is missing now; ingest it again"
+            );
+            return Ok(notice(gaps.len()));
         };
-        let mut string = self
-            .strings
-            .find(request.scope().string)
-            .map_err(|error| error.context(Refused::UnknownString))?;
-        let key = string
-            .commit_key(request.commit_key_len())
-            .map_err(|error| anyhow::Error::new(error).context(Refused::UnknownString))?;
         let rng = &mut rand::rngs::OsRng;
         Ok(AnswerOf::Attestation(AttestationOf::sign(
             request, samples, gaps, &key, &self.key, rng,
         )?))
     }
 
-    /// Answers from a store, at the Unix time `now`.
-    pub fn answer_from_store(&self, request: &Request, store: &Store, now: i64) -> Result<Answer> {
-        request.validate().map_err(Refused::from)?;
-        let sampled = self.sample(request, store.reader(request.band, &request.cells)?, now)?;
-        self.sign_once(request, sampled, store)
-    }
-
-    /// Signs, so that a request never gets both kinds of answer.
-    fn sign_once<R: Query>(
+    /// The request's one answer: the recorded one, or a new one once it is on record. Nothing is
+    /// written for a request that is refused.
+    fn answer_once<R: Query>(
         &self,
         request: &R,
-        mut sampled: Sampled<R::Datum>,
-        store: &Store,
+        data: Data,
+        job: &Job,
+        sample: impl FnOnce() -> Result<Sampled<R::Datum>>,
     ) -> Result<AnswerOf<R::Datum>> {
-        let verdict = if sampled.samples.is_some() { Verdict::Data } else { Verdict::NoData };
-        match store.settle(&request.digest(), verdict)? {
-            Verdict::NoData => sampled.samples = None,
-            Verdict::Data => ensure!(
-                verdict == Verdict::Data,
-                "imagery that once answered this request is missing now; ingest it again"
-            ),
+        let (digest, of_store) = (request.digest(), data.store().map(|store| store.record()));
+        let mut standing = None;
+        for record in [&job.record].into_iter().chain(&of_store) {
+            if let Some(answer) = record.answer(request)? {
+                return Ok(job.record.keep(request, &answer)?.under(request, &self.key));
+            }
+            standing = standing.or(record.verdict(&digest)?);
         }
-        self.sign(request, sampled)
-    }
-
-    /// Answers from a radiance file that shows `place` in `band`. A store keeps the verdict.
-    pub fn answer_from_file(
-        &self,
-        request: &Request,
-        radiance: &Radiance,
-        place: [f64; 2],
-        band: u8,
-        store: Option<&Store>,
-        now: i64,
-    ) -> Result<Answer> {
-        request.validate().map_err(Refused::from)?;
-        let imagery = FileImagery::new(radiance, place, &request.cells, band == request.band);
-        let sampled = self.sample(request, imagery, now)?;
-        self.sign_for(request, sampled, store)
-    }
-
-    fn sign_for<R: Query>(
-        &self,
-        request: &R,
-        sampled: Sampled<R::Datum>,
-        store: Option<&Store>,
-    ) -> Result<AnswerOf<R::Datum>> {
-        match store {
-            Some(store) => self.sign_once(request, sampled, store),
-            None => self.sign(request, sampled),
+        let answer = self.sign(request, standing, sample)?;
+        if let Some(record) = of_store {
+            let verdict = Verdict::of(&answer);
+            ensure!(
+                record.settle(&digest, verdict)? == verdict,
+                "the store has the other verdict on this request; ask again"
+            );
         }
+        Ok(job.record.keep(request, &answer)?.under(request, &self.key))
     }
 }

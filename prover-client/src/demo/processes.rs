@@ -117,7 +117,7 @@ impl Process {
             .arg(folder.join("store"))
             .args(arguments);
         let process = Self::start(
-            command.env("PARASOL_PROVIDER_TOKEN", token),
+            command.env("PARASOL_PROVIDER_TOKEN", token).env("XDG_STATE_HOME", folder),
             &folder.join("provider.log"),
         )?;
         process.wait_until("the provider", || std::net::TcpStream::connect(&address).is_ok())
