@@ -9,12 +9,14 @@ use parasol_files::output::{self, Report};
 use parasol_files::radiance::{Column, Place, Radiance};
 use parasol_files::text;
 use parasol_files::time::{self, DateRange, UtcOffset, DAY};
-use parasol_provider::answer::{Imagery, Provider};
-use parasol_provider::{key, scene::Scene, server::Service, store::Store};
+use parasol_provider::answer::{Data, Imagery, Job, Provider};
+use parasol_provider::server::{Addresses, Service};
+use parasol_provider::{key, record::Record, scene::Scene, store::Store};
 use serde_json::json;
 use std::io::Write;
 use std::net::SocketAddr;
 use std::path::Path;
+use std::time::Duration;
 use zeroize::Zeroizing;
 
 pub fn region(text: &str) -> Result<[f64; 4]> {
@@ -26,15 +28,22 @@ pub fn region(text: &str) -> Result<[f64; 4]> {
 }
 
 impl Signer {
-    fn provider(self) -> Result<Provider> {
-        if self.dev {
+    /// The provider, and the record of its key's answers.
+    fn open(self, complete: bool) -> Result<(Provider, Record)> {
+        let Self { key: key_file, answers, strings, settle_hours, dev } = self;
+        if dev {
             output::note("Signing with the development key, which everyone knows.");
         }
-        let key =
-            self.key.map_or_else(|| Ok(SigningKey::development()), |path| key::load(&path))?;
-        self.strings.validate()?;
-        let Self { strings, settle_hours, complete, .. } = self;
-        Ok(Provider { key, strings, settle_hours, complete })
+        let key = key_file.as_deref().map_or_else(|| Ok(SigningKey::development()), key::load)?;
+        strings.validate()?;
+        let record = match (answers, key_file) {
+            (Some(folder), _) => Ok(Record::new(folder)),
+            (None, Some(path)) => Record::beside(&path),
+            (None, None) => Record::of_user(&key.public()),
+        };
+        let record = record.and_then(|record| record.prepare().map(|()| record));
+        let record = record.context("the key needs a folder for its answers; give --answers")?;
+        Ok((Provider { key, strings, settle_hours, complete }, record))
     }
 }
 
@@ -133,45 +142,41 @@ fn save_answer<R: Query>(request: &R, answer: AnswerOf<R::Datum>, out: &Path) ->
 
 /// Answers from a radiance file with its place and band, or else from the store.
 fn answer(
-    provider: &Provider,
+    (provider, record): (Provider, Record),
     request: &AnyRequest,
     file: Option<(Radiance, [f64; 2], u8)>,
     store: Option<&Path>,
     out: &Path,
 ) -> Result<Report> {
-    let now = time::now();
-    let Some((radiance, place, band)) = file else {
-        let store = Store::open(store.unwrap_or(Path::new("")))?;
-        return match request {
-            Either::First(request) => {
-                save_answer(request, provider.answer_from_store(request, &store, now)?, out)
-            }
-            Either::Second(request) => {
-                save_answer(request, provider.values_from_store(request, &store, now)?, out)
-            }
-        };
+    let store = store.map(if file.is_some() { Store::create } else { Store::open }).transpose()?;
+    let (store, job) = (store.as_ref(), Job::new(record, time::now()));
+    let data = match &file {
+        Some((radiance, place, band)) => Data::File { radiance, place: *place, band: *band, store },
+        None => Data::Store(store.context("give --store or --radiance")?),
     };
-    let store = store.map(Store::create).transpose()?;
-    let store = store.as_ref();
     match request {
         Either::First(request) => {
-            let answer = provider.answer_from_file(request, &radiance, place, band, store, now)?;
-            save_answer(request, answer, out)
+            save_answer(request, provider.answer_samples(request, data, &job)?, out)
         }
         Either::Second(request) => {
-            let answer = provider.values_from_file(request, &radiance, place, band, store, now)?;
-            save_answer(request, answer, out)
+            save_answer(request, provider.answer_values(request, data, &job)?, out)
         }
     }
 }
 
-fn serve(service: Service, address: SocketAddr, json: bool) -> Result<()> {
+fn serve(mut service: Service, address: SocketAddr, urls: &[String], json: bool) -> Result<()> {
     use tokio::signal::unix::{signal, SignalKind};
     tokio::runtime::Runtime::new()?.block_on(async {
         let listener = tokio::net::TcpListener::bind(address)
             .await
             .with_context(|| format!("cannot listen on {address}"))?;
         let url = format!("http://{}", listener.local_addr()?);
+        service.addresses = Addresses::new(urls, listener.local_addr()?)?;
+        if urls.is_empty() {
+            output::note(
+                "With no --url, only clients that call this very address or loopback are served.",
+            );
+        }
         let (mut interrupt, mut terminate) =
             (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
         Report { text: format!("Listening on {url}"), json: json!({ "url": url }) }.print(json)?;
@@ -197,16 +202,23 @@ pub fn run(command: Command, json: bool) -> Result<()> {
         Command::Ingest { files, store, region, csv, gridded } => {
             ingest(files, &store, region, &csv, &gridded)?
         }
+        Command::Complete(args) => args.run()?,
         Command::Export { store, site, days, band, column, side } => {
             return export(&store, site, days, band, &side.map_or(Ok(column), Column::square)?);
         }
-        Command::Answer { request, out, store, radiance, csv, signer } => {
+        Command::Answer { request, out, store, radiance, complete, csv, signer } => {
             ensure_absent(&out)?;
-            let (request, provider) = (AnyRequest::load(&request)?, signer.provider()?);
+            let (request, signer) = (AnyRequest::load(&request)?, signer.open(complete)?);
             let file = radiance.map(|path| csv.read(&path)).transpose()?;
-            answer(&provider, &request, file, store.as_deref(), &out)?
+            answer(signer, &request, file, store.as_deref(), &out)?
         }
-        Command::Serve { store, listen, token_file, rate, signer } => {
+        Command::Serve { store, listen, token_file, rate, urls, work_limit, complete, signer } => {
+            if complete {
+                output::note(
+                    "warning: --complete does nothing here; `parasol-provider complete` declares \
+                     which days are",
+                );
+            }
             let tokens = Zeroizing::new(match token_file {
                 Some(path) => {
                     text::read_with(&path, text::MAX_SETTINGS_MIB, |text| Ok(text.to_owned()))?
@@ -217,11 +229,10 @@ pub fn run(command: Command, json: bool) -> Result<()> {
                 .lines()
                 .map(str::trim)
                 .filter(|line| !line.is_empty() && !line.starts_with('#'));
-            return serve(
-                Service::new(signer.provider()?, Store::open(&store)?, tokens, rate)?,
-                listen,
-                json,
-            );
+            let (provider, record) = signer.open(false)?;
+            let mut service = Service::new(provider, Store::open(&store)?, tokens, rate)?;
+            (service.record, service.work_limit) = (record, Duration::from_secs(work_limit.into()));
+            return serve(service, listen, &urls, json);
         }
         Command::Completions { shell } => {
             return Ok(output::completions::<Cli>(shell, "parasol-provider")?)

@@ -1,6 +1,7 @@
 //! The `parasol-provider` command.
 
 mod commands;
+mod complete;
 mod ingest;
 
 use clap::{Args, Parser, Subcommand};
@@ -8,6 +9,7 @@ use parasol_claim::Scheme;
 use parasol_files::history::HistoryOptions;
 use parasol_files::radiance::{Column, Place, RadianceOptions};
 use parasol_files::{output, strings::Strings, time::DateRange};
+use parasol_provider::server;
 use std::{net::SocketAddr, path::PathBuf, process::ExitCode};
 
 /// A remote sensing provider for Parasol: takes in satellite imagery and signs answers to requests.
@@ -37,9 +39,9 @@ struct Signer {
     /// How long after a period a missing scan may still arrive. Gaps are not filled until then.
     #[arg(long, default_value_t = 48, value_name = "HOURS")]
     settle_hours: u32,
-    /// No more imagery will come: sign "no data" even for a period whose end the imagery does not reach.
-    #[arg(long)]
-    complete: bool,
+    /// Where the key's answers are kept, so that a request gets only one. By default KEY.answers.
+    #[arg(long, env = "PARASOL_PROVIDER_ANSWERS", value_name = "FOLDER")]
+    answers: Option<PathBuf>,
     #[command(flatten)]
     strings: Strings,
 }
@@ -129,6 +131,9 @@ enum Command {
         #[command(flatten)]
         gridded: Gridded,
     },
+    /// Declare that some days are all in, so that their gaps are real ones. Without --days, list
+    /// what is declared.
+    Complete(complete::Args),
     /// Print a place's scans as a radiance CSV, for estimating, calibrating or auditing.
     Export {
         /// The store.
@@ -171,9 +176,12 @@ enum Command {
             required_unless_present = "radiance"
         )]
         store: Option<PathBuf>,
-        /// Answer from this radiance CSV instead; give its --site too. Only a --store remembers the verdict.
+        /// Answer from this radiance CSV instead; give its --site too.
         #[arg(long, value_name = "FILE")]
         radiance: Option<PathBuf>,
+        /// Declare that no more of the data that this one request reads will come.
+        #[arg(long)]
+        complete: bool,
         #[command(flatten)]
         csv: Csv,
         #[command(flatten)]
@@ -193,6 +201,21 @@ enum Command {
         /// The requests that each token may make in a minute.
         #[arg(long, default_value_t = 120, value_name = "COUNT")]
         rate: u32,
+        /// An address that clients call, if it is neither --listen nor on loopback; repeat for
+        /// several. The service proves its key for these alone.
+        #[arg(
+            long = "url",
+            env = "PARASOL_PROVIDER_URL",
+            value_name = "URL",
+            value_delimiter = ','
+        )]
+        urls: Vec<String>,
+        /// How long to work on one request before refusing it.
+        #[arg(long, default_value_t = server::WORK_SECONDS, value_name = "SECONDS")]
+        work_limit: u32,
+        /// Does nothing: `parasol-provider complete` declares which days are.
+        #[arg(long, hide = true)]
+        complete: bool,
         #[command(flatten)]
         signer: Signer,
     },

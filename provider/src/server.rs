@@ -1,17 +1,24 @@
-//! The HTTP service: `GET /health` and `POST /v1/answer`.
+//! The HTTP service: `GET /health`, `POST /v1/identity` and `POST /v1/answer`.
 
-use crate::answer::{Provider, Refused};
-use crate::store::Store;
+mod addresses;
+mod failure;
+
+pub use addresses::Addresses;
+
+use crate::answer::{Data, Job, Provider};
+use crate::{record::Record, store::Store};
 use anyhow::{ensure, Result};
 use axum::extract::State;
 use axum::http::{header, HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
-use axum::{body::Body, Json, Router};
-use parasol_claim::Hash;
+use axum::{body::Body, body::Bytes, Json, Router};
+use failure::Failure;
+use parasol_claim::{identity::Challenge, Cell, Hash};
 use parasol_files::document::{AnyRequest, Document, Either};
-use parasol_files::{output, time};
+use parasol_files::{either, output, time};
 use serde_json::json;
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use subtle::ConstantTimeEq;
@@ -21,6 +28,11 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 pub const MAX_BODY_MIB: usize = 8;
 /// The shortest access token.
 pub const MIN_TOKEN_BYTES: usize = 16;
+/// How long a request is worked on, unless the operator says otherwise. Clients wait 120 s.
+pub const WORK_SECONDS: u32 = 100;
+/// The most times that a request may name one cell.
+const MAX_COPIES: usize = 16;
+const MAX_CHALLENGE_KIB: usize = 4;
 const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 /// Requests being read or answered at once. One token gets half of them.
 const CONCURRENT_REQUESTS: usize = 8;
@@ -34,6 +46,12 @@ struct Allowance {
 
 /// A provider on the network.
 pub struct Service {
+    /// Where its answers are kept: in the store, unless this is changed.
+    pub record: Record,
+    /// Where clients call it.
+    pub addresses: Addresses,
+    /// How long it works on one request.
+    pub work_limit: Duration,
     provider: Provider,
     store: Store,
     tokens: Vec<(Hash, Mutex<Allowance>)>,
@@ -41,47 +59,21 @@ pub struct Service {
     working: Arc<Semaphore>,
 }
 
-struct Failure(StatusCode, String);
-
-impl IntoResponse for Failure {
-    fn into_response(self) -> Response {
-        let mut response = (self.0, Json(json!({ "error": self.1 }))).into_response();
-        match self.0 {
-            StatusCode::UNAUTHORIZED => response
-                .headers_mut()
-                .insert(header::WWW_AUTHENTICATE, header::HeaderValue::from_static("Bearer")),
-            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
-                response.headers_mut().insert(header::RETRY_AFTER, 5.into())
-            }
-            _ => None,
-        };
-        response
-    }
+/// A body of up to `kib` KiB.
+async fn read(body: Body, kib: usize) -> Result<Bytes, Failure> {
+    let body = tokio::time::timeout(BODY_TIMEOUT, axum::body::to_bytes(body, kib << 10)).await;
+    let late = "the request took too long to arrive";
+    body.map_err(|_| Failure(StatusCode::REQUEST_TIMEOUT, late.into()))?.map_err(|_| {
+        Failure(StatusCode::PAYLOAD_TOO_LARGE, format!("this request is at most {kib} KiB"))
+    })
 }
 
-impl From<anyhow::Error> for Failure {
-    fn from(error: anyhow::Error) -> Self {
-        let Some(refused) = error.downcast_ref::<Refused>() else {
-            // Only the root cause: the paths above it name places and days.
-            output::note(format_args!("error: {}", error.root_cause()));
-            return Self(
-                StatusCode::INTERNAL_SERVER_ERROR,
-                "the provider could not read its store".into(),
-            );
-        };
-        let status = match refused {
-            Refused::Invalid(_) => StatusCode::BAD_REQUEST,
-            Refused::NotPast
-            | Refused::NotSettled(_)
-            | Refused::NotIngested
-            | Refused::NotSpanned => StatusCode::CONFLICT,
-            Refused::NotCovered
-            | Refused::UnknownString
-            | Refused::UnknownProduct
-            | Refused::UnknownVersion(_) => StatusCode::UNPROCESSABLE_ENTITY,
-        };
-        Self(status, refused.to_string())
-    }
+fn refuse_copies(cells: &[Cell]) -> Result<(), Failure> {
+    let mut copies = HashMap::<_, usize>::new();
+    cells.iter().for_each(|cell| *copies.entry(cell).or_default() += 1);
+    let rule = || format!("a request names one cell at most {MAX_COPIES} times");
+    let is_within = copies.values().all(|count| *count <= MAX_COPIES);
+    is_within.then_some(()).ok_or_else(|| Failure(StatusCode::BAD_REQUEST, rule()))
 }
 
 impl Service {
@@ -112,7 +104,11 @@ impl Service {
             "the service needs an access token: give --token-file, or set PARASOL_PROVIDER_TOKEN"
         );
         Ok(Self {
-            provider,
+            record: store.record(),
+            addresses: Addresses::default(),
+            work_limit: Duration::from_secs(WORK_SECONDS.into()),
+            // Said of every request to come, it would cover an unfinished backfill too.
+            provider: Provider { complete: false, ..provider },
             store,
             tokens,
             per_minute: per_minute.into(),
@@ -147,34 +143,48 @@ impl Service {
         Ok([own?, shared?])
     }
 
+    /// It takes no token, which the client shows only to a service that has passed.
+    async fn identify(&self, body: Body) -> Result<Response, Failure> {
+        let malformed = |_| Failure(StatusCode::BAD_REQUEST, "that is no challenge".into());
+        let challenge: Challenge =
+            serde_json::from_slice(&read(body, MAX_CHALLENGE_KIB).await?).map_err(malformed)?;
+        if !self.addresses.contains(&challenge.url) {
+            let reason = "that address is not this provider's own; if it is, its operator must \
+                          give it to `serve` with --url";
+            return Err(Failure(StatusCode::MISDIRECTED_REQUEST, reason.into()));
+        }
+        Ok(Json(challenge.sign(&self.provider.key)).into_response())
+    }
+
+    fn work(&self, body: &[u8], job: &Job) -> Result<Response, Failure> {
+        let request = AnyRequest::from_json(body)
+            .map_err(|error| Failure(StatusCode::BAD_REQUEST, error.to_string()))?;
+        refuse_copies(either!(&request, request => &request.cells))?;
+        let (provider, data) = (&self.provider, Data::Store(&self.store));
+        let answer = match &request {
+            Either::First(request) => provider.answer_samples(request, data, job)?.to_json()?,
+            Either::Second(request) => provider.answer_values(request, data, job)?.to_json()?,
+        };
+        Ok(([(header::CONTENT_TYPE, "application/json")], answer.to_vec()).into_response())
+    }
+
     async fn answer(self: Arc<Self>, headers: HeaderMap, body: Body) -> Result<Response, Failure> {
         let turn = self.admit(&headers)?;
-        let body =
-            tokio::time::timeout(BODY_TIMEOUT, axum::body::to_bytes(body, MAX_BODY_MIB << 20))
-                .await;
-        let body = body.map_err(|_| {
-            Failure(StatusCode::REQUEST_TIMEOUT, "the request took too long to arrive".into())
-        })?;
-        let body = body.map_err(|_| {
-            Failure(
-                StatusCode::PAYLOAD_TOO_LARGE,
-                format!("a request is at most {MAX_BODY_MIB} MiB"),
-            )
-        })?;
+        let body = read(body, MAX_BODY_MIB << 10).await?;
+        // If the client hangs up, this future is dropped, and `waiting` with it.
+        let (waiting, started, limit) = (Arc::new(()), Instant::now(), self.work_limit);
+        let client = Arc::downgrade(&waiting);
+        let job = Job {
+            record: self.record.clone(),
+            now: time::now(),
+            is_abandoned: Box::new(move || client.strong_count() == 0 || started.elapsed() > limit),
+        };
         let work = tokio::task::spawn_blocking(move || {
-            let _turn = turn;
-            let request = AnyRequest::from_json(&body)
-                .map_err(|error| Failure(StatusCode::BAD_REQUEST, error.to_string()))?;
-            let (provider, store, now) = (&self.provider, &self.store, time::now());
-            let answer = match &request {
-                Either::First(request) => {
-                    provider.answer_from_store(request, store, now)?.to_json()?
-                }
-                Either::Second(request) => {
-                    provider.values_from_store(request, store, now)?.to_json()?
-                }
-            };
-            Ok(([(header::CONTENT_TYPE, "application/json")], answer.to_vec()).into_response())
+            let (_turn, result) = (turn, self.work(&body, &job));
+            if result.is_err() && (job.is_abandoned)() {
+                output::note("POST /v1/answer given up");
+            }
+            result
         });
         work.await.map_err(anyhow::Error::new)?
     }
@@ -196,8 +206,12 @@ impl Service {
             ));
             response
         };
+        let identify = |State(service): State<Arc<Self>>, body: Body| async move {
+            service.identify(body).await
+        };
         Router::new()
             .route("/health", get(health))
+            .route("/v1/identity", post(identify))
             .route("/v1/answer", post(answer))
             .with_state(Arc::new(self))
     }

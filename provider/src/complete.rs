@@ -1,0 +1,92 @@
+//! `parasol-provider complete`.
+
+use anyhow::{ensure, Context, Result};
+use parasol_claim::second::Product;
+use parasol_files::output::{self, Report};
+use parasol_files::radiance::Place;
+use parasol_files::time::{self, DateRange, UtcOffset};
+use parasol_provider::store::{Area, Declaration, Store, Subject};
+use serde_json::json;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The store.
+    #[arg(long, env = "PARASOL_STORE", value_name = "FOLDER")]
+    store: PathBuf,
+    /// The days, in UTC; the range excludes its end.
+    #[arg(long, value_name = "FROM..TO")]
+    days: Option<DateRange>,
+    /// The place, for a radiance CSV or a series.
+    #[arg(long, env = "PARASOL_SITE", hide_env_values = true, allow_hyphen_values = true)]
+    #[arg(value_name = "LAT,LON")]
+    site: Option<Place>,
+    /// Instead, every place in this region.
+    #[arg(long, allow_hyphen_values = true, value_name = "SOUTH,WEST,NORTH,EAST")]
+    #[arg(value_parser = crate::commands::region, requires = "days")]
+    region: Option<[f64; 4]>,
+    /// The imagery's band.
+    #[arg(long, default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=6))]
+    band: u8,
+    /// Instead of imagery, this gridded product.
+    #[arg(long, value_name = "NAME", requires = "product_version", conflicts_with = "band")]
+    product: Option<String>,
+    /// The product's version.
+    #[arg(long, value_name = "VERSION", requires = "product")]
+    product_version: Option<String>,
+    /// Take a declaration back. Answers that were given stand.
+    #[arg(long, requires = "days")]
+    withdraw: bool,
+}
+
+fn list(store: &Store) -> Result<Report> {
+    let (mut text, mut rows) = (String::new(), Vec::new());
+    for Declaration { subject, area, span } in store.complete()?.0 {
+        let days = DateRange { from: time::date_of(span.start), to: time::date_of(span.end) };
+        let name = match &subject {
+            Subject::Band(band) => format!("band {band}"),
+            Subject::Product(product) => product.to_string(),
+        };
+        let edges = area.0.map(|degrees| format!("{degrees:.4}")).join(",");
+        text += &format!("Complete    {days}, {name}, within {edges}\n");
+        rows.push(json!({ "days": days, "subject": subject, "region": area }));
+    }
+    if rows.is_empty() {
+        text = "Nothing is declared complete".into();
+    }
+    Ok(Report { text, json: json!({ "complete": rows }) })
+}
+
+impl Args {
+    fn declaration(&self, days: DateRange) -> Result<Declaration> {
+        let subject = match self.product.as_ref().zip(self.product_version.as_ref()) {
+            Some((name, version)) => Subject::Product(Product::new(name, version)?),
+            None => Subject::Band(self.band),
+        };
+        let area = self.region.map(Area).or(self.site.map(|site| Area::around(site.degrees)));
+        let area = area.context("say where the data are complete, with --site or --region")?;
+        Ok(Declaration { subject, area, span: days.span(UtcOffset::default()) })
+    }
+
+    pub fn run(self) -> Result<Report> {
+        let store = Store::open(&self.store)?;
+        let Some(days) = self.days else { return list(&store) };
+        let declaration = self.declaration(days)?;
+        if self.withdraw {
+            store.amend_complete(|complete| complete.withdraw(&declaration))?;
+            return list(&store);
+        }
+        ensure!(declaration.span.end <= time::now(), "some of those days are not over yet");
+        let empty = store.empty_days(&declaration)?;
+        store.amend_complete(|complete| complete.declare(declaration))?;
+        if empty > 0 {
+            output::note(format_args!(
+                "warning: {empty} of those days have no data, and a period that lacks them can \
+                 now be voided for good; if more will come, run this again with --withdraw"
+            ));
+        }
+        let mut report = list(&store)?;
+        report.json["empty_days"] = empty.into();
+        Ok(report)
+    }
+}

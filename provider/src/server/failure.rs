@@ -1,0 +1,52 @@
+//! Why a request failed, as a status and a message that names no place or time.
+
+use crate::answer::Refused;
+use axum::http::{header, StatusCode};
+use axum::response::{IntoResponse, Response};
+use axum::Json;
+use parasol_files::output;
+use serde_json::json;
+
+pub(super) struct Failure(pub StatusCode, pub String);
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        let mut response = (self.0, Json(json!({ "error": self.1 }))).into_response();
+        match self.0 {
+            StatusCode::UNAUTHORIZED => response
+                .headers_mut()
+                .insert(header::WWW_AUTHENTICATE, header::HeaderValue::from_static("Bearer")),
+            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
+                response.headers_mut().insert(header::RETRY_AFTER, 5.into())
+            }
+            _ => None,
+        };
+        response
+    }
+}
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        let Some(refused) = error.downcast_ref::<Refused>() else {
+            // Only the root cause: the paths above it name places and days.
+            output::note(format_args!("error: {}", error.root_cause()));
+            return Self(
+                StatusCode::INTERNAL_SERVER_ERROR,
+                "the provider could not read its store".into(),
+            );
+        };
+        let status = match refused {
+            Refused::Invalid(_) => StatusCode::BAD_REQUEST,
+            Refused::NotPast
+            | Refused::NotSettled(_)
+            | Refused::NotIngested
+            | Refused::NotSpanned => StatusCode::CONFLICT,
+            Refused::NotCovered
+            | Refused::UnknownString
+            | Refused::UnknownProduct
+            | Refused::TooMuchWork
+            | Refused::UnknownVersion(_) => StatusCode::UNPROCESSABLE_ENTITY,
+        };
+        Self(status, refused.to_string())
+    }
+}
