@@ -3,6 +3,7 @@
 //! Readers take a file as a spreadsheet or an editor saved it. Where it could mean two things they
 //! stop, and name the option that settles it.
 
+mod atomic;
 pub mod coins;
 pub mod document;
 pub mod history;
