@@ -8,6 +8,11 @@ use std::path::Path;
 /// What an unfinished file's name begins with.
 const PARTIAL: &str = ".partial-";
 
+/// The folder that a file is in.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 /// Removes what killed writers left in `folder`. The caller must know that none is writing there now.
 pub fn remove_partial_files(folder: &Path) -> Result<()> {
     for entry in folder.read_dir()? {
@@ -29,24 +34,73 @@ pub fn ensure_absent(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// A file with no name, of which nothing is left however its writer dies.
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use rustix::fs::{AtFlags, Mode, OFlags, CWD};
+    use std::{fs::File, io, os::fd::AsRawFd, path::Path};
+
+    fn handle(file: &File) -> String {
+        format!("/proc/self/fd/{}", file.as_raw_fd())
+    }
+
+    /// `None` where the file system has no such files, or there is no `/proc` to name one by.
+    pub fn create_in(folder: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(folder, flags, Mode::RUSR | Mode::WUSR).ok()?);
+        Path::new(&handle(&file)).exists().then_some(file)
+    }
+
+    pub fn name(file: &File, path: &Path) -> io::Result<()> {
+        Ok(rustix::fs::linkat(CWD, handle(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+    }
+}
+
+fn fill_and_sync<T>(file: &mut File, fill: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
+    let result = fill(file)?;
+    file.sync_all()?;
+    Ok(result)
+}
+
+/// Fills a file of mode 0600 in `folder`, then tries to name it `path`.
+fn fill_and_name<T>(
+    folder: &Path,
+    path: &Path,
+    overwrite: bool,
+    fill: impl FnOnce(&mut File) -> Result<T>,
+) -> Result<(T, std::io::Result<()>)> {
+    let mut hidden = tempfile::Builder::new();
+    hidden.prefix(PARTIAL);
+    #[cfg(target_os = "linux")]
+    if let Some(mut file) = unnamed::create_in(folder) {
+        let result = fill_and_sync(&mut file, fill)?;
+        if !overwrite {
+            return Ok((result, unnamed::name(&file, path)));
+        }
+        let whole = hidden.make_in(folder, |path| unnamed::name(&file, path))?;
+        return Ok((result, whole.persist(path).map_err(Into::into)));
+    }
+    // Removed again on any failure but a kill.
+    let mut file = hidden.tempfile_in(folder)?;
+    let result = fill_and_sync(file.as_file_mut(), fill)?;
+    let named = if overwrite { file.persist(path) } else { file.persist_noclobber(path) };
+    Ok((result, named.map(drop).map_err(Into::into)))
+}
+
 fn write_atomically<T>(
     path: &Path,
     overwrite: bool,
     fill: impl FnOnce(&mut File) -> Result<T>,
 ) -> Result<T> {
     let write = || {
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // Made with mode 0600, and removed again on any failure.
-        let mut temporary = tempfile::Builder::new().prefix(PARTIAL).tempfile_in(folder)?;
-        let result = fill(temporary.as_file_mut())?;
-        temporary.as_file().sync_all()?;
-        match if overwrite { temporary.persist(path) } else { temporary.persist_noclobber(path) } {
-            Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
+        let folder = folder_of(path);
+        let (result, named) = fill_and_name(folder, path, overwrite, fill)?;
+        match named {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 bail!("it already exists and is never overwritten")
             }
-            other => other.map_err(|failure| failure.error)?,
-        };
+            other => other?,
+        }
         File::open(folder)?.sync_all()?;
         Ok(result)
     };
