@@ -4,6 +4,7 @@
 //! stop, and name the option that settles it.
 
 mod atomic;
+pub mod ceremony;
 pub mod coins;
 pub mod document;
 pub mod history;

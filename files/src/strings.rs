@@ -53,7 +53,7 @@ fn development_string() -> Result<StringFile> {
 }
 
 /// Where reference strings are.
-#[derive(Clone, Default, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args)]
 pub struct Strings {
     /// The chain's reference string; repeat for older ones. Development chains need none.
     #[arg(

@@ -22,6 +22,8 @@ enum Command {
     Launch {
         /// The members, providers and verifying key. docs/launch.md has an example.
         members: PathBuf,
+        #[command(flatten)]
+        strings: parasol_files::strings::Strings,
     },
     /// Make, inspect and store keys.
     #[command(subcommand)]
@@ -132,8 +134,9 @@ pub fn run() -> Result<()> {
         });
     };
     match command {
-        Command::Launch { members } => {
-            let spec = launch::chain_spec(members).map_err(|error| format!("{error:#}"))?;
+        Command::Launch { members, strings } => {
+            let spec =
+                launch::chain_spec(members, strings).map_err(|error| format!("{error:#}"))?;
             Ok(std::io::Write::write_all(&mut std::io::stdout(), spec.as_bytes())?)
         }
         Command::Key(command) => command.run(&cli),

@@ -3,7 +3,8 @@
 use crate::chain_spec::Genesis;
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use parasol_claim::{PublicKey, SigningKey};
-use parasol_files::{coins::Coins, strings, text};
+use parasol_files::strings::{self, Strings};
+use parasol_files::{ceremony, coins::Coins, text};
 use parasol_policy::{Timing, MAX_NAME_BYTES, UNIT};
 use parasol_runtime::{AccountId, MaxMembers, SessionKeys, EXISTENTIAL_DEPOSIT};
 use sc_service::{config::MultiaddrWithPeerId, ChainType};
@@ -80,7 +81,7 @@ fn is_ed25519(key: &[u8; 32]) -> bool {
     key.is_ok_and(|key| !key.is_weak() && key.to_edwards().is_torsion_free())
 }
 
-fn genesis(path: &Path) -> Result<Genesis> {
+fn genesis(path: &Path, strings: &Strings) -> Result<Genesis> {
     let launch: Launch = text::read_toml(path)?;
     ensure!(launch.version.unwrap_or(1) == 1, "its version is newer than this node");
     let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
@@ -140,11 +141,12 @@ fn genesis(path: &Path) -> Result<Genesis> {
         );
     }
 
-    let (verifying_key, info) = strings::read_key(&text::beside(path, &launch.verifying_key))?;
+    let key_file = text::beside(path, &launch.verifying_key);
     ensure!(
-        !info.forgeable,
+        !strings::read_key(&key_file)?.1.forgeable,
         "the verifying key is the forgeable development one; run a ceremony with `parasol setup`"
     );
+    let verifying_key = ceremony::read_checked_key(&key_file, strings)?;
     let (block_seconds, session_blocks) =
         (launch.block_seconds.unwrap_or(6), launch.session_blocks.unwrap_or(100));
     ensure!((1..=30).contains(&block_seconds), "block_seconds must be from 1 to 30");
@@ -175,8 +177,9 @@ fn genesis(path: &Path) -> Result<Genesis> {
 }
 
 /// The raw chain spec, as JSON.
-pub fn chain_spec(path: &Path) -> Result<String> {
+pub fn chain_spec(path: &Path, strings: &Strings) -> Result<String> {
     let spec = |genesis: Genesis| genesis.into_chain_spec()?.as_json(true);
-    let spec = genesis(path).and_then(|genesis| spec(genesis).map_err(|error| anyhow!(error)));
+    let spec =
+        genesis(path, strings).and_then(|genesis| spec(genesis).map_err(|error| anyhow!(error)));
     spec.with_context(|| format!("cannot launch from {}", path.display()))
 }

@@ -13,10 +13,12 @@ use parasol_files::{strings::Strings, time};
 /// The first runtime that settles the second statement.
 const SECOND_STATEMENT_SPEC_VERSION: u32 = 2;
 
-/// What `plan` needs to know of the chain. Fails if one of its providers is unknown or revoked.
-fn read_facts(chain: &Chain, plan: &Plan<impl Form>) -> Result<ChainFacts> {
+/// What `plan` needs to know of the chain. Fails if one of its providers is unknown or revoked, or
+/// if its verifying key is not the reference string's.
+fn read_facts(chain: &Chain, plan: &Plan<impl Form>, strings: &Strings) -> Result<ChainFacts> {
     let state = chain.state()?;
     let (key, key_info) = state.active_key()?;
+    state.check_key(key, &key_info.string, strings)?;
     for provider in plan.cover.sources.iter().map(Form::provider) {
         let is_trusted = state.provider(provider)?.revoked_at.is_none();
         ensure!(is_trusted, "provider {provider} has been revoked");
@@ -46,7 +48,7 @@ pub fn draft(
     progress: &dyn Fn(),
 ) -> Result<Draft> {
     let plan = Plan::new(terms, || Ok(terms.cover()?.0), own_key, name, time::now())?;
-    plan.draft(&read_facts(chain, &plan)?, strings, progress)
+    plan.draft(&read_facts(chain, &plan, strings)?, strings, progress)
 }
 
 /// As [`draft`], for terms that [weigh values](TermsFile::weighs_values).
@@ -63,5 +65,5 @@ pub fn draft_values(
         chain.state()?.spec_version() >= SECOND_STATEMENT_SPEC_VERSION,
         "this chain settles only the measure albedo until its council upgrades the runtime"
     );
-    plan.draft(&read_facts(chain, &plan)?, strings, progress)
+    plan.draft(&read_facts(chain, &plan, strings)?, strings, progress)
 }

@@ -5,6 +5,7 @@ use crate::{from_hex, to_hex, Account};
 use anyhow::{ensure, Context, Result};
 use codec::{Decode, DecodeAll, Encode};
 use parasol_claim::{Hash, KeyInfo, PublicKey};
+use parasol_files::strings::Strings;
 use parasol_policy::*;
 use serde_json::json;
 use sp_crypto_hashing::{blake2_128, twox_128, twox_64};
@@ -194,6 +195,20 @@ impl State<'_> {
     pub fn key_bytes(&self, id: KeyId) -> Result<Vec<u8>> {
         self.insurance("KeyBytes", &twox_key(id))?
             .with_context(|| format!("this chain has no verifying key {id}"))
+    }
+
+    /// Fails unless a verifying key is the one that the reference string with this id gives.
+    pub fn check_key(&self, id: KeyId, string: &Hash, strings: &Strings) -> Result<()> {
+        let (bytes, info) = (self.key_bytes(id)?, self.key(id)?);
+        ensure!(
+            info.string == *string,
+            "do not trust this policy: its reference string is not its verifying key's"
+        );
+        ensure!(
+            parasol_claim::inspect_key(&bytes) == Ok(info),
+            "do not trust this chain: its verifying key {id} is not what it says of it"
+        );
+        strings.check_key(&bytes).map(drop)
     }
 
     /// The key for new policies.

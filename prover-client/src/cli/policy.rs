@@ -168,10 +168,12 @@ fn offer(
     check: impl Fn() -> Result<()>,
     session: &Session,
 ) -> Result<Report> {
-    match Status::read(&session.state()?, &policy.id)? {
-        Status::Unknown => check()?,
+    let state = session.state()?;
+    match Status::read(&state, &policy.id)? {
+        Status::Unknown => state.check_key(policy.key, &policy.string, session.strings())?,
         status => return Ok(standing(&policy.id, &status, "Already offered")),
     }
+    check()?;
     // Under any other signer these terms would become another policy, for which no file exists.
     let is_insurer = session.prints_calls() || session.key()?.account() == policy.insurer;
     ensure!(
@@ -208,10 +210,7 @@ fn accept(
             to_hex(id)
         ),
     }
-    ensure!(
-        state.key(policy.key)?.string == policy.string,
-        "do not trust this policy: its reference string is not its verifying key's"
-    );
+    state.check_key(policy.key, &policy.string, session.strings())?;
     check()?;
     if !session.prints_calls() {
         let (own, insuree) = (session.key()?, policy.insuree);

@@ -109,6 +109,11 @@ impl Session {
         self.chain()?.state()
     }
 
+    /// The state of a policy's chain, for a command that can go on without it.
+    pub fn state_of(&self, policy: &PolicyOf<impl Form>) -> Result<State<'_>> {
+        self.chain()?.ensure_is(&policy.genesis).and_then(|()| self.state())
+    }
+
     pub fn key_if_given(&self) -> Result<Option<Key>> {
         let phrase = std::env::var("PARASOL_KEY").ok().map(Zeroizing::new);
         match (&self.options.dev, &self.options.key_file, phrase) {

@@ -3,10 +3,12 @@
 use anyhow::{ensure, Context, Result};
 use parasol::to_hex;
 use parasol_claim::{statement::circuit_sizes, SizeClass};
+use parasol_files::ceremony::{receipts, verify};
 use parasol_files::document::{self, ensure_absent};
 use parasol_files::output::{self, Report};
 use parasol_files::strings::{self, StringFile};
-use parasol_sonic::{ceremony, string::Layout};
+use parasol_sonic::ceremony;
+use parasol_sonic::string::{Contribution, Layout};
 use rand::rngs::OsRng;
 use serde_json::json;
 use std::io::Write;
@@ -52,12 +54,7 @@ pub enum Command {
 
 fn verified(path: &Path) -> Result<StringFile> {
     let mut string = strings::open(path)?;
-    parasol_claim::inspect_key(&string.verifying_key().to_bytes())
-        .ok()
-        .context("this string is not for Parasol's size classes")?;
-    let bar = output::progress("Verifying", string.layout().points());
-    ceremony::verify(&mut string, &mut OsRng, &mut |done| bar.inc(done))
-        .with_context(|| format!("do not trust {}", path.display()))?;
+    verify(&mut string).with_context(|| format!("do not trust {}", path.display()))?;
     Ok(string)
 }
 
@@ -68,17 +65,13 @@ fn describe(string: &StringFile, last_word: &str) -> Result<Report> {
         to_hex(key.digest()),
         parasol_claim::inspect_key(&key.to_bytes())?.largest_class.0,
     );
-    let (mut text, mut contributions) = (
-        format!("String      {id}\nKey hash    {hash}\nProves      up to {largest} samples\n"),
-        Vec::new(),
-    );
-    for (number, contribution) in (1..).zip(string.contributions()) {
-        let receipt = to_hex(contribution.receipt());
-        text += &format!("Receipt {number:<3} {receipt} {}\n", contribution.name);
-        contributions.push(json!({ "name": contribution.name, "receipt": receipt }));
-    }
+    let text =
+        format!("String      {id}\nKey hash    {hash}\nProves      up to {largest} samples\n");
+    let contribution =
+        |each: &Contribution| json!({ "name": each.name, "receipt": to_hex(each.receipt()) });
+    let contributions: Vec<_> = string.contributions().iter().map(contribution).collect();
     Ok(Report {
-        text: text + last_word,
+        text: text + &receipts(string) + last_word,
         json: json!({ "string": id, "key_hash": hash, "largest_class": largest, "contributions": contributions }),
     })
 }
@@ -101,7 +94,7 @@ impl Command {
             Self::Contribute { file, turn: Turn { out, name } } => {
                 ensure_absent(&out)?;
                 ensure!(
-                    parasol_sonic::string::Contribution::is_valid_name(&name),
+                    Contribution::is_valid_name(&name),
                     parasol_sonic::string::StringError::ContributionLimit
                 );
                 let mut string = verified(&file)?;
