@@ -2,12 +2,15 @@
 
 mod account;
 mod audit;
+mod chain;
+mod checks;
 mod claim;
 mod council;
 mod data;
 mod estimate;
 mod policy;
 mod portfolio;
+mod proposal;
 mod quote;
 mod report;
 mod session;
@@ -63,7 +66,7 @@ enum Command {
     Account(account::Command),
     /// See the chain's members, providers and verifying key.
     #[command(subcommand)]
-    Chain(council::ChainCommand),
+    Chain(chain::Command),
     /// Govern the chain, as a member.
     #[command(subcommand)]
     Council(council::Command),

@@ -1,9 +1,10 @@
 //! `parasol policy`.
 
+use crate::checks::Checks;
 use crate::session::{warn, Named, Session};
 use anyhow::{bail, ensure, Context, Result};
 use parasol::chain::Call;
-use parasol::policy_file::{AnyPolicy, PolicyFile, PolicyOf};
+use parasol::policy_file::PolicyOf;
 use parasol::status::{moment, Status};
 use parasol::terms::{Address, TermsFile};
 use parasol::{draft, to_hex};
@@ -12,25 +13,12 @@ use parasol_files::coins::Coins;
 use parasol_files::document::{ensure_absent, Document, Either};
 use parasol_files::either;
 use parasol_files::output::{self, Report};
-use parasol_files::radiance::RadianceOptions;
 use parasol_policy::{PolicyId, Stage, UNIT};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
 /// What an insuree's account needs beyond the premium: to exist, and for fees.
 const FEE_MARGIN: Coins = Coins(UNIT / 4);
-
-#[derive(clap::Args)]
-pub struct Checks {
-    /// The policy file.
-    policy: PathBuf,
-    /// For the measure albedo, check the calibration against your own radiance history too: one
-    /// file for each site of each source.
-    #[arg(long, value_name = "FILE")]
-    radiance: Vec<PathBuf>,
-    #[command(flatten)]
-    options: RadianceOptions,
-}
 
 #[derive(clap::Args)]
 pub struct Which {
@@ -89,44 +77,6 @@ pub enum Command {
         #[arg(long, value_name = "ADDRESS")]
         account: Option<Address>,
     },
-}
-
-impl Checks {
-    fn run(&self, policy: &AnyPolicy, session: &Session) -> Result<()> {
-        either!(policy, policy => Self::check_terms(policy, session))?;
-        match policy {
-            _ if self.radiance.is_empty() => Ok(()),
-            Either::First(policy) => self.check_calibration(policy),
-            Either::Second(_) => {
-                output::note("This policy has no calibration, so --radiance is not needed.");
-                Ok(())
-            }
-        }
-    }
-
-    fn check_terms(policy: &PolicyOf<impl Form>, session: &Session) -> Result<()> {
-        let bar = output::progress("Checking", policy.periods.len() as u64);
-        policy.check(session.strings(), &|| bar.inc(1))?;
-        drop(bar);
-        if policy.days()?.span(policy.cover.utc_offset).start < (policy.lapses_at / 1000) as i64 {
-            output::note(
-                "warning: this policy can be accepted when some of its weather is already known",
-            );
-        }
-        Ok(())
-    }
-
-    fn check_calibration(&self, policy: &PolicyFile) -> Result<()> {
-        let (cover, places) = (&policy.cover, policy.cover.places.len());
-        let needed = places * cover.sources.len();
-        ensure!(
-            self.radiance.len() == needed,
-            "this policy needs {needed} radiance files: one for each site of each source"
-        );
-        let files =
-            self.radiance.chunks(places).map(|paths| cover.read_radiance(paths, self.options));
-        policy.check_calibration(&files.collect::<Result<Vec<_>>>()?)
-    }
 }
 
 fn standing(id: &PolicyId, status: &Status, lead: &str) -> Report {
@@ -324,21 +274,7 @@ impl Command {
         let has_ended = |status: &Status| matches!(status, Status::Ended(_));
         match self {
             Self::Draft { terms, out } => draft(&terms, &out, session),
-            Self::Check(checks) => {
-                let policy = AnyPolicy::load(&checks.policy)?;
-                checks.run(&policy, session)?;
-                let mut report = either!(&policy, policy => policy.summary());
-                let is_calibrated = matches!(policy, Either::First(_));
-                let calibrated = is_calibrated && !checks.radiance.is_empty();
-                report.text += "\nIts commitments, requests and weights follow from these terms. ";
-                report.text += match (is_calibrated, calibrated) {
-                    (false, _) => "It needs no calibration.",
-                    (true, true) => "So does its calibration.",
-                    (true, false) => "Add --radiance to check its calibration too.",
-                };
-                report.json["calibration_checked"] = calibrated.into();
-                Ok(report)
-            }
+            Self::Check(checks) => checks.report(session),
             Self::Offer(checks) => {
                 let file = session.policy(&checks.policy)?;
                 either!(&file, policy => offer(policy, || checks.run(&file, session), session))

@@ -1,0 +1,77 @@
+//! What a party checks of a policy file before it agrees.
+
+use crate::session::Session;
+use anyhow::{ensure, Result};
+use parasol::form::Form;
+use parasol::policy_file::{AnyPolicy, PolicyFile, PolicyOf};
+use parasol_files::output::{self, Report};
+use parasol_files::radiance::RadianceOptions;
+use parasol_files::{document::Either, either};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Checks {
+    /// The policy file.
+    pub policy: PathBuf,
+    /// For the measure albedo, check the calibration against your own radiance history too: one
+    /// file for each site of each source.
+    #[arg(long, value_name = "FILE")]
+    radiance: Vec<PathBuf>,
+    #[command(flatten)]
+    options: RadianceOptions,
+}
+
+impl Checks {
+    pub fn run(&self, policy: &AnyPolicy, session: &Session) -> Result<()> {
+        either!(policy, policy => Self::check_terms(policy, session))?;
+        match policy {
+            _ if self.radiance.is_empty() => Ok(()),
+            Either::First(policy) => self.check_calibration(policy),
+            Either::Second(_) => {
+                output::note("This policy has no calibration, so --radiance is not needed.");
+                Ok(())
+            }
+        }
+    }
+
+    fn check_terms(policy: &PolicyOf<impl Form>, session: &Session) -> Result<()> {
+        let bar = output::progress("Checking", policy.periods.len() as u64);
+        policy.check(session.strings(), &|| bar.inc(1))?;
+        drop(bar);
+        if policy.days()?.span(policy.cover.utc_offset).start < (policy.lapses_at / 1000) as i64 {
+            output::note(
+                "warning: this policy can be accepted when some of its weather is already known",
+            );
+        }
+        Ok(())
+    }
+
+    fn check_calibration(&self, policy: &PolicyFile) -> Result<()> {
+        let (cover, places) = (&policy.cover, policy.cover.places.len());
+        let needed = places * cover.sources.len();
+        ensure!(
+            self.radiance.len() == needed,
+            "this policy needs {needed} radiance files: one for each site of each source"
+        );
+        let files =
+            self.radiance.chunks(places).map(|paths| cover.read_radiance(paths, self.options));
+        policy.check_calibration(&files.collect::<Result<Vec<_>>>()?)
+    }
+
+    /// `parasol policy check`.
+    pub fn report(&self, session: &Session) -> Result<Report> {
+        let policy = AnyPolicy::load(&self.policy)?;
+        self.run(&policy, session)?;
+        let mut report = either!(&policy, policy => policy.summary());
+        let is_calibrated = matches!(policy, Either::First(_));
+        let calibrated = is_calibrated && !self.radiance.is_empty();
+        report.text += "\nIts commitments, requests and weights follow from these terms. ";
+        report.text += match (is_calibrated, calibrated) {
+            (false, _) => "It needs no calibration.",
+            (true, true) => "So does its calibration.",
+            (true, false) => "Add --radiance to check its calibration too.",
+        };
+        report.json["calibration_checked"] = calibrated.into();
+        Ok(report)
+    }
+}

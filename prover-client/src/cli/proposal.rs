@@ -1,0 +1,109 @@
+//! What a member can propose to the council.
+
+use anyhow::{ensure, Result};
+use parasol::{chain::Call, terms::Address};
+use parasol_claim::{PublicKey, SigningKey};
+use parasol_files::{strings, text};
+use parasol_policy::{ProviderId, MAX_NAME_BYTES};
+use std::path::{Path, PathBuf};
+
+/// A block holds no more.
+const MAX_RUNTIME_MIB: u64 = 5;
+
+#[derive(clap::Subcommand)]
+pub enum Proposal {
+    /// Give an account a seat on the council.
+    AddMember { account: Address },
+    /// Take an account's seat away.
+    RemoveMember { account: Address },
+    /// Move a seat to another account, as when a member's key is lost or stolen.
+    SwapMember { old: Address, new: Address },
+    /// Make a member that has registered its session keys a validator.
+    AddValidator { account: Address },
+    /// Stop a validator, unless it is the last.
+    RemoveValidator { account: Address },
+    /// Let an account offer policies.
+    AdmitInsurer { account: Address },
+    /// Stop an insurer making new offers. Its policies carry on.
+    SuspendInsurer { account: Address },
+    /// Register a provider, with the key that `parasol-provider key show` prints.
+    RegisterProvider { name: String, key: PublicKey },
+    /// Give a provider a new key. The old one still serves open policies.
+    RotateProvider { provider: ProviderId, key: PublicKey },
+    /// Stop accepting any signature of a provider, for good.
+    RevokeProvider { provider: ProviderId },
+    /// Use the verifying key from `parasol setup verify` for new policies.
+    ActivateKey { file: PathBuf },
+    /// Authorise a runtime, which anyone can then install with `council apply-upgrade`.
+    Upgrade { wasm: PathBuf },
+}
+
+pub fn runtime(path: &Path) -> Result<Vec<u8>> {
+    let code = text::read_bytes(path, MAX_RUNTIME_MIB)?;
+    // Plain Wasm, or Substrate's compressed form of it.
+    ensure!(
+        code.starts_with(b"\0asm") || code.starts_with(&[82, 188, 83, 118, 70, 219, 142, 5]),
+        "{} is no Wasm runtime",
+        path.display()
+    );
+    Ok(code)
+}
+
+impl Proposal {
+    pub fn call(self, is_development: bool) -> Result<Call> {
+        let secret = |key: PublicKey| {
+            ensure!(
+                is_development || key != SigningKey::development().public(),
+                "that is the development provider's key, which everyone knows"
+            );
+            Ok(key)
+        };
+        let own = |Address(account): Address| {
+            ensure!(
+                is_development || !parasol::keys::is_development(&account),
+                "that is a development account, whose key everyone knows"
+            );
+            Ok(account)
+        };
+        Ok(match self {
+            Self::AddMember { account } => {
+                Call::new("CouncilMembership", "add_member", Call::address(&own(account)?))
+            }
+            Self::RemoveMember { account } => {
+                Call::new("CouncilMembership", "remove_member", Call::address(&account.0))
+            }
+            Self::SwapMember { old, new } => {
+                let (old, new) = (old.0, own(new)?);
+                let accounts = (Call::address(&old), Call::address(&new));
+                Call::new("CouncilMembership", "swap_member", accounts)
+            }
+            Self::AddValidator { account } => {
+                Call::new("Consortium", "add_validator", own(account)?)
+            }
+            Self::RemoveValidator { account } => {
+                Call::new("Consortium", "remove_validator", account.0)
+            }
+            Self::AdmitInsurer { account } => Call::insurance("set_insurer", (own(account)?, true)),
+            Self::SuspendInsurer { account } => Call::insurance("set_insurer", (account.0, false)),
+            Self::RegisterProvider { name, key } => {
+                ensure!(
+                    name.len() <= MAX_NAME_BYTES as usize,
+                    "a provider's name is at most {MAX_NAME_BYTES} bytes"
+                );
+                Call::insurance("register_provider", (name, secret(key)?))
+            }
+            Self::RotateProvider { provider, key } => {
+                Call::insurance("rotate_provider", (provider, secret(key)?))
+            }
+            Self::RevokeProvider { provider } => Call::insurance("revoke_provider", provider),
+            Self::ActivateKey { file } => {
+                Call::insurance("activate_key", strings::read_key(&file)?.0)
+            }
+            Self::Upgrade { wasm } => Call::new(
+                "Consortium",
+                "authorize_upgrade",
+                parasol_sonic::digest(&runtime(&wasm)?),
+            ),
+        })
+    }
+}
