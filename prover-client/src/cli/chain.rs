@@ -20,7 +20,14 @@ impl Command {
             (state.active_key()?, state.council()?, state.validators()?);
         let (block, string, largest) = (state.number(), to_hex(info.string), info.largest_class.0);
         let forgeable = if info.forgeable { ", FORGEABLE (development only)" } else { "" };
-        let mut text = format!("Genesis     {genesis}\nFinalised   block {block}\nKey {key:<7} string {string}, up to {largest} samples{forgeable}\n");
+        let hash_of = |key| state.key_bytes(key).map(|bytes| to_hex(parasol_sonic::digest(&bytes)));
+        let hashes = (0..=key).map(hash_of).collect::<Result<Vec<_>>>()?;
+        let mut text = format!(
+            "Genesis     {genesis}\nFinalised   block {block}\n\
+             Key {key:<7} string {string}, up to {largest} samples{forgeable}\n"
+        );
+        let line = |(key, hash)| format!("Key {key:<7} hash {hash}\n");
+        text.extend(hashes.iter().enumerate().rev().map(line));
         text.extend(council.iter().map(|member| format!("Member      {member}\n")));
         text.extend(validators.iter().map(|validator| format!("Validator   {validator}\n")));
         let mut providers = Vec::new();
@@ -35,10 +42,16 @@ impl Command {
             );
             providers.push(json!({ "provider": number, "name": name, "key": provider.key, "revoked": revoked }));
         }
-        let key = json!({ "key": key, "string": string, "largest_class": largest, "forgeable": info.forgeable });
+        let key = json!({
+            "key": key, "key_hash": hashes.last(), "string": string, "largest_class": largest,
+            "forgeable": info.forgeable,
+        });
         Ok(Report {
             text,
-            json: json!({ "genesis": genesis, "block": block, "verifying_key": key, "council": council, "validators": validators, "providers": providers }),
+            json: json!({
+                "genesis": genesis, "block": block, "verifying_key": key, "key_hashes": hashes,
+                "council": council, "validators": validators, "providers": providers,
+            }),
         })
     }
 }

@@ -46,6 +46,20 @@ impl Checks {
         Ok(())
     }
 
+    /// Whether there was a node to ask.
+    fn check_key(policy: &PolicyOf<impl Form>, session: &Session) -> Result<bool> {
+        match session.state_of(policy) {
+            Ok(state) => state.check_key(policy.key, &policy.string, session.strings())?,
+            Err(error) => {
+                output::note(format_args!(
+                    "warning: the chain's verifying key is not checked; {error:#}"
+                ));
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     fn check_calibration(&self, policy: &PolicyFile) -> Result<()> {
         let (cover, places) = (&policy.cover, policy.cover.places.len());
         let needed = places * cover.sources.len();
@@ -72,6 +86,12 @@ impl Checks {
             (true, false) => "Add --radiance to check its calibration too.",
         };
         report.json["calibration_checked"] = calibrated.into();
+        let is_tied = either!(&policy, policy => Self::check_key(policy, session))?;
+        if is_tied {
+            report.text +=
+                "\nThe chain's verifying key is the one that the reference string gives.";
+        }
+        report.json["key_checked"] = is_tied.into();
         Ok(report)
     }
 }

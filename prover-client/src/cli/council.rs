@@ -3,11 +3,11 @@
 use crate::proposal::{runtime, Proposal};
 use crate::session::{finalised, Session};
 use anyhow::{ensure, Context, Result};
-use codec::{Compact, Encode};
-use parasol::chain::{Call, Motion, Receipt};
+use codec::{Compact, DecodeAll, Encode};
+use parasol::chain::{Call, Motion, Receipt, State};
 use parasol::terms::Address;
 use parasol::{from_hex, to_hex, Account};
-use parasol_files::output::Report;
+use parasol_files::output::{self, Report};
 use serde_json::{json, Value};
 use std::path::PathBuf;
 
@@ -54,8 +54,51 @@ fn motion(number: u32, session: &Session) -> Result<Motion> {
     })
 }
 
-fn vote(number: u32, aye: bool, session: &Session) -> Result<Report> {
-    let motion = motion(number, session)?;
+/// The arguments of a motion's call, if it is `example` but for those.
+fn arguments<T: DecodeAll>(motion: &Motion, example: Call, state: &State) -> Option<T> {
+    let name = state.encode(&example).ok()?;
+    T::decode_all(&mut motion.call.strip_prefix(&name[..])?).ok()
+}
+
+fn proposed_key(motion: &Motion, state: &State) -> Option<Vec<u8>> {
+    arguments(motion, Call::insurance("activate_key", ()), state)
+}
+
+/// A motion can be made with any tool, so a voter checks it as `propose` would have.
+fn check(motion: &Motion, session: &Session) -> Result<()> {
+    if let Some(key) = proposed_key(motion, &session.state()?) {
+        output::note(session.strings().check_key(&key)?.trim_end());
+    }
+    Ok(())
+}
+
+fn list(session: &Session) -> Result<Report> {
+    let (state, mut text, mut motions) = (session.state()?, String::new(), Vec::new());
+    for motion in state.motions()? {
+        let key_hash = proposed_key(&motion, &state).map(|key| to_hex(parasol_sonic::digest(&key)));
+        let Motion { index, threshold, ayes, nays, call, .. } = motion;
+        // One member's odd motion must not hide the others.
+        let words = state.describe(&call).unwrap_or_else(|_| "a call that does not decode".into());
+        let shown = match &key_hash {
+            Some(hash) => format!("Insurance.activate_key, with the key hash {hash}"),
+            None => words.replace(char::is_control, ""),
+        };
+        let (yes, no) = (ayes.len(), nays.len());
+        text +=
+            &format!("Motion {index}: {yes} for, {no} against, {threshold} needed\n  {shown}\n");
+        motions.push(json!({
+            "motion": index, "threshold": threshold, "ayes": ayes, "nays": nays, "call": words,
+            "data": to_hex(call), "key_hash": key_hash,
+        }));
+    }
+    Ok(Report {
+        text: if motions.is_empty() { "No open motions".into() } else { text },
+        json: json!({ "motions": motions }),
+    })
+}
+
+fn vote(motion: &Motion, aye: bool, session: &Session) -> Result<Report> {
+    let number = motion.index;
     let (side, json) = (
         if aye { "for" } else { "against" },
         json!({ "motion": number, "vote": aye, "executed": false }),
@@ -75,7 +118,7 @@ fn vote(number: u32, aye: bool, session: &Session) -> Result<Report> {
 
 fn propose(proposal: Proposal, session: &Session) -> Result<Report> {
     let state = session.state()?;
-    let data = state.encode(&proposal.call(state.active_key()?.1.forgeable)?)?;
+    let data = state.encode(&proposal.call(session)?)?;
     let threshold = (2 * state.council()?.len() as u32).div_ceil(3);
     let open = |session: &Session| {
         Ok::<_, anyhow::Error>(
@@ -106,7 +149,7 @@ fn propose(proposal: Proposal, session: &Session) -> Result<Report> {
         motion.index,
         motion.threshold
     );
-    vote(motion.index, true, session)
+    vote(&motion, true, session)
 }
 
 fn set_keys(account: Option<Address>, session: &Session) -> Result<Report> {
@@ -134,7 +177,13 @@ impl Command {
     pub fn run(self, session: &Session) -> Result<Report> {
         match self {
             Self::Propose(proposal) => propose(proposal, session),
-            Self::Vote { motion, no } => vote(motion, !no, session),
+            Self::Vote { motion: number, no } => {
+                let motion = motion(number, session)?;
+                if !no {
+                    check(&motion, session)?;
+                }
+                vote(&motion, !no, session)
+            }
             Self::Close { motion: number } => {
                 let Motion { hash, call, .. } = motion(number, session)?;
                 let close = Call::new(
@@ -155,23 +204,7 @@ impl Command {
                     },
                 )
             }
-            Self::List => {
-                let (state, mut text, mut motions) = (session.state()?, String::new(), Vec::new());
-                for Motion { index, threshold, ayes, nays, call, .. } in state.motions()? {
-                    let words = state.describe(&call)?;
-                    text += &format!(
-                        "Motion {index}: {} for, {} against, {threshold} needed\n  {}\n",
-                        ayes.len(),
-                        nays.len(),
-                        words.replace(char::is_control, "")
-                    );
-                    motions.push(json!({ "motion": index, "threshold": threshold, "ayes": ayes, "nays": nays, "call": words, "data": to_hex(call) }));
-                }
-                Ok(Report {
-                    text: if motions.is_empty() { "No open motions".into() } else { text },
-                    json: json!({ "motions": motions }),
-                })
-            }
+            Self::List => list(session),
             Self::ApplyUpgrade { wasm } => {
                 let call = Call::new("System", "apply_authorized_upgrade", runtime(&wasm)?);
                 if session.prints_calls() {

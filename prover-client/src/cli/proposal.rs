@@ -1,9 +1,10 @@
 //! What a member can propose to the council.
 
+use crate::session::Session;
 use anyhow::{ensure, Result};
 use parasol::{chain::Call, terms::Address};
 use parasol_claim::{PublicKey, SigningKey};
-use parasol_files::{strings, text};
+use parasol_files::{ceremony, text};
 use parasol_policy::{ProviderId, MAX_NAME_BYTES};
 use std::path::{Path, PathBuf};
 
@@ -32,7 +33,8 @@ pub enum Proposal {
     RotateProvider { provider: ProviderId, key: PublicKey },
     /// Stop accepting any signature of a provider, for good.
     RevokeProvider { provider: ProviderId },
-    /// Use the verifying key from `parasol setup verify` for new policies.
+    /// Use the verifying key from `parasol setup verify` for new policies. Its reference string
+    /// must be beside it, or given with --string.
     ActivateKey { file: PathBuf },
     /// Authorise a runtime, which anyone can then install with `council apply-upgrade`.
     Upgrade { wasm: PathBuf },
@@ -50,7 +52,8 @@ pub fn runtime(path: &Path) -> Result<Vec<u8>> {
 }
 
 impl Proposal {
-    pub fn call(self, is_development: bool) -> Result<Call> {
+    pub fn call(self, session: &Session) -> Result<Call> {
+        let is_development = session.state()?.active_key()?.1.forgeable;
         let secret = |key: PublicKey| {
             ensure!(
                 is_development || key != SigningKey::development().public(),
@@ -96,9 +99,10 @@ impl Proposal {
                 Call::insurance("rotate_provider", (provider, secret(key)?))
             }
             Self::RevokeProvider { provider } => Call::insurance("revoke_provider", provider),
-            Self::ActivateKey { file } => {
-                Call::insurance("activate_key", strings::read_key(&file)?.0)
-            }
+            Self::ActivateKey { file } => Call::insurance(
+                "activate_key",
+                ceremony::read_checked_key(&file, session.strings())?,
+            ),
             Self::Upgrade { wasm } => Call::new(
                 "Consortium",
                 "authorize_upgrade",
