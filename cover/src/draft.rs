@@ -1,9 +1,10 @@
 //! From terms and facts about a chain to a policy file.
 
 use crate::cover::{CoverOf, Source};
+use crate::deadlines::Schedule;
 use crate::form::{Form, Weighing};
 use crate::keys::{self, Key};
-use crate::policy_file::{PeriodOf, PolicyOf, MIN_CLAIM_SECONDS};
+use crate::policy_file::{PeriodOf, PolicyOf};
 use crate::strings::StringSource;
 use crate::terms::{Payouts, TermsFile};
 use crate::Account;
@@ -236,12 +237,18 @@ impl<'a, S: Form> Plan<'a, S> {
         }
     }
 
-    fn deadline(&self, days: DateRange, grid: Millis) -> Result<Millis> {
-        let window =
-            self.terms.claim_within.map_or(STANDARD_CLAIM_SECONDS, |seconds| seconds.0.into());
-        let end = days.span(self.cover.utc_offset).end;
-        let deadline = (end.max(self.lapse) + window).max(end + MIN_CLAIM_SECONDS);
-        let deadline = (deadline as Millis * 1000).next_multiple_of(grid.max(1));
+    /// The public deadline of a period, from zero, on a chain with that grid.
+    pub fn deadline(&self, period: usize, grid: Millis) -> Result<Millis> {
+        let first = self.periods.first().context("the cover has no period")?;
+        let first = first.days.span(self.cover.utc_offset);
+        let schedule = Schedule {
+            start: first.start,
+            first_period: first.end - first.start,
+            window: self.terms.claim_within.map_or(STANDARD_CLAIM_SECONDS, |time| time.0.into()),
+            lapse: self.lapse,
+            backdated: self.terms.backdated,
+        };
+        let deadline = schedule.deadline(period, grid);
         ensure!(
             deadline <= self.now as Millis * 1000 + MAX_TERM,
             "the last deadline is over ten years away"
@@ -258,7 +265,7 @@ impl<'a, S: Form> Plan<'a, S> {
         key: &S::Key,
     ) -> Result<PeriodOf<S>> {
         let PlannedPeriod { days, expected_kwh_per_m2, premium, subsidy } = *period;
-        let deadline = self.deadline(days, chain.grid)?;
+        let deadline = self.deadline(policy.periods.len(), chain.grid)?;
         let random = || Secret::random(&mut rand::rngs::OsRng);
         let index = S::round(model, expected_kwh_per_m2, random())?;
         let commitment = S::commit(&index, policy.class, key)

@@ -7,6 +7,7 @@
 pub mod audit;
 pub mod claim;
 pub mod cover;
+mod deadlines;
 #[cfg(feature = "disk")]
 #[allow(clippy::disallowed_methods)]
 mod disk;

@@ -1,5 +1,7 @@
 //! The policy file: everything that the two parties agreed, secrets included.
 
+pub use crate::deadlines::MIN_CLAIM_SECONDS;
+
 use crate::cover::{CoverOf, Source, ValueSource};
 use crate::form::{DatumFor, Form};
 use crate::keys::Key;
@@ -11,12 +13,9 @@ use parasol_claim::{Commitment, Datum, Hash, Query, Secret, SizeClass};
 use parasol_files::coins::Coins;
 use parasol_files::document::{Document, Either};
 use parasol_files::radiance::Radiance;
-use parasol_files::time::{DateRange, DAY};
+use parasol_files::time::DateRange;
 use parasol_policy::{KeyId, Member, Millis, PeriodTerms, PolicyId, Terms, Tier, UpTo};
 use serde::{Deserialize, Serialize};
-
-/// The least time from a period's end to its deadline. A provider may wait two days for late scans.
-pub const MIN_CLAIM_SECONDS: i64 = 3 * DAY;
 
 /// A policy of the first statement: version 1 of the file.
 pub type PolicyFile = PolicyOf<Source>;
