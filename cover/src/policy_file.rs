@@ -17,6 +17,10 @@ use parasol_files::time::DateRange;
 use parasol_policy::{KeyId, Member, Millis, PeriodTerms, PolicyId, Terms, Tier, UpTo};
 use serde::{Deserialize, Serialize};
 
+/// The most that a calibration which passes the check can move an index, as a share of its expected
+/// sunlight.
+const MAX_CALIBRATION_EFFECT: f64 = 0.0002;
+
 /// A policy of the first statement: version 1 of the file.
 pub type PolicyFile = PolicyOf<Source>;
 /// One of its periods.
@@ -249,7 +253,8 @@ impl<S: Form> PolicyOf<S> {
 impl PolicyFile {
     /// Checks the calibrations against one's own radiance history, for each source and place.
     pub fn check_calibration(&self, files: &[Vec<Radiance>]) -> Result<()> {
-        for (source, files) in self.cover.sources.iter().zip(files) {
+        let mut own_cover = self.cover.clone();
+        for (source, files) in own_cover.sources.iter_mut().zip(files) {
             let longitude = source.calibrations[0].satellite_longitude;
             let own = self.cover.calibrate(source, longitude, files, self.days()?)?;
             for (stored, own) in source.calibrations.iter().zip(&own) {
@@ -273,6 +278,18 @@ impl PolicyFile {
                     && hours(stored).into_iter().chain(hours(own)).all(agrees);
                 ensure!(same, "do not trust this policy: its ground albedo is not what this radiance history gives");
             }
+            source.calibrations = own;
+        }
+        // Differences that each pass could still all lean one way.
+        for (number, period) in (1..).zip(&self.periods) {
+            let (stored, own) = (self.cover.model(period.days)?, own_cover.model(period.days)?);
+            let share = stored.most_apart(&own) / period.expected_kwh_per_m2;
+            ensure!(
+                share <= MAX_CALIBRATION_EFFECT,
+                "do not trust this policy: its ground albedo is not what this radiance history \
+                 gives, and can move the index of period {number} by {:.2}%",
+                100.0 * share
+            );
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use crate::form::{DatumFor, Form};
 use crate::policy_file::{PeriodOf, PolicyOf};
 use crate::status::moment;
 use crate::{printable, to_hex};
-use parasol_claim::Datum;
+use parasol_claim::{Datum, GapRule};
 use parasol_files::{coins::Coins, output::Report};
 use parasol_policy::Balance;
 use serde_json::json;
@@ -57,24 +57,35 @@ impl<S: Form> PolicyOf<S> {
         }
         let (in_words, sources): (Vec<_>, Vec<_>) = cover.sources.iter().map(S::describe).unzip();
         text.extend(in_words.iter().map(|source| format!("Source      {source}\n")));
+        let GapRule { tolerance_seconds, reach_seconds, limit } = cover.gaps;
         text += &format!(
-            "Index       every {} minutes, times {}; days at UTC{}; scans within {} s, void past {} gaps\n",
-            cover.every_minutes, cover.correction, cover.utc_offset, cover.gaps.tolerance_seconds, cover.gaps.limit
+            "Index       every {} minutes, times {}; days at UTC{}\n\
+             Gaps        scans within {tolerance_seconds} s; a gap's reach is {reach_seconds} s, \
+             then it copies another day; void past {limit} gaps\n",
+            cover.every_minutes, cover.correction, cover.utc_offset
         );
         let mut periods = Vec::new();
         for (number, period) in (1..).zip(&self.periods) {
-            let (days, expected, deadline) =
-                (period.days, period.expected_kwh_per_m2, moment(period.deadline));
+            let PeriodOf { days, expected_kwh_per_m2: expected, premium, subsidy, .. } = period;
+            let deadline = moment(period.deadline);
+            let sponsored = self.sponsor.map_or(String::new(), |_| format!(", subsidy {subsidy}"));
             text += &format!(
-                "Period {number:<4} {days}, expects {expected} kWh/m², claim by {deadline}\n"
+                "Period {number:<4} {days}, expects {expected} kWh/m², premium {premium}\
+                 {sponsored}, claim by {deadline}\n"
             );
-            periods.push(json!({ "days": days, "expected_kwh_per_m2": expected, "deadline": deadline, "premium": period.premium, "subsidy": period.subsidy }));
+            periods.push(json!({
+                "days": days, "expected_kwh_per_m2": expected, "deadline": deadline,
+                "premium": premium, "subsidy": subsidy,
+            }));
         }
+        let (genesis, string) = (to_hex(self.genesis), to_hex(self.string));
+        text += &format!("Chain       {genesis}\nKey {:<7} string {string}\n", self.key);
         text += &format!("Accept by   {}\n", moment(self.lapses_at));
         let json = json!({
             "policy": to_hex(self.id), "insurer": self.insurer, "insuree": self.insuree, "account_name": self.account_name, "sponsor": self.sponsor,
             "members": self.members, "premium": premium, "subsidy": subsidy, "tiers": self.payouts.tiers, "limit": self.payouts.limit,
             "statement": DatumFor::<S>::STATEMENT, "size_class": self.class, "sites": cover.places,
+            "genesis": genesis, "key": self.key, "string": string,
             "sources": sources, "correction": cover.correction, "gaps": cover.gaps,
             "utc_offset": cover.utc_offset, "every_minutes": cover.every_minutes, "periods": periods, "lapses_at": moment(self.lapses_at),
         });

@@ -136,6 +136,15 @@ impl Model {
         self.terms.iter().flatten().map(|term| term.clear_kwh_per_m2).sum()
     }
 
+    /// The most, in kWh/m², that `other` can read differently, over all imagery from black to white.
+    pub(crate) fn most_apart(&self, other: &Self) -> f64 {
+        let apart = |(a, b): (&Term, &Term)| {
+            let at = |albedo| (a.kwh_per_m2(albedo) - b.kwh_per_m2(albedo)).abs();
+            at(0.0).max(at(1.0))
+        };
+        self.terms.iter().flatten().zip(other.terms.iter().flatten()).map(apart).sum()
+    }
+
     /// The integers that a proof uses.
     pub fn round(&self, expected_kwh_per_m2: f64, blinding: Secret) -> Result<IndexTerms> {
         Ok(IndexTerms {
@@ -213,14 +222,18 @@ impl Form for Source {
         let Self { provider, band, weight, columns, calibrate, calibrations } = self;
         let cells: Vec<_> = columns.iter().map(ToString::to_string).collect();
         let longitude = calibrations.first().map_or(0.0, |cell| cell.satellite_longitude);
+        let ground = || calibrations.iter().flat_map(|cell| cell.ground_albedo.values().flatten());
+        let [least, most] = [f64::min, f64::max]
+            .map(|pick| ground().map(|[_, albedo]| *albedo).fold(f64::NAN, pick));
         let text = format!(
             "provider {provider}, band {band}, satellite at {longitude}°, weight {weight}, \
-             cells {}, calibrated on {calibrate}",
+             cells {}, ground albedo {least:.3} to {most:.3}, calibrated on {calibrate}",
             cells.join(" ")
         );
         let json = json!({
             "provider": provider, "measure": "albedo", "band": band, "weight": weight,
-            "cells": columns, "calibrate": calibrate,
+            "cells": columns, "calibrate": calibrate, "satellite_longitude": longitude,
+            "ground_albedo": [least, most],
         });
         (text, json)
     }
@@ -282,6 +295,15 @@ impl Form for Source {
         ensure!(
             policy.cover.sources.iter().all(|source| source.calibrate.to <= start),
             "the calibration overlaps the cover"
+        );
+        // Only the first is shown.
+        let has_one_satellite = |source: &Self| {
+            let cells = source.calibrations.array_windows();
+            cells.into_iter().all(|[a, b]| a.satellite_longitude == b.satellite_longitude)
+        };
+        ensure!(
+            policy.cover.sources.iter().all(has_one_satellite),
+            "do not trust this policy: one source's cells are seen from different satellites"
         );
         Ok(())
     }

@@ -25,6 +25,13 @@ impl Checks {
     pub fn run(&self, policy: &AnyPolicy, session: &Session) -> Result<()> {
         either!(policy, policy => Self::check_terms(policy, session))?;
         match policy {
+            Either::First(_) if self.radiance.is_empty() => {
+                output::note(
+                    "warning: the drafter's ground albedo moves the index, and only --radiance \
+                     checks it",
+                );
+                Ok(())
+            }
             _ if self.radiance.is_empty() => Ok(()),
             Either::First(policy) => self.check_calibration(policy),
             Either::Second(_) => {
