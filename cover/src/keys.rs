@@ -2,23 +2,43 @@
 
 use crate::Account;
 use anyhow::{ensure, Context, Result};
+use std::sync::LazyLock;
 use subxt_signer::{sr25519::Keypair, DeriveJunction, SecretUri};
 
 /// The names of the well-known accounts of development chains.
 pub const DEVELOPMENT_NAMES: [&str; 6] = ["alice", "bob", "charlie", "dave", "eve", "ferdie"];
 
+/// The account of the development phrase itself.
+static DEVELOPMENT_ROOT: LazyLock<Option<[u8; 32]>> =
+    LazyLock::new(|| subxt_signer::DEV_PHRASE.parse().ok().and_then(root));
+
 /// An sr25519 key pair.
 #[derive(Clone)]
-pub struct Key(Keypair);
+pub struct Key {
+    pair: Keypair,
+    is_public: bool,
+}
+
+/// The account of a secret's phrase or seed alone, with no path or password.
+fn root(uri: SecretUri) -> Option<[u8; 32]> {
+    let bare = SecretUri { junctions: Vec::new(), password: None, ..uri };
+    Some(Keypair::from_uri(&bare).ok()?.public_key().0)
+}
 
 impl Key {
     /// From a secret phrase or hex seed, with any derivation path, as polkadot.js takes it.
     pub fn from_secret(secret: &str) -> Result<Self> {
         // An empty secret would stand for the public development phrase.
         ensure!(!secret.trim().is_empty(), "the key is empty");
-        let pair =
-            secret.trim().parse::<SecretUri>().ok().and_then(|uri| Keypair::from_uri(&uri).ok());
-        pair.map(Self).context("the key is no secret phrase or hex seed")
+        let uri = secret.trim().parse::<SecretUri>().ok();
+        let pair = uri.as_ref().and_then(|uri| Keypair::from_uri(uri).ok());
+        let pair = pair.context("the key is no secret phrase or hex seed")?;
+        Ok(Self { pair, is_public: uri.and_then(root) == *DEVELOPMENT_ROOT })
+    }
+
+    /// Whether it derives from the public development phrase, as a secret of only `//words` does.
+    pub fn is_public(&self) -> bool {
+        self.is_public
     }
 
     /// A well-known account, by name in any letter case.
@@ -29,22 +49,18 @@ impl Key {
 
     /// The pair, to sign with.
     pub fn pair(&self) -> &Keypair {
-        &self.0
+        &self.pair
     }
 
     /// Its account.
     pub fn account(&self) -> Account {
-        self.0.public_key().0.into()
+        self.pair.public_key().0.into()
     }
 
     /// The key at `//parasol//NAME`. No one can link it to this key without this key's secret.
     pub fn for_policy(&self, name: &str) -> Self {
-        Self(
-            self.0.derive([
-                DeriveJunction::from("/parasol"),
-                DeriveJunction::from(format!("/{name}")),
-            ]),
-        )
+        let path = ["/parasol".to_owned(), format!("/{name}")].map(DeriveJunction::from);
+        Self { pair: self.pair.derive(path), ..*self }
     }
 }
 

@@ -48,6 +48,7 @@ pub fn draft(
     progress: &dyn Fn(),
 ) -> Result<Draft> {
     let plan = Plan::new(terms, || Ok(terms.cover()?.0), own_key, name, time::now())?;
+    own_key.map(|key| chain.ensure_secret(key)).transpose()?;
     plan.draft(&read_facts(chain, &plan, strings)?, strings, progress)
 }
 
@@ -61,6 +62,7 @@ pub fn draft_values(
     progress: &dyn Fn(),
 ) -> Result<DraftOf<ValueSource>> {
     let plan = Plan::new(terms, || terms.value_cover(), own_key, name, time::now())?;
+    own_key.map(|key| chain.ensure_secret(key)).transpose()?;
     ensure!(
         chain.state()?.spec_version() >= SECOND_STATEMENT_SPEC_VERSION,
         "this chain settles only the measure albedo until its council upgrades the runtime"

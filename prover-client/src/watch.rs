@@ -214,7 +214,9 @@ impl Watcher<'_> {
     pub fn round(&self, memory: &mut Memory) -> Round {
         let (mut round, mut claims, mut seen, mut at_risk) =
             (Round::default(), Vec::new(), BTreeSet::new(), Vec::new());
-        let earlier = self.note(self.chain.finish_claims(self.key), None, &mut round);
+        let earlier =
+            self.chain.ensure_secret(self.key).and_then(|()| self.chain.finish_claims(self.key));
+        let earlier = self.note(earlier, None, &mut round);
         earlier.iter().flatten().for_each(|receipt| self.announce(receipt));
         // Deadlines run on while finality is lost. Once the earlier claims are in blocks, the round
         // goes on from the best block, and remembers nothing of it. Until then no claim is made.

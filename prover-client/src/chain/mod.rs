@@ -9,7 +9,7 @@ pub use calls::Call;
 pub use state::{Funds, Motion, State};
 pub use submit::{Event, Receipt};
 
-use crate::from_hex;
+use crate::{from_hex, keys::Key};
 use anyhow::{anyhow, ensure, Context, Result};
 use parasol_claim::Hash;
 use parasol_policy::Balance;
@@ -67,6 +67,8 @@ pub struct Chain {
     pub tip: Balance,
     /// Where transactions in flight are recorded.
     pub journal: PathBuf,
+    /// Whether a live chain may be used with a key from the public development phrase.
+    pub allows_public_keys: bool,
     genesis: Cell<Option<Hash>>,
     connection: RefCell<Option<Connection>>,
     runtime: tokio::runtime::Runtime,
@@ -85,6 +87,7 @@ impl Chain {
             tip: 0,
             journal: parasol_files::document::user_folder("XDG_STATE_HOME", ".local/state")?
                 .join("pending"),
+            allows_public_keys: false,
             genesis: Cell::new(None),
             connection: RefCell::new(None),
             runtime: tokio::runtime::Builder::new_multi_thread()
@@ -161,6 +164,17 @@ impl Chain {
             self.url,
             crate::to_hex(actual),
             crate::to_hex(genesis)
+        );
+        Ok(())
+    }
+
+    /// Fails if anyone could guess `key` and this is a live chain.
+    pub fn ensure_secret(&self, key: &Key) -> Result<()> {
+        ensure!(
+            !key.is_public() || self.allows_public_keys || self.best_state()?.is_development()?,
+            "this is no development chain, and this key comes from the public development phrase, \
+             so anyone who guesses its words has it; make one with `parasol account new FILE`, or \
+             insist with --insecure-key"
         );
         Ok(())
     }

@@ -218,6 +218,11 @@ impl State<'_> {
         Ok((id, self.key(id)?))
     }
 
+    /// Whether this is a development chain.
+    pub fn is_development(&self) -> Result<bool> {
+        Ok(self.insurance("Development", &[])?.unwrap_or(false))
+    }
+
     /// How deadlines work here.
     pub fn timing(&self) -> Result<Timing> {
         Ok(self.insurance("TimingRules", &[])?.unwrap_or_default())

@@ -167,6 +167,7 @@ impl Chain {
 
     /// Signs, records and sends. After this returns, the transaction may take effect.
     fn start(&self, key: &Key, call: &Call, journal: &Journal, give_up: Instant) -> Result<Entry> {
+        self.ensure_secret(key)?;
         let (_turn, account) = (journal.turn()?, key.account());
         loop {
             let finalised = self.state()?;

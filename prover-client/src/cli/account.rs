@@ -51,7 +51,11 @@ impl Command {
                 let account = match (account, policy) {
                     (Some(address), _) => address.0,
                     (None, Some(path)) => either!(session.policy(&path)?, policy => policy.insuree),
-                    (None, None) => session.key()?.account(),
+                    (None, None) => {
+                        // The address would be given to others to pay into.
+                        let key = session.key()?;
+                        session.chain()?.ensure_secret(&key).map(|()| key.account())?
+                    }
                 };
                 let state = session.state()?;
                 let funds = state.balance(&account)?;

@@ -1,6 +1,7 @@
 //! What every command shares: the node, the key, and how a call is sent or printed.
 
-use anyhow::{ensure, Context, Result};
+use anyhow::{Context, Result};
+use clap::builder::BoolishValueParser;
 use parasol::chain::{Call, Chain, Receipt, State};
 use parasol::form::Form;
 use parasol::keys::{self, Key};
@@ -36,6 +37,9 @@ pub struct Options {
     /// Sign as a development account instead.
     #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = keys::DEVELOPMENT_NAMES)]
     dev: Option<String>,
+    /// On a live chain, use a key from the public development phrase all the same.
+    #[arg(long, global = true, env = "PARASOL_INSECURE_KEY", value_parser = BoolishValueParser::new())]
+    insecure_key: bool,
     /// Print the call for polkadot.js Apps or another signer, and send nothing.
     #[arg(long, global = true)]
     print_call: bool,
@@ -102,6 +106,7 @@ impl Session {
         let mut chain = Chain::new(&self.options.node)?;
         (chain.timeout, chain.tip) =
             (Duration::from_secs(self.options.timeout.into()), self.options.tip.0);
+        chain.allows_public_keys = self.options.insecure_key;
         Ok(self.chain.get_or_init(|| chain))
     }
 
@@ -168,12 +173,6 @@ impl Session {
     }
 
     pub fn submit(&self, key: &Key, call: &Call) -> Result<Receipt> {
-        let is_real = || Ok::<_, anyhow::Error>(!self.state()?.active_key()?.1.forgeable);
-        let is_public = self.options.dev.is_some() && is_real()?;
-        ensure!(
-            !is_public,
-            "this is no development chain, and everyone knows a development account's key"
-        );
         let _waiting = output::spinner("Waiting for finality");
         self.chain()?.submit(key, call)
     }
