@@ -49,13 +49,14 @@ impl Call {
         )
     }
 
-    /// A transfer of an amount, or else of everything that is free.
+    /// A transfer of an amount, or else of everything that is free but the existential deposit.
+    /// Without that the account would lose its nonce, and its transactions could be replayed.
     pub fn transfer(to: &Account, amount: Option<Balance>) -> Self {
         match amount {
             Some(amount) => {
                 Self::new("Balances", "transfer_keep_alive", (Self::address(to), Compact(amount)))
             }
-            None => Self::new("Balances", "transfer_all", (Self::address(to), false)),
+            None => Self::new("Balances", "transfer_all", (Self::address(to), true)),
         }
     }
 

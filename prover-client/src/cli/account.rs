@@ -31,7 +31,7 @@ pub enum Command {
         /// How much.
         #[arg(required_unless_present = "all")]
         amount: Option<Coins>,
-        /// Send everything that is not on hold.
+        /// Send everything that is not on hold, but the 0.001 that keeps the account.
         #[arg(long, conflicts_with = "amount")]
         all: bool,
         /// Send from this policy's insuree account, such as after a payout.
