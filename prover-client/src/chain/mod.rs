@@ -2,12 +2,14 @@
 
 mod calls;
 mod journal;
+mod receipt;
+mod signed;
 mod state;
 mod submit;
 
 pub use calls::Call;
+pub use receipt::{Event, Receipt};
 pub use state::{Funds, Motion, State};
-pub use submit::{Event, Receipt};
 
 use crate::{from_hex, keys::Key};
 use anyhow::{anyhow, ensure, Context, Result};

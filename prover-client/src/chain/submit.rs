@@ -1,153 +1,23 @@
 //! Sending a transaction exactly once, and following it until it is finalised.
 
 use super::journal::{Entry, Journal, Pending};
-use super::{Call, Chain, Failure, State};
+use super::signed::LIFETIME;
+use super::{Call, Chain, Failure, Receipt};
 use crate::{keys::Key, to_hex};
 use anyhow::{anyhow, Context, Result};
-use codec::Decode;
-use parasol_policy::{Balance, Ending, PolicyId};
 use serde_json::{json, Value};
 use std::time::{Duration, Instant};
-use subxt::config::DefaultExtrinsicParamsBuilder;
-use subxt::{error::DispatchError, events::Phase, utils::H256};
+use subxt::utils::H256;
 
-/// The blocks for which a transaction stays valid.
-const LIFETIME: u64 = 2048;
 const POLL: Duration = Duration::from_millis(250);
 /// A node that restarts forgets its pool, so a transaction is offered again this often.
 const RESEND: Duration = Duration::from_secs(10);
-
-/// An event of a transaction.
-#[derive(Clone, Debug)]
-pub struct Event {
-    /// Its pallet.
-    pub pallet: String,
-    /// Its name.
-    pub name: String,
-    fields: Vec<u8>,
-}
-
-/// A transaction that was finalised and succeeded.
-#[derive(Debug)]
-pub struct Receipt {
-    /// The number of its block.
-    pub block: u64,
-    /// That block's hash.
-    pub block_hash: H256,
-    /// Whether an earlier run sent it, and this one only followed it.
-    pub resumed: bool,
-    /// Its events.
-    pub events: Vec<Event>,
-    /// Failures inside it: each refused claim of a batch by its index, or a motion's call.
-    pub refusals: Vec<(u32, Failure)>,
-}
-
-impl Receipt {
-    /// The leading fields of each event with that name.
-    pub fn find<'a, T: Decode>(
-        &'a self,
-        pallet: &'a str,
-        name: &'a str,
-    ) -> impl Iterator<Item = T> + 'a {
-        let named =
-            self.events.iter().filter(move |event| event.pallet == pallet && event.name == name);
-        named.filter_map(|event| T::decode(&mut &event.fields[..]).ok())
-    }
-
-    /// Each claim that paid: its policy, its period and tier from zero, and the amount.
-    pub fn payments(&self) -> impl Iterator<Item = (PolicyId, u8, u8, Balance)> + '_ {
-        self.find("Insurance", "ClaimPaid")
-    }
-
-    /// Each period, from zero, that ended in that way, with its policy.
-    pub fn ended(&self, how: Ending) -> impl Iterator<Item = (PolicyId, u8, Ending)> + '_ {
-        self.find::<(PolicyId, u8, Ending)>("Insurance", "PeriodEnded")
-            .filter(move |(.., ending)| *ending == how)
-    }
-
-    /// The fee that it paid.
-    pub fn fee(&self) -> Balance {
-        self.find::<([u8; 32], Balance)>("TransactionPayment", "TransactionFeePaid")
-            .map(|(_, fee)| fee)
-            .sum()
-    }
-}
 
 /// The node's own reason, if it answered with an error rather than not at all.
 pub(super) fn rejection(error: &anyhow::Error) -> Option<String> {
     let subxt::rpcs::Error::User(reply) = error.downcast_ref()? else { return None };
     let detail = reply.data.as_ref().map_or("", |data| data.get().trim_matches('"'));
     Some(crate::data::printable(&format!("{}: {detail}", reply.message)))
-}
-
-impl State<'_> {
-    fn refusal(&self, error: &[u8]) -> Failure {
-        let (name, detail) = match DispatchError::decode_from(error, self.at.metadata()) {
-            Ok(DispatchError::Module(error)) => match error.details() {
-                Ok(details) => (details.variant.name.clone(), details.variant.docs.join(" ")),
-                Err(_) => ("an unknown error".into(), error.details_string()),
-            },
-            Ok(error) => (format!("{error:?}"), error.to_string()),
-            Err(error) => ("an unknown error".into(), error.to_string()),
-        };
-        Failure::Refused { name, detail }
-    }
-
-    /// The events of the block's extrinsics, each after its extrinsic's index.
-    pub fn all_events(&self) -> Result<Vec<(usize, Event)>> {
-        let (all, mut events) = (self.chain.wait(self.at.events().fetch())?, Vec::new());
-        for event in all.iter() {
-            let event = event?;
-            if let Phase::ApplyExtrinsic(index) = event.phase() {
-                let (pallet, name) = (event.pallet_name().into(), event.event_name().into());
-                events.push((
-                    index as usize,
-                    Event { pallet, name, fields: event.field_bytes().into() },
-                ));
-            }
-        }
-        Ok(events)
-    }
-
-    fn receipt(&self, index: usize, resumed: bool) -> Result<Result<Receipt, Failure>> {
-        let own = self.all_events()?.into_iter().filter(|(extrinsic, _)| *extrinsic == index);
-        let (events, mut refusals): (Vec<_>, _) =
-            (own.map(|(_, event)| event).collect(), Vec::new());
-        for Event { pallet, name, fields } in &events {
-            match (pallet.as_str(), name.as_str(), &fields[..]) {
-                ("System", "ExtrinsicFailed", error) => return Ok(Err(self.refusal(error))),
-                ("Insurance", "ClaimRefused", [a, b, c, d, error @ ..]) => {
-                    refusals.push((u32::from_le_bytes([*a, *b, *c, *d]), self.refusal(error)))
-                }
-                ("Council", "Executed", fields) if fields.get(32) == Some(&1) => {
-                    refusals.push((0, self.refusal(&fields[33..])))
-                }
-                _ => {}
-            }
-        }
-        Ok(Ok(Receipt {
-            block: self.number(),
-            block_hash: self.at.block_hash(),
-            resumed,
-            events,
-            refusals,
-        }))
-    }
-
-    /// Signs call data with that nonce, to be valid from this block on.
-    pub fn sign(&self, key: &Key, call: &[u8], nonce: u32) -> Result<Vec<u8>> {
-        let (transactions, mortal) = (
-            self.at.tx(),
-            DefaultExtrinsicParamsBuilder::new().nonce(nonce.into()).tip(self.chain.tip),
-        );
-        let parameters =
-            mortal.mortal_from_unchecked(LIFETIME, self.number(), self.at.block_hash()).build();
-        let call = transactions.from_call_data_bytes(call)?;
-        Ok(transactions
-            .create_v4_signable_offline(&call, parameters)?
-            .sign(key.pair())?
-            .into_encoded())
-    }
 }
 
 /// What the finalised chain says of a transaction.
