@@ -1,5 +1,6 @@
 //! Transactions in flight, on disk, so that a rerun follows one instead of making another.
 
+use super::signed::Signed;
 use crate::Account;
 use anyhow::{Context, Result};
 use parasol_claim::Hash;
@@ -26,8 +27,18 @@ pub(super) struct Pending {
     pub until: u64,
 }
 
+impl Pending {
+    pub fn signed(&self) -> Result<Signed<'_>> {
+        Signed::parse(&self.extrinsic).context("its transaction is corrupted")
+    }
+}
+
 impl Document for Pending {
     const FORMAT: &'static str = "parasol-pending";
+
+    fn validate(&self) -> Result<()> {
+        self.signed().map(drop)
+    }
 }
 
 /// A record that this process is following. Its lock dies with the process.

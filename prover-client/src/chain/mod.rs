@@ -185,11 +185,33 @@ impl Chain {
         self.wait(self.connection()?.client.at_block(block))
     }
 
+    /// The number and hash of the latest finalised block. Its state may be gone, if finality has
+    /// been lost for hours.
+    pub fn finalised(&self) -> Result<(u64, H256)> {
+        self.with_number(self.rpc("chain_getFinalizedHead", json!([]))?)
+    }
+
+    fn with_number(&self, block: H256) -> Result<(u64, H256)> {
+        let header: Value = self.rpc("chain_getHeader", json!([block]))?;
+        let digits = header["number"].as_str().unwrap_or("").trim_start_matches("0x");
+        Ok((u64::from_str_radix(digits, 16).context("the node's header has no number")?, block))
+    }
+
+    /// The block that results are read from.
+    fn head(&self) -> Result<(u64, H256)> {
+        self.finalised()
+    }
+
     /// The latest finalised state, from a node that has caught up.
     pub fn state(&self) -> Result<State<'_>> {
+        self.ensure_synced()?;
+        self.state_at(self.head()?.1)
+    }
+
+    fn ensure_synced(&self) -> Result<()> {
         for _ in 0..10 {
             if self.rpc::<Value>("system_health", json!([]))?["isSyncing"] != true {
-                return self.state_at(self.rpc("chain_getFinalizedHead", json!([]))?);
+                return Ok(());
             }
             std::thread::sleep(Duration::from_millis(500));
         }

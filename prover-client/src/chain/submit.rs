@@ -4,8 +4,8 @@ use super::journal::{Entry, Journal, Pending};
 use super::signed::LIFETIME;
 use super::{Call, Chain, Failure, Receipt};
 use crate::{keys::Key, to_hex};
-use anyhow::{anyhow, Context, Result};
-use serde_json::{json, Value};
+use anyhow::{anyhow, Result};
+use serde_json::json;
 use std::time::{Duration, Instant};
 use subxt::utils::H256;
 
@@ -35,27 +35,35 @@ impl Chain {
         self.rpc("author_submitExtrinsic", json!([to_hex(extrinsic)]))
     }
 
+    /// With a higher tip than it had, it takes its own place in the pool.
+    fn resend(&self, key: &Key, pending: &Pending) -> Result<H256> {
+        let old = pending.signed()?;
+        if self.tip <= old.tip {
+            return self.send(&pending.extrinsic);
+        }
+        let raised = self.best_state()?.with_tip(key, &old, pending.until)?;
+        // The account may not afford the tip.
+        self.send(&raised).or_else(|_| self.send(&pending.extrinsic))
+    }
+
     /// Signs, records and sends. After this returns, the transaction may take effect.
     fn start(&self, key: &Key, call: &Call, journal: &Journal, give_up: Instant) -> Result<Entry> {
         self.ensure_secret(key)?;
         let (_turn, account) = (journal.turn()?, key.account());
         loop {
-            let finalised = self.state()?;
+            let (head, best) = (self.head()?, self.best_state()?);
             // When finality lags far, a transaction born at the finalised block would be too old.
-            let best = self.best_state()?;
-            let birth =
-                if best.number() > finalised.number() + LIFETIME / 2 { &best } else { &finalised };
+            let is_far = best.number() > head.0 + LIFETIME / 2;
+            let birth = if is_far { (best.number(), best.at.block_hash()) } else { head };
             let (data, nonce) =
                 (best.encode(call)?, self.rpc("system_accountNextIndex", json!([account]))?);
-            let birth =
-                if birth.at.spec_version() == best.at.spec_version() { birth } else { &best };
             let entry = journal.record(Pending {
-                extrinsic: birth.sign(key, &data, nonce)?,
+                extrinsic: best.sign_from(birth, key, &data, nonce)?,
                 call_name: call.name.into(),
                 call: parasol_sonic::digest(&data),
                 nonce,
-                after: finalised.number(),
-                until: birth.number() + LIFETIME,
+                after: head.0,
+                until: birth.0 + LIFETIME,
             })?;
             // A lost connection is no refusal: the transaction may have arrived.
             let Some(reason) =
@@ -87,20 +95,14 @@ impl Chain {
         searched: &mut u64,
         resumed: bool,
     ) -> Result<Sighting> {
-        let head: H256 = self.rpc("chain_getFinalizedHead", json!([]))?;
-        let header: Value = self.rpc("chain_getHeader", json!([head]))?;
-        let number = u64::from_str_radix(
-            header["number"].as_str().unwrap_or("").trim_start_matches("0x"),
-            16,
-        )
-        .context("the node's header has no number")?;
+        let ((number, head), own) = (self.head()?, pending.signed()?);
         if number <= *searched && *searched > pending.after {
             return Ok(Sighting::NotYet);
         }
         while *searched < number.min(pending.until) {
             let block = self.block_hash(*searched + 1)?;
             if let Some(index) =
-                self.extrinsics(block)?.iter().position(|extrinsic| *extrinsic == pending.extrinsic)
+                self.extrinsics(block)?.iter().position(|extrinsic| own.is(extrinsic))
             {
                 return match self.state_at(block).and_then(|state| state.receipt(index, resumed)) {
                     Err(error) if format!("{error:#}").contains("already discarded") => {
@@ -147,7 +149,7 @@ impl Chain {
             }
             if sent.is_none_or(|sent| sent.elapsed() > RESEND) {
                 // The pool refuses what it already has, and `look` finds out what became of it.
-                drop(self.send(&entry.pending.extrinsic));
+                drop(self.resend(key, &entry.pending));
                 sent = Some(Instant::now());
             }
             std::thread::sleep(POLL);
@@ -155,10 +157,11 @@ impl Chain {
     }
 
     /// Submits a call and returns once it is finalised. If an earlier run left the same call in
-    /// flight, this follows that one instead.
+    /// flight, this follows that one instead, and raises its tip to this chain's.
     pub fn submit(&self, key: &Key, call: &Call) -> Result<Receipt> {
-        let (give_up, hash) =
-            (Instant::now() + self.timeout, parasol_sonic::digest(&self.state()?.encode(call)?));
+        let give_up = Instant::now() + self.timeout;
+        self.ensure_synced()?;
+        let hash = parasol_sonic::digest(&self.best_state()?.encode(call)?);
         let journal = Journal::open(&self.journal, &self.genesis()?, &key.account())?;
         loop {
             let earlier = journal
@@ -182,7 +185,7 @@ impl Chain {
 
     /// Follows this call to its end if an earlier run left it in flight, and sends nothing new.
     pub fn finish_call(&self, key: &Key, call: &Call) -> Result<Vec<Receipt>> {
-        let hash = parasol_sonic::digest(&self.state()?.encode(call)?);
+        let hash = parasol_sonic::digest(&self.best_state()?.encode(call)?);
         self.finish(key, &|pending| pending.call == hash)
     }
 

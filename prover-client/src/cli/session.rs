@@ -46,7 +46,8 @@ pub struct Options {
     /// How long to wait for a transaction to be finalised.
     #[arg(long, global = true, default_value_t = 120, value_name = "SECONDS")]
     timeout: u32,
-    /// Add this to the fee, to go first when blocks are full.
+    /// Add this to the fee, to go first when blocks are full. On a rerun, a higher one replaces
+    /// the waiting transaction.
     #[arg(long, global = true, default_value = "0", value_name = "AMOUNT")]
     tip: Coins,
     #[command(flatten)]
