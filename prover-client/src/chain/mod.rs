@@ -71,6 +71,8 @@ pub struct Chain {
     pub journal: PathBuf,
     /// Whether a live chain may be used with a key from the public development phrase.
     pub allows_public_keys: bool,
+    /// If not, the best block stands for the finalised one. That is for restarting finality.
+    pub waits_for_finality: bool,
     genesis: Cell<Option<Hash>>,
     connection: RefCell<Option<Connection>>,
     runtime: tokio::runtime::Runtime,
@@ -90,6 +92,7 @@ impl Chain {
             journal: parasol_files::document::user_folder("XDG_STATE_HOME", ".local/state")?
                 .join("pending"),
             allows_public_keys: false,
+            waits_for_finality: true,
             genesis: Cell::new(None),
             connection: RefCell::new(None),
             runtime: tokio::runtime::Builder::new_multi_thread()
@@ -199,7 +202,10 @@ impl Chain {
 
     /// The block that results are read from.
     fn head(&self) -> Result<(u64, H256)> {
-        self.finalised()
+        match self.waits_for_finality {
+            true => self.finalised(),
+            false => self.with_number(self.rpc("chain_getBlockHash", json!([]))?),
+        }
     }
 
     /// The latest finalised state, from a node that has caught up.

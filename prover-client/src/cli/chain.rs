@@ -18,7 +18,8 @@ impl Command {
             (self, session.state()?, to_hex(session.chain()?.genesis()?));
         let ((key, info), council, validators) =
             (state.active_key()?, state.council()?, state.validators()?);
-        let (block, string, largest) = (state.number(), to_hex(info.string), info.largest_class.0);
+        let (block, _) = session.chain()?.finalised()?;
+        let (string, largest) = (to_hex(info.string), info.largest_class.0);
         let forgeable = if info.forgeable { ", FORGEABLE (development only)" } else { "" };
         let hash_of = |key| state.key_bytes(key).map(|bytes| to_hex(parasol_sonic::digest(&bytes)));
         let hashes = (0..=key).map(hash_of).collect::<Result<Vec<_>>>()?;

@@ -1,7 +1,7 @@
 //! `parasol council`.
 
-use crate::proposal::{runtime, Proposal};
-use crate::session::{finalised, Session};
+use crate::proposal::{check_restart, runtime, Proposal};
+use crate::session::Session;
 use anyhow::{ensure, Context, Result};
 use codec::{Compact, DecodeAll, Encode};
 use parasol::chain::{Call, Motion, Receipt, State};
@@ -66,7 +66,12 @@ fn proposed_key(motion: &Motion, state: &State) -> Option<Vec<u8>> {
 
 /// A motion can be made with any tool, so a voter checks it as `propose` would have.
 fn check(motion: &Motion, session: &Session) -> Result<()> {
-    if let Some(key) = proposed_key(motion, &session.state()?) {
+    let state = session.state()?;
+    let restart = Call::new("Consortium", "restart_finality", ());
+    if let Some((_, from)) = arguments::<(u32, u32)>(motion, restart, &state) {
+        check_restart(from, session)?;
+    }
+    if let Some(key) = proposed_key(motion, &state) {
         output::note(session.strings().check_key(&key)?.trim_end());
     }
     Ok(())
@@ -216,7 +221,7 @@ impl Command {
                     .next()
                     .is_some();
                 ensure!(!refused, "the chain rejected this runtime and dropped its authorisation; its spec name must be the same and its spec version higher");
-                Ok(finalised(&receipt, "Upgraded the runtime".into(), json!({})))
+                Ok(session.landed(&receipt, "Upgraded the runtime".into(), json!({})))
             }
             Self::SetKeys { account } => set_keys(account, session),
         }

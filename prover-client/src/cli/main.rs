@@ -18,7 +18,7 @@ mod setup;
 mod watch;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{error::ErrorKind, CommandFactory, Parser, Subcommand};
 use parasol::chain::Failure;
 use parasol::claim::NotBelow;
 use parasol_files::output;
@@ -105,6 +105,10 @@ fn run(command: Command, session: &Session) -> Result<()> {
 
 fn main() -> ExitCode {
     let Cli { command, options } = Cli::parse();
+    if options.unfinalised && !matches!(command, Command::Council(_) | Command::Chain(_)) {
+        let rule = "--unfinalised is only for `council` and `chain`";
+        Cli::command().error(ErrorKind::ArgumentConflict, rule).exit();
+    }
     let session = Session::new(options);
     let Err(error) = run(command, &session) else { return ExitCode::SUCCESS };
     if let Some(differs) = error.downcast_ref::<audit::Differs>() {
@@ -127,5 +131,5 @@ fn main() -> ExitCode {
 #[cfg(test)]
 #[test]
 fn no_two_options_clash() {
-    <Cli as clap::CommandFactory>::command().debug_assert();
+    Cli::command().debug_assert();
 }

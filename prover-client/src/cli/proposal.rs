@@ -4,7 +4,7 @@ use crate::session::Session;
 use anyhow::{ensure, Result};
 use parasol::{chain::Call, terms::Address};
 use parasol_claim::{PublicKey, SigningKey};
-use parasol_files::{ceremony, text};
+use parasol_files::{ceremony, output, text};
 use parasol_policy::{ProviderId, MAX_NAME_BYTES};
 use std::path::{Path, PathBuf};
 
@@ -23,6 +23,15 @@ pub enum Proposal {
     AddValidator { account: Address },
     /// Stop a validator, unless it is the last.
     RemoveValidator { account: Address },
+    /// Hand lost finality to the validators as they now stand. Pass --unfinalised.
+    RestartFinality {
+        /// The latest finalised block, if not this node's.
+        #[arg(long, value_name = "BLOCK")]
+        finalised: Option<u32>,
+        /// The blocks into their first session at which they take over. No fork may be as long.
+        #[arg(long, default_value_t = 20, value_name = "BLOCKS")]
+        delay: u32,
+    },
     /// Let an account offer policies.
     AdmitInsurer { account: Address },
     /// Stop an insurer making new offers. Its policies carry on.
@@ -49,6 +58,20 @@ pub fn runtime(path: &Path) -> Result<Vec<u8>> {
         path.display()
     );
     Ok(code)
+}
+
+/// Fails unless the node has finalised that block. Below its latest, later nodes may fail to sync.
+pub fn check_restart(from: u32, session: &Session) -> Result<()> {
+    let (finalised, _) = session.chain()?.finalised()?;
+    ensure!(
+        u64::from(from) <= finalised,
+        "this node has finalised only block {finalised}, and a restart from block {from} could \
+         stop the chain for good"
+    );
+    if u64::from(from) < finalised {
+        output::note(format_args!("warning: this node has finalised block {finalised}"));
+    }
+    Ok(())
 }
 
 impl Proposal {
@@ -85,6 +108,11 @@ impl Proposal {
             }
             Self::RemoveValidator { account } => {
                 Call::new("Consortium", "remove_validator", account.0)
+            }
+            Self::RestartFinality { finalised, delay } => {
+                let from = finalised.unwrap_or(session.chain()?.finalised()?.0 as u32);
+                check_restart(from, session)?;
+                Call::new("Consortium", "restart_finality", (delay, from))
             }
             Self::AdmitInsurer { account } => Call::insurance("set_insurer", (own(account)?, true)),
             Self::SuspendInsurer { account } => Call::insurance("set_insurer", (account.0, false)),

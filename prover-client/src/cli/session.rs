@@ -43,6 +43,10 @@ pub struct Options {
     /// Print the call for polkadot.js Apps or another signer, and send nothing.
     #[arg(long, global = true)]
     print_call: bool,
+    /// For `council` and `chain`, while finality is lost: go by the best block, which may yet be
+    /// replaced.
+    #[arg(long, global = true)]
+    pub unfinalised: bool,
     /// How long to wait for a transaction to be finalised.
     #[arg(long, global = true, default_value_t = 120, value_name = "SECONDS")]
     timeout: u32,
@@ -75,14 +79,6 @@ pub fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
 }
 
-/// The report of a transaction, with its block added.
-pub fn finalised(receipt: &Receipt, text: String, mut json: Value) -> Report {
-    (json["block"], json["fee"]) = (json!(receipt.block), json!(Coins(receipt.fee())));
-    (json["block_hash"], json["resumed"]) = (json!(receipt.block_hash), json!(receipt.resumed));
-    let earlier = if receipt.resumed { ", sent by an earlier run" } else { "" };
-    Report { text: format!("{text} (finalised in block {}{earlier})", receipt.block), json }
-}
-
 impl Session {
     pub fn new(options: Options) -> Self {
         Self { options, chain: OnceCell::new() }
@@ -108,6 +104,7 @@ impl Session {
         (chain.timeout, chain.tip) =
             (Duration::from_secs(self.options.timeout.into()), self.options.tip.0);
         chain.allows_public_keys = self.options.insecure_key;
+        chain.waits_for_finality = !self.options.unfinalised;
         Ok(self.chain.get_or_init(|| chain))
     }
 
@@ -178,6 +175,16 @@ impl Session {
         self.chain()?.submit(key, call)
     }
 
+    /// The report of a transaction, with its block added.
+    pub fn landed(&self, receipt: &Receipt, text: String, mut json: Value) -> Report {
+        (json["block"], json["fee"]) = (json!(receipt.block), json!(Coins(receipt.fee())));
+        (json["block_hash"], json["resumed"]) = (json!(receipt.block_hash), json!(receipt.resumed));
+        json["finalised"] = json!(!self.options.unfinalised);
+        let how = if self.options.unfinalised { "not finalised," } else { "finalised" };
+        let earlier = if receipt.resumed { ", sent by an earlier run" } else { "" };
+        Report { text: format!("{text} ({how} in block {}{earlier})", receipt.block), json }
+    }
+
     /// Prints the call if that was asked for, and otherwise submits it and describes the result.
     pub fn send(
         &self,
@@ -193,6 +200,6 @@ impl Session {
             return Err(refusal.into());
         }
         let (text, json) = describe(&receipt);
-        Ok(finalised(&receipt, text, json))
+        Ok(self.landed(&receipt, text, json))
     }
 }
