@@ -3,22 +3,22 @@
 //! It keeps no state of its own: each round starts from the finalised chain, so a restart or an
 //! outage loses nothing. What it reports is public already, and names no site, day or index.
 
+pub use crate::chain::BATCH;
+
 use crate::chain::{Call, Chain, Receipt, State};
 use crate::claim::{self, Action};
 use crate::data::{self, DossierOf, Providers};
 use crate::form::Form;
+use crate::policy_file::PolicyOf;
 use crate::status::{moment, Status};
 use crate::{keys::Key, to_hex};
 use anyhow::{Context, Result};
 use parasol_files::{coins::Coins, either, output::Report, strings::Strings, time};
 use parasol_policy::{Claim, Ending, Millis, PolicyId, Stage};
 use serde_json::json;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-/// Claims in one transaction. A block must have room for a batch at its worst, so half the most
-/// that the chain allows fills blocks better.
-pub const BATCH: usize = parasol_claim::MAX_BATCH as usize / 2;
 /// A period that is unresolved this close to its deadline is a warning.
 const WARNING_MILLIS: Millis = 7 * 86_400_000;
 
@@ -128,15 +128,17 @@ impl Watcher<'_> {
         result.map_err(|error| self.say("error", about, format!("{error:#}"))).ok()
     }
 
-    fn submit(&self, call: &Call, round: &mut Round) {
-        let Some(receipt) = self.note(self.chain.submit(self.key, call), None, round) else {
-            return;
-        };
+    fn tell(&self, result: Result<Receipt>, round: &mut Round) {
+        let Some(receipt) = self.note(result, None, round) else { return };
         self.announce(&receipt);
-        receipt
-            .refusals
-            .into_iter()
-            .for_each(|(_, refusal)| _ = self.note::<()>(Err(refusal.into()), None, round));
+        for (_, refusal) in receipt.refusals {
+            self.note::<()>(Err(refusal.into()), None, round);
+        }
+    }
+
+    /// The key of a policy's own account, if the watcher's key controls it.
+    fn derived_key(&self, policy: &PolicyOf<impl Form>) -> Option<Key> {
+        policy.insuree_key(self.key).filter(|key| key.account() != self.key.account())
     }
 
     /// Deals with one policy, and adds its claims to `claims`.
@@ -148,7 +150,8 @@ impl Watcher<'_> {
         claims: &mut Vec<Claim>,
         round: &mut Round,
     ) -> Result<()> {
-        let id = dossier.policy.id;
+        let (id, fallback) = (dossier.policy.id, self.derived_key(&dossier.policy));
+        let submit = |call: &Call| self.chain.submit_or(self.key, fallback.clone(), call);
         self.chain.ensure_is(&dossier.policy.genesis)?;
         let status = Status::read(state, &id)?;
         for (index, (progress, period)) in
@@ -179,7 +182,7 @@ impl Watcher<'_> {
         };
         for source in &policy.sources {
             if state.provider(source.provider)?.revoked_at.is_some() {
-                self.submit(&Call::insurance("void_policy", id), round);
+                self.tell(submit(&Call::insurance("void_policy", id)), round);
                 return Ok(());
             }
         }
@@ -193,7 +196,7 @@ impl Watcher<'_> {
                 round,
             ) {
                 Some(Action::Claim(claim)) => claims.push(*claim),
-                Some(Action::Void(call)) => self.submit(&call, round),
+                Some(Action::Void(call)) => self.tell(submit(&call), round),
                 Some(action) => {
                     if let Action::NotBelow(_) = action {
                         self.say(
@@ -226,6 +229,7 @@ impl Watcher<'_> {
             (earlier.is_some() || unfinalised, unfinalised.then(|| memory.clone()));
         let memory = provisional.as_mut().unwrap_or(memory);
         let state = || if unfinalised { self.chain.best_state() } else { self.chain.state() };
+        let mut fallbacks = BTreeMap::new();
         self.providers.forgive();
         for path in self.note(policy_files(self.folder), None, &mut round).unwrap_or_default() {
             let Some(dossier) = self.note(data::open(&path), None, &mut round) else { continue };
@@ -233,6 +237,12 @@ impl Watcher<'_> {
                 (either!(&dossier, dossier => Outline::of(dossier)), round.failures);
             if !seen.insert(policy.id) || memory.ended.contains(&policy.id) {
                 continue;
+            }
+            let fallback = either!(&dossier, dossier => self.derived_key(&dossier.policy));
+            if let Some(key) = fallback.filter(|_| online) {
+                let earlier = self.note(self.chain.finish_claims(&key), None, &mut round);
+                earlier.iter().flatten().for_each(|receipt| self.announce(receipt));
+                fallbacks.insert(policy.id, key);
             }
             let state = online.then(|| self.note(state(), None, &mut round)).flatten();
             online = state.is_some();
@@ -263,7 +273,9 @@ impl Watcher<'_> {
             }
         }
         let failures = round.failures;
-        claims.chunks(BATCH).for_each(|batch| self.submit(&Call::claims(batch), &mut round));
+        let fallback = |claim: &Claim| fallbacks.get(&claim.policy).cloned();
+        self.chain
+            .submit_claims(self.key, &fallback, &claims, &mut |sent| self.tell(sent, &mut round));
         for (id, period, deadline, _) in
             at_risk.into_iter().filter(|(.., claimed)| !claimed || round.failures > failures)
         {

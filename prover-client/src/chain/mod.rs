@@ -1,6 +1,7 @@
 //! Talking to a node. Every request has a time limit, and results are read from finalised state.
 
 mod calls;
+mod claims;
 mod journal;
 mod receipt;
 mod signed;
@@ -8,6 +9,7 @@ mod state;
 mod submit;
 
 pub use calls::Call;
+pub use claims::BATCH;
 pub use receipt::{Event, Receipt};
 pub use state::{Funds, Motion, State};
 

@@ -1,5 +1,6 @@
 //! Sending a transaction exactly once, and following it until it is finalised.
 
+use super::claims::Unaffordable;
 use super::journal::{Entry, Journal, Pending};
 use super::signed::LIFETIME;
 use super::{Call, Chain, Failure, Receipt};
@@ -74,14 +75,11 @@ impl Chain {
             entry.finish()?;
             let nonce_taken = reason.contains("Priority is too low") || reason.contains("outdated");
             if !nonce_taken || Instant::now() > give_up {
-                let hint = if reason.contains("fees") {
-                    format!("; {account} needs funds for the fee")
-                } else {
-                    String::new()
-                };
-                return Err(
-                    Failure::NotSent(format!("the node rejected it ({reason}){hint}")).into()
-                );
+                let failure = Failure::NotSent(format!("the node rejected it ({reason})"));
+                return Err(match reason.contains("fees") {
+                    true => anyhow::Error::new(Unaffordable(account)).context(failure),
+                    false => failure.into(),
+                });
             }
             std::thread::sleep(POLL);
         }

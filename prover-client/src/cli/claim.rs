@@ -3,12 +3,11 @@
 use crate::data::choose;
 use crate::session::Session;
 use anyhow::{bail, ensure, Context, Result};
-use parasol::chain::{Call, Receipt};
+use parasol::chain::{Call, Receipt, BATCH};
 use parasol::claim::{self, Action, ClaimFile};
 use parasol::data::{self, DossierOf, Providers};
 use parasol::form::Form;
 use parasol::keys::Key;
-use parasol::policy_file::PolicyOf;
 use parasol::status::{self, moment, Status};
 use parasol::terms::Address;
 use parasol::to_hex;
@@ -16,12 +15,9 @@ use parasol_files::coins::Coins;
 use parasol_files::document::{self, Document};
 use parasol_files::either;
 use parasol_files::output::{self, Report};
-use parasol_policy::{Ending, PolicyId, Stage, UNIT};
+use parasol_policy::{Claim, Ending, PolicyId, Stage};
 use serde_json::json;
 use std::path::{Path, PathBuf};
-
-/// Enough to advance a claim's fee, which comes back when it pays.
-const FEE_ADVANCE: Coins = Coins(UNIT / 10);
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -55,16 +51,31 @@ pub enum Command {
     },
 }
 
-/// The policy's own account if it can advance the fee, so that yours is not seen beside it.
-fn submitter(policy: &PolicyOf<impl Form>, session: &Session) -> Result<Key> {
-    let (own, derived) = (session.key()?, session.insuree_key(policy)?);
-    if derived.account() == own.account()
-        || session.state()?.balance(&derived.account())?.free >= FEE_ADVANCE.0
-    {
-        return Ok(derived);
+/// Who submits, and what they had in flight.
+struct Submitters {
+    key: Key,
+    /// Who does if `key` cannot advance the fee.
+    fallback: Option<Key>,
+    earlier: Vec<Receipt>,
+}
+
+impl Submitters {
+    /// `first` gives a key to prefer to your own. `None` if the calls are only printed.
+    fn new(first: impl FnOnce(&Key) -> Option<Key>, session: &Session) -> Result<Option<Self>> {
+        if session.prints_calls() {
+            return Ok(None);
+        }
+        let own = session.key()?;
+        let (key, fallback) = match first(&own).filter(|key| key.account() != own.account()) {
+            Some(key) => (key, Some(own)),
+            None => (own, None),
+        };
+        let mut earlier = Vec::new();
+        for key in [&key].into_iter().chain(&fallback) {
+            earlier.extend(session.chain()?.finish_claims(key)?);
+        }
+        Ok(Some(Self { key, fallback, earlier }))
     }
-    output::note("warning: the policy's account cannot advance the fee, so your own account submits, in public view");
-    Ok(own)
 }
 
 /// What transactions did for one policy.
@@ -98,27 +109,30 @@ fn outcome(id: PolicyId, receipts: &[Receipt]) -> Report {
     }
 }
 
-/// Sends `calls`, after the `receipts` of earlier runs. One that fails does not stop the rest.
+/// Sends notices and claims. One that fails does not stop the rest.
 fn send_all(
     id: PolicyId,
-    calls: &[Call],
-    key: Option<Key>,
-    mut receipts: Vec<Receipt>,
+    notices: &[Call],
+    claims: &[Claim],
+    submitters: Option<Submitters>,
     session: &Session,
 ) -> Result<Report> {
-    let Some(key) = key else { return session.printed(calls) };
+    let Some(Submitters { key, fallback, earlier: mut receipts }) = submitters else {
+        let batches = claims.chunks(BATCH).map(Call::claims);
+        return session.printed(&notices.iter().cloned().chain(batches).collect::<Vec<_>>());
+    };
+    let (chain, waiting) = (session.chain()?, output::spinner("Waiting for finality"));
     let mut failures = Vec::new();
-    for call in calls {
-        match session.submit(&key, call) {
-            Ok(mut receipt) => {
-                failures.extend(
-                    receipt.refusals.drain(..).map(|(_, refusal)| anyhow::Error::new(refusal)),
-                );
-                receipts.push(receipt);
-            }
-            Err(error) => failures.push(error),
+    let mut collect = |result: Result<Receipt>| match result {
+        Ok(mut receipt) => {
+            failures.extend(receipt.refusals.drain(..).map(|(_, refusal)| refusal.into()));
+            receipts.push(receipt);
         }
-    }
+        Err(error) => failures.push(error),
+    };
+    notices.iter().for_each(|call| collect(chain.submit_or(&key, fallback.clone(), call)));
+    chain.submit_claims(&key, &|_| fallback.clone(), claims, &mut collect);
+    drop(waiting);
     let report = outcome(id, &receipts);
     let Some(failure) = failures.into_iter().next() else { return Ok(report) };
     if receipts.iter().any(|receipt| receipt.payments().next().is_some()) {
@@ -136,9 +150,8 @@ fn submit_policy(
     let (policy, chain) = (&dossier.policy, session.chain()?);
     chain.ensure_is(&policy.genesis)?;
     let chosen = period.map(|_| choose("period", period, policy.periods.len())).transpose()?;
-    let key = (!session.prints_calls()).then(|| submitter(policy, session)).transpose()?;
-    let earlier =
-        key.iter().map(|key| chain.finish_claims(key)).next().transpose()?.unwrap_or_default();
+    // The policy's own account goes first, so that yours is not seen beside it.
+    let submitters = Submitters::new(|own| policy.insuree_key(own), session)?;
 
     let state = chain.state()?;
     let status = Status::read(&state, &policy.id)?;
@@ -163,7 +176,7 @@ fn submit_policy(
         if wanted()
             .any(|(_, (progress, _))| progress.paid > 0 || progress.ending == Some(Ending::Voided))
         {
-            return send_all(policy.id, &[], key, earlier, session);
+            return send_all(policy.id, &[], &[], submitters, session);
         }
         let (index, (progress, period)) = wanted().next().context("the policy has no period")?;
         let reason = match progress.ending {
@@ -190,16 +203,15 @@ fn submit_policy(
             }
         }
     }
-    let last =
-        if too_high.len() == due.len() && earlier.is_empty() { too_high.pop() } else { None };
+    let has_earlier = submitters.as_ref().is_some_and(|keys| !keys.earlier.is_empty());
+    let last = if too_high.len() == due.len() && !has_earlier { too_high.pop() } else { None };
     too_high.iter().for_each(output::note);
     if let Some(numbers) = last {
         return Err(anyhow::Error::new(numbers).context("nothing was submitted"));
     }
-    calls.extend(claims.chunks(parasol::watch::BATCH).map(Call::claims));
-    let report = send_all(policy.id, &calls, key, earlier, session)?;
+    let report = send_all(policy.id, &calls, &claims, submitters, session)?;
     let Some(error) = trouble else { return Ok(report) };
-    if !calls.is_empty() {
+    if !calls.is_empty() || !claims.is_empty() {
         output::note(report.text.trim_end());
     }
     Err(error)
@@ -208,16 +220,13 @@ fn submit_policy(
 fn submit_claim(path: &Path, session: &Session) -> Result<Report> {
     let (file, chain) = (ClaimFile::load(path)?, session.chain()?);
     chain.ensure_is(&file.genesis)?;
-    let (claim, key) =
-        (file.claim()?, (!session.prints_calls()).then(|| session.key()).transpose()?);
-    let earlier =
-        key.iter().map(|key| chain.finish_claims(key)).next().transpose()?.unwrap_or_default();
+    let (claim, submitters) = (file.claim()?, Submitters::new(|_| None, session)?);
     let (state, period) = (chain.state()?, usize::from(claim.period));
     let status = Status::read(&state, &claim.policy)?;
-    let calls = match &status {
+    let claims = match &status {
         Status::Live(live) if live.payable(period, claim.tier.into()) > 0 => {
             file.verify(live, &state)?;
-            vec![Call::claims(std::slice::from_ref(&claim))]
+            vec![claim.clone()]
         }
         _ if status.progress().get(period).is_some_and(|progress| progress.paid > 0) => Vec::new(),
         _ => bail!(
@@ -225,7 +234,7 @@ fn submit_claim(path: &Path, session: &Session) -> Result<Report> {
             status.word()
         ),
     };
-    send_all(claim.policy, &calls, key, earlier, session)
+    send_all(claim.policy, &[], &claims, submitters, session)
 }
 
 fn prove(

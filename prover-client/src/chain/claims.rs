@@ -1,0 +1,65 @@
+//! Getting claims and notices in, with whatever funds there are to advance their fee.
+
+use super::{Call, Chain, Receipt};
+use crate::{keys::Key, Account};
+use anyhow::Result;
+use parasol_files::output;
+use parasol_policy::Claim;
+
+/// Claims in one transaction. A block must have room for a batch at its worst, so half the most
+/// that the chain allows fills blocks better.
+pub const BATCH: usize = parasol_claim::MAX_BATCH as usize / 2;
+
+/// An account cannot advance a fee.
+#[derive(Debug, thiserror::Error)]
+#[error("{0} needs funds for the fee")]
+pub(super) struct Unaffordable(pub Account);
+
+/// Whether nothing was sent because the account cannot advance the fee.
+fn is_unaffordable(result: &Result<Receipt>) -> bool {
+    result.as_ref().is_err_and(|error| error.is::<Unaffordable>())
+}
+
+fn warn_of_fallback(from: &Key, to: &Key) {
+    let [from, to] = [from, to].map(Key::account);
+    output::note(format_args!(
+        "warning: {from} cannot advance the fee, so {to} submits, in public view"
+    ));
+}
+
+impl Chain {
+    /// Submits a call from `key`, or from `fallback` if `key` cannot advance the fee.
+    pub fn submit_or(&self, key: &Key, fallback: Option<Key>, call: &Call) -> Result<Receipt> {
+        let result = self.submit(key, call);
+        let Some(other) = fallback.filter(|_| is_unaffordable(&result)) else { return result };
+        warn_of_fallback(key, &other);
+        self.submit(&other, call)
+    }
+
+    /// Submits claims in the largest batches whose fee `key` can advance. If it cannot advance one
+    /// claim's, the key that `fallback` gives for that claim submits. `each` gets every result.
+    pub fn submit_claims(
+        &self,
+        key: &Key,
+        fallback: &dyn Fn(&Claim) -> Option<Key>,
+        mut claims: &[Claim],
+        each: &mut dyn FnMut(Result<Receipt>),
+    ) {
+        let mut size = BATCH;
+        while let Some(first) = claims.first() {
+            let mut count = size.min(claims.len());
+            let result = self.submit(key, &Call::claims(&claims[..count]));
+            match is_unaffordable(&result).then(|| (count, fallback(first))) {
+                Some((2.., _)) => (size, count) = (count / 2, 0),
+                Some((_, Some(other))) => {
+                    warn_of_fallback(key, &other);
+                    count = claims.iter().take_while(|claim| claim.policy == first.policy).count();
+                    self.submit_claims(&other, &|_| None, &claims[..count], each);
+                    size = BATCH;
+                }
+                _ => each(result),
+            }
+            claims = &claims[count..];
+        }
+    }
+}
