@@ -14,7 +14,7 @@ use crate::status::{moment, Status};
 use crate::{keys::Key, to_hex};
 use anyhow::{Context, Result};
 use parasol_files::{coins::Coins, either, output::Report, strings::Strings, time};
-use parasol_policy::{Claim, Ending, Millis, PolicyId, Stage};
+use parasol_policy::{Balance, Claim, Ending, Millis, PolicyId, Stage};
 use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -81,6 +81,47 @@ impl Outline {
         let window = |period| ClaimWindow { end: policy.end_of(period), deadline: period.deadline };
         Self { id: policy.id, periods: policy.periods.iter().map(window).collect() }
     }
+
+    /// The periods that are over, unresolved and close to their deadline, each with that deadline.
+    fn near_deadlines(&self, memory: &Memory) -> Vec<(usize, Millis)> {
+        let now = time::now();
+        let is_near = |(index, period): &(usize, &ClaimWindow)| {
+            let left = (period.deadline / 1000) as i64 - now;
+            period.end < now
+                && (0..=WARNING_MILLIS as i64 / 1000).contains(&left)
+                && !memory.resolved.contains(&(self.id, *index))
+        };
+        let near = self.periods.iter().enumerate().filter(is_near);
+        near.map(|(index, period)| (index, period.deadline)).collect()
+    }
+}
+
+/// What a round has to go on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum View {
+    /// A recent finalised block.
+    Finalised,
+    /// The best block of a node that is stale or has lost finality. Deadlines run on, so claims are
+    /// still made, but the round fails and nothing of it is remembered.
+    Doubtful,
+    /// Nothing.
+    None,
+}
+
+/// What an expired period, which paid `paid`, may have lost.
+fn missed(dossier: &DossierOf<impl Form>, period: usize, paid: Balance) -> Option<String> {
+    let policy = &dossier.policy;
+    let kept = policy.periods.get(period)?.requests.iter().map(|request| dossier.kept(request));
+    let answers: Vec<_> = kept.filter_map(|kept| kept.ok().flatten()).collect();
+    let Some(attestations) = claim::attestations(&answers) else {
+        let loss = "its deadline passed before its notice refunded the premium";
+        return (paid == 0).then(|| loss.into());
+    };
+    let Ok(reading) = claim::read(policy, period, &attestations) else {
+        return (paid == 0).then(|| "its deadline passed before its index was read".into());
+    };
+    let owed = policy.payouts.tiers[reading.tier.ok()?].1 .0.checked_sub(paid)?;
+    (owed > 0).then(|| format!("its deadline passed before a claim of {} landed", Coins(owed)))
 }
 
 impl Watcher<'_> {
@@ -154,21 +195,11 @@ impl Watcher<'_> {
         let submit = |call: &Call| self.chain.submit_or(self.key, fallback.clone(), call);
         self.chain.ensure_is(&dossier.policy.genesis)?;
         let status = Status::read(state, &id)?;
-        for (index, (progress, period)) in
-            status.progress().iter().zip(&dossier.policy.periods).enumerate()
-        {
+        for (index, progress) in status.progress().iter().enumerate() {
             let is_news = progress.ending.is_some() && memory.resolved.insert((id, index));
-            let is_unread = || !matches!(dossier.kept(&period.requests[0]), Ok(Some(_)));
-            if is_news
-                && progress.ending == Some(Ending::Expired)
-                && progress.paid == 0
-                && is_unread()
-            {
-                self.say(
-                    "missed",
-                    Some((id, index)),
-                    "its deadline passed before its index was read".into(),
-                );
+            if is_news && progress.ending == Some(Ending::Expired) {
+                let missed = missed(dossier, index, progress.paid);
+                missed.into_iter().for_each(|loss| self.say("missed", Some((id, index)), loss));
             }
         }
         let policy = match status {
@@ -213,77 +244,83 @@ impl Watcher<'_> {
         Ok(())
     }
 
+    /// Follows the claims that `key` has in flight, and says whether they are all finalised.
+    fn finish_claims(&self, key: &Key, round: &mut Round) -> bool {
+        let earlier = self.chain.ensure_secret(key).and_then(|()| self.chain.finish_claims(key));
+        let earlier = self.note(earlier, None, round);
+        earlier.iter().flatten().for_each(|receipt| self.announce(receipt));
+        earlier.is_some()
+    }
+
+    fn view(&self, round: &mut Round) -> View {
+        if self.finish_claims(self.key, round)
+            && self.note(self.chain.ensure_fresh(), None, round).is_some()
+        {
+            return View::Finalised;
+        }
+        // Until the earlier claims are in blocks, no claim is made.
+        match self.chain.has_none_waiting(&self.key.account()) {
+            Ok(true) => View::Doubtful,
+            _ => View::None,
+        }
+    }
+
     /// Does all that can be done now.
     pub fn round(&self, memory: &mut Memory) -> Round {
-        let (mut round, mut claims, mut seen, mut at_risk) =
-            (Round::default(), Vec::new(), BTreeSet::new(), Vec::new());
-        let earlier =
-            self.chain.ensure_secret(self.key).and_then(|()| self.chain.finish_claims(self.key));
-        let earlier = self.note(earlier, None, &mut round);
-        earlier.iter().flatten().for_each(|receipt| self.announce(receipt));
-        // Deadlines run on while finality is lost. Once the earlier claims are in blocks, the round
-        // goes on from the best block, and remembers nothing of it. Until then no claim is made.
-        let unfinalised =
-            earlier.is_none() && self.chain.has_none_waiting(&self.key.account()).unwrap_or(false);
-        let (mut online, mut provisional) =
-            (earlier.is_some() || unfinalised, unfinalised.then(|| memory.clone()));
+        let (mut round, mut claims, mut at_risk) = (Round::default(), Vec::new(), Vec::new());
+        let (mut view, mut fallbacks) = (self.view(&mut round), BTreeMap::new());
+        let mut provisional = (view == View::Doubtful).then(|| memory.clone());
         let memory = provisional.as_mut().unwrap_or(memory);
-        let state = || if unfinalised { self.chain.best_state() } else { self.chain.state() };
-        let mut fallbacks = BTreeMap::new();
         self.providers.forgive();
         for path in self.note(policy_files(self.folder), None, &mut round).unwrap_or_default() {
             let Some(dossier) = self.note(data::open(&path), None, &mut round) else { continue };
             let (policy, failures) =
                 (either!(&dossier, dossier => Outline::of(dossier)), round.failures);
-            if !seen.insert(policy.id) || memory.ended.contains(&policy.id) {
+            if fallbacks.contains_key(&policy.id) || memory.ended.contains(&policy.id) {
                 continue;
             }
             let fallback = either!(&dossier, dossier => self.derived_key(&dossier.policy));
-            if let Some(key) = fallback.filter(|_| online) {
-                let earlier = self.note(self.chain.finish_claims(&key), None, &mut round);
-                earlier.iter().flatten().for_each(|receipt| self.announce(receipt));
-                fallbacks.insert(policy.id, key);
+            if let Some(key) = fallback.as_ref().filter(|_| view == View::Finalised) {
+                self.finish_claims(key, &mut round);
             }
-            let state = online.then(|| self.note(state(), None, &mut round)).flatten();
-            online = state.is_some();
+            fallbacks.insert(policy.id, fallback);
+            let state = match view {
+                View::Finalised => self.note(self.chain.state(), None, &mut round),
+                View::Doubtful => self.note(self.chain.best_state(), None, &mut round),
+                View::None => None,
+            };
             if let Some(state) = state {
                 let tended = either!(&dossier, dossier => {
                     self.tend(dossier, &state, memory, &mut claims, &mut round)
                 });
                 self.note(tended.with_context(|| to_hex(policy.id)), None, &mut round);
+            } else {
+                view = View::None;
             }
-            if !memory.ended.contains(&policy.id) {
-                round.live += 1;
-                let (now, claiming) = (time::now(), |index| {
-                    claims.iter().any(|claim: &Claim| {
-                        (claim.policy, usize::from(claim.period)) == (policy.id, index)
-                    })
-                });
-                for (index, period) in policy.periods.iter().enumerate() {
-                    let is_near = (0..=WARNING_MILLIS as i64 / 1000)
-                        .contains(&((period.deadline / 1000) as i64 - now))
-                        && period.end < now;
-                    if is_near
-                        && !memory.resolved.contains(&(policy.id, index))
-                        && (claiming(index) || !online || round.failures > failures)
-                    {
-                        at_risk.push((policy.id, index, period.deadline, claiming(index)));
-                    }
+            if memory.ended.contains(&policy.id) {
+                continue;
+            }
+            round.live += 1;
+            let is_in_trouble = view != View::Finalised || round.failures > failures;
+            for (period, deadline) in policy.near_deadlines(memory) {
+                let is_own =
+                    |claim: &Claim| (claim.policy, claim.period.into()) == (policy.id, period);
+                let is_claimed = claims.iter().any(is_own);
+                if is_claimed || is_in_trouble {
+                    at_risk.push((policy.id, period, deadline, is_claimed));
                 }
             }
         }
         let failures = round.failures;
-        let fallback = |claim: &Claim| fallbacks.get(&claim.policy).cloned();
+        let fallback = |claim: &Claim| fallbacks.get(&claim.policy).cloned().flatten();
         self.chain
             .submit_claims(self.key, &fallback, &claims, &mut |sent| self.tell(sent, &mut round));
-        for (id, period, deadline, _) in
-            at_risk.into_iter().filter(|(.., claimed)| !claimed || round.failures > failures)
-        {
-            self.say(
-                "warning",
-                Some((id, period)),
-                format!("unresolved, and any claim is lost after {}", moment(deadline)),
-            );
+        for (id, period, deadline, is_claimed) in at_risk {
+            if !is_claimed || round.failures > failures {
+                let warning =
+                    format!("unresolved, and any claim is lost after {}", moment(deadline));
+                self.say("warning", Some((id, period)), warning);
+            }
         }
         round
     }

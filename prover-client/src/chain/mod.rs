@@ -2,6 +2,7 @@
 
 mod calls;
 mod claims;
+mod freshness;
 mod journal;
 mod receipt;
 mod signed;

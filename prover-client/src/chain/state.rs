@@ -232,8 +232,13 @@ impl State<'_> {
     pub fn clock(&self) -> Result<Millis> {
         match self.insurance::<Pause>("Paused", &[])? {
             Some(pause) => Ok(pause.at),
-            None => Ok(self.insurance("Now", &[])?.unwrap_or(0)),
+            None => self.time(),
         }
+    }
+
+    /// The block's own time; zero at genesis.
+    pub fn time(&self) -> Result<Millis> {
+        Ok(self.insurance("Now", &[])?.unwrap_or(0))
     }
 
     /// What is kept for an account because it was too little to open it.

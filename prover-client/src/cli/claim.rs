@@ -160,11 +160,17 @@ fn submit_policy(
             claim::due_periods(policy, live, state.clock()?)
         }
         Status::Ended(_) => Vec::new(),
-        _ => bail!("the policy is {}, so nothing can be claimed", status.word()),
+        _ => {
+            chain.ensure_fresh()?;
+            bail!("the policy is {}, so nothing can be claimed", status.word())
+        }
     };
     let due: Vec<_> =
         due.into_iter().filter(|index| chosen.is_none_or(|chosen| chosen == *index)).collect();
     let (Status::Live(live), [_, ..]) = (&status, &due[..]) else {
+        if let Status::Live(_) = status {
+            chain.ensure_fresh()?;
+        }
         let progress = status.progress();
         let wanted = || {
             progress
