@@ -7,7 +7,7 @@ pub use crate::chain::BATCH;
 
 use crate::chain::{Call, Chain, Receipt, State};
 use crate::claim::{self, Action};
-use crate::data::{self, DossierOf, Providers};
+use crate::data::{self, DossierOf, Providers, Signers};
 use crate::form::Form;
 use crate::policy_file::PolicyOf;
 use crate::status::{moment, Status};
@@ -185,7 +185,7 @@ impl Watcher<'_> {
     /// Deals with one policy, and adds its claims to `claims`.
     fn tend(
         &self,
-        dossier: &DossierOf<impl Form>,
+        dossier: &mut DossierOf<impl Form>,
         state: &State,
         memory: &mut Memory,
         claims: &mut Vec<Claim>,
@@ -198,6 +198,7 @@ impl Watcher<'_> {
         for (index, progress) in status.progress().iter().enumerate() {
             let is_news = progress.ending.is_some() && memory.resolved.insert((id, index));
             if is_news && progress.ending == Some(Ending::Expired) {
+                dossier.signers = Some(Signers::read(&dossier.policy, state)?);
                 let missed = missed(dossier, index, progress.paid);
                 missed.into_iter().for_each(|loss| self.say("missed", Some((id, index)), loss));
             }
@@ -273,7 +274,9 @@ impl Watcher<'_> {
         let memory = provisional.as_mut().unwrap_or(memory);
         self.providers.forgive();
         for path in self.note(policy_files(self.folder), None, &mut round).unwrap_or_default() {
-            let Some(dossier) = self.note(data::open(&path), None, &mut round) else { continue };
+            let Some(mut dossier) = self.note(data::open(&path), None, &mut round) else {
+                continue;
+            };
             let (policy, failures) =
                 (either!(&dossier, dossier => Outline::of(dossier)), round.failures);
             if fallbacks.contains_key(&policy.id) || memory.ended.contains(&policy.id) {
@@ -290,7 +293,7 @@ impl Watcher<'_> {
                 View::None => None,
             };
             if let Some(state) = state {
-                let tended = either!(&dossier, dossier => {
+                let tended = either!(&mut dossier, dossier => {
                     self.tend(dossier, &state, memory, &mut claims, &mut round)
                 });
                 self.note(tended.with_context(|| to_hex(policy.id)), None, &mut round);

@@ -117,22 +117,24 @@ impl State<'_> {
         self.insurance("Outcomes", &blake2_key(id))
     }
 
-    /// Every policy that is offered or open and that `wanted` picks.
-    pub fn policies(
+    /// The entries of one of the insurance pallet's maps that `pick` keeps. It gets each one's
+    /// storage key and value.
+    fn entries<V: Decode, T>(
         &self,
-        wanted: impl Fn(&Policy<Account>) -> bool,
-    ) -> Result<Vec<(PolicyId, Policy<Account>)>> {
+        map: &str,
+        pick: impl Fn(&[u8], V) -> Result<Option<T>>,
+    ) -> Result<Vec<T>> {
         #[derive(serde::Deserialize)]
         struct Values {
             changes: Vec<(String, Option<String>)>,
         }
         let (prefix, block) =
-            (to_hex(self.checked_prefix("Insurance", "Policies")?), self.at.block_hash());
-        let (mut policies, mut after) = (Vec::new(), None);
+            (to_hex(self.checked_prefix("Insurance", map)?), self.at.block_hash());
+        let (mut entries, mut after) = (Vec::new(), None);
         loop {
             let keys: Vec<String> =
                 self.chain.rpc("state_getKeysPaged", json!([prefix, PAGE, after, block]))?;
-            let Some(last) = keys.last() else { return Ok(policies) };
+            let Some(last) = keys.last() else { return Ok(entries) };
             ensure!(
                 after.replace(last.clone()).is_none_or(|before| before < *last),
                 "the node lists its storage out of order"
@@ -140,15 +142,30 @@ impl State<'_> {
             let pages: Vec<Values> =
                 self.chain.rpc("state_queryStorageAt", json!([keys, block]))?;
             for (key, value) in pages.into_iter().flat_map(|page| page.changes) {
-                let policy = Policy::decode_all(&mut &from_hex(&value.unwrap_or_default())?[..])?;
-                if wanted(&policy) {
-                    policies.push((
-                        *from_hex(&key)?.last_chunk().context("a storage key is too short")?,
-                        policy,
-                    ));
-                }
+                let value = V::decode_all(&mut &from_hex(&value.unwrap_or_default())?[..])?;
+                entries.extend(pick(&from_hex(&key)?, value)?);
             }
         }
+    }
+
+    /// Every policy that is offered or open and that `wanted` picks.
+    pub fn policies(
+        &self,
+        wanted: impl Fn(&Policy<Account>) -> bool,
+    ) -> Result<Vec<(PolicyId, Policy<Account>)>> {
+        self.entries("Policies", |key, policy| {
+            let id = *key.last_chunk().context("a storage key is too short")?;
+            Ok(wanted(&policy).then_some((id, policy)))
+        })
+    }
+
+    /// The keys that may sign for a source, unless its provider is revoked.
+    pub fn keys_of(&self, source: &Source) -> Result<Vec<PublicKey>> {
+        self.entries("ProviderKeys", |key, owner| {
+            // The names of the pallet and the map, and the key's hash.
+            let key = PublicKey::decode_all(&mut key.get(48..).unwrap_or_default())?;
+            Ok(source.is_served_by(owner).then_some(key))
+        })
     }
 
     /// An insurer's standing and totals.

@@ -168,6 +168,6 @@ impl Args {
     }
 
     pub fn run(self, session: &Session) -> Result<Report> {
-        either!(data::open(&self.policy)?, dossier => self.audit(&dossier, session))
+        either!(session.dossier(&self.policy)?, dossier => self.audit(&dossier, session))
     }
 }

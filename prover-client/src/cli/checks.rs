@@ -1,6 +1,6 @@
 //! What a party checks of a policy file before it agrees.
 
-use crate::session::Session;
+use crate::session::{cause, warn, Session};
 use anyhow::{ensure, Result};
 use parasol::form::Form;
 use parasol::policy_file::{AnyPolicy, PolicyFile, PolicyOf};
@@ -58,9 +58,7 @@ impl Checks {
         match session.state_of(policy) {
             Ok(state) => state.check_key(policy.key, &policy.string, session.strings())?,
             Err(error) => {
-                output::note(format_args!(
-                    "warning: the chain's verifying key is not checked; {error:#}"
-                ));
+                warn(&[format!("the chain's verifying key is not checked: {}", cause(&error))]);
                 return Ok(false);
             }
         }

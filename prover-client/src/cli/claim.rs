@@ -282,7 +282,7 @@ impl Command {
             }
             Self::Prove { policy, period, out, providers } => {
                 document::ensure_absent(&out)?;
-                either!(data::open(&policy)?, dossier => {
+                either!(session.dossier(&policy)?, dossier => {
                     prove(&dossier, period, &out, &providers, session)
                 })
             }

@@ -1,8 +1,8 @@
 //! `parasol data`.
 
-use crate::session::Session;
+use crate::session::{warn, Session};
 use anyhow::{ensure, Context, Result};
-use parasol::data::{self, DossierOf, Providers};
+use parasol::data::{DossierOf, Providers};
 use parasol::form::Form;
 use parasol::policy_file::{AnyPolicy, PolicyOf};
 use parasol::{claim, rounded};
@@ -128,10 +128,13 @@ fn request(
 
 fn add(dossier: &DossierOf<impl Form>, answer: &Path, session: &Session) -> Result<Report> {
     let (period, source) = dossier.add(&AnswerOf::load(answer)?, session.strings())?;
+    let provider = dossier.policy.cover.sources[source].provider();
+    let doubt = dossier.signers.as_ref().and_then(|signers| signers.doubt(provider));
+    doubt.iter().for_each(|doubt| warn(&[format!("the signer is not checked: {doubt}")]));
     let (period, source) = (period + 1, source + 1);
     Ok(Report {
         text: format!("Kept the answer for period {period}, source {source}"),
-        json: json!({ "period": period, "source": source }),
+        json: json!({ "period": period, "source": source, "signer_checked": doubt.is_none() }),
     })
 }
 
@@ -139,7 +142,7 @@ impl Command {
     pub fn run(self, session: &Session) -> Result<Report> {
         match self {
             Self::Fetch { policy, period, refresh, providers } => {
-                either!(data::open(&policy)?, dossier => {
+                either!(session.dossier(&policy)?, dossier => {
                     fetch(&dossier, period, &providers, refresh, session)
                 })
             }
@@ -147,7 +150,7 @@ impl Command {
                 either!(AnyPolicy::load(&policy)?, policy => request(&policy, period, source, &out))
             }
             Self::Add { policy, answer } => {
-                either!(data::open(&policy)?, dossier => add(&dossier, &answer, session))
+                either!(session.dossier(&policy)?, dossier => add(&dossier, &answer, session))
             }
             Self::Audit(args) => args.run(session),
         }

@@ -3,7 +3,7 @@
 use crate::quote::Reading;
 use crate::session::{warn, Session};
 use anyhow::{ensure, Context, Result};
-use parasol::data::{self, DossierOf, Providers};
+use parasol::data::{DossierOf, Providers};
 use parasol::form::Form;
 use parasol::quote::Quote;
 use parasol::report;
@@ -64,7 +64,7 @@ impl Args {
             (!self.history.is_empty()).then(|| self.reading.read(&self.history)).transpose()?;
         let page = match &self.policy {
             Some(path) => {
-                either!(data::open(path)?, dossier => self.of_policy(&dossier, history, session))?
+                either!(session.dossier(path)?, dossier => self.of_policy(&dossier, history, session))?
             }
             None => {
                 let terms = self.terms.as_deref().map(TermsFile::load).transpose()?;

@@ -2,14 +2,16 @@
 
 use anyhow::{Context, Result};
 use clap::builder::BoolishValueParser;
-use parasol::chain::{Call, Chain, Receipt, State};
+use parasol::chain::{Call, Chain, Failure, Receipt, State};
+use parasol::data::{self, AnyDossier, DossierOf, Signers};
 use parasol::form::Form;
 use parasol::keys::{self, Key};
 use parasol::policy_file::{AnyPolicy, PolicyOf};
 use parasol::to_hex;
+use parasol_claim::PublicKey;
 use parasol_files::output::{self, Report};
 use parasol_files::{coins::Coins, either, strings::Strings};
-use parasol_policy::PolicyId;
+use parasol_policy::{PolicyId, ProviderId};
 use serde_json::{json, Value};
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
@@ -54,8 +56,18 @@ pub struct Options {
     /// the waiting transaction.
     #[arg(long, global = true, default_value = "0", value_name = "AMOUNT")]
     tip: Coins,
+    /// A provider's key from `parasol chain show`, for when there is no node to ask.
+    #[arg(long, global = true, env = "PARASOL_PROVIDER_KEYS", value_name = "NUMBER=KEY")]
+    #[arg(value_delimiter = ',', value_parser = numbered_key)]
+    provider_key: Vec<(ProviderId, PublicKey)>,
     #[command(flatten)]
     strings: Strings,
+}
+
+fn numbered_key(text: &str) -> Result<(ProviderId, PublicKey)> {
+    let (number, key) =
+        text.split_once('=').context("write the provider's number first, as 0=KEY")?;
+    Ok((number.parse()?, key.parse()?))
 }
 
 pub struct Session {
@@ -72,6 +84,14 @@ pub struct Named {
 impl Named {
     pub fn of(file: AnyPolicy) -> Self {
         Self { id: either!(&file, policy => policy.id), file: Some(file) }
+    }
+}
+
+/// Why there is no state, for a command that was to send nothing.
+pub fn cause(error: &anyhow::Error) -> String {
+    match error.downcast_ref() {
+        Some(Failure::NotSent(cause)) => cause.clone(),
+        _ => format!("{error:#}"),
     }
 }
 
@@ -147,6 +167,18 @@ impl Session {
     pub fn policy(&self, path: &Path) -> Result<AnyPolicy> {
         let policy = AnyPolicy::load(path)?;
         self.chain()?.ensure_is(either!(&policy, policy => &policy.genesis)).map(|()| policy)
+    }
+
+    /// Opens a policy file and its answers, with its providers' keys.
+    pub fn dossier(&self, path: &Path) -> Result<AnyDossier> {
+        let mut dossier = data::open(path)?;
+        either!(&mut dossier, DossierOf { policy, signers, .. } => {
+            *signers = Some(match self.state_of(policy) {
+                Ok(state) => Signers::read(policy, &state)?,
+                Err(error) => Signers::given(policy, &self.options.provider_key, &cause(&error)),
+            })
+        });
+        Ok(dossier)
     }
 
     pub fn named(&self, name: &Path) -> Result<Named> {

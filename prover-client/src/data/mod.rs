@@ -1,20 +1,22 @@
 //! Checking providers' answers, and keeping them beside the policy file.
 
+mod kept;
 mod service;
+mod signers;
 mod sunlight;
 
 pub use crate::printable;
 pub use service::Providers;
+pub use signers::Signers;
 
 use crate::cover::{Source, ValueSource};
 use crate::form::{AnswerFor, Form};
 use crate::policy_file::{AnyPolicy, PolicyOf};
 use anyhow::{bail, ensure, Context, Result};
 use parasol_claim::{AnswerOf, PublicKey, Query};
-use parasol_files::document::{self, Document, Either};
+use parasol_files::document::{Document, Either};
 use parasol_files::strings::Strings;
 use parasol_policy::ProviderId;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// Checks that `answer` answers `request`: its signature and, for data, its commitment.
@@ -46,6 +48,9 @@ pub fn open(path: &Path) -> Result<AnyDossier> {
 pub struct DossierOf<S: Form> {
     /// The policy.
     pub policy: PolicyOf<S>,
+    /// Its providers' keys. Without them no signer is checked, and any service is sent the site,
+    /// except by [`Self::answers_signed_by`].
+    pub signers: Option<Signers>,
     folder: PathBuf,
 }
 
@@ -56,22 +61,33 @@ impl<S: Form> DossierOf<S> {
     }
 
     fn at(path: &Path, policy: PolicyOf<S>) -> Self {
-        Self { policy, folder: path.with_added_extension("data") }
+        Self { policy, signers: None, folder: path.with_added_extension("data") }
     }
 
-    fn path(&self, request: &S::Request) -> PathBuf {
-        self.folder.join(format!("{}.json", hex::encode(&request.digest()[..8])))
+    /// The keys of the provider that `request` is for, and its number.
+    fn signers_of(&self, request: &S::Request) -> Option<(&Signers, ProviderId)> {
+        let mut periods = self.policy.periods.iter();
+        let source =
+            periods.find_map(|period| period.requests.iter().position(|own| own == request));
+        self.signers.as_ref().zip(Some(self.policy.cover.sources.get(source?)?.provider()))
     }
 
-    /// The kept answer to a request, if there is one.
+    /// The kept answer to a request, if there is one. Where the provider's keys are not known, only
+    /// the signer of the first counts, so that no later one can hide it.
     pub fn kept(&self, request: &S::Request) -> Result<Option<AnswerFor<S>>> {
-        let path = self.path(request);
-        path.exists()
-            .then(|| AnswerOf::load(&path).context("fetch or add that answer again"))
-            .transpose()
+        match self.signers_of(request).filter(|(signers, id)| signers.doubt(*id).is_none()) {
+            Some((signers, id)) => {
+                kept::choose(&self.folder, request, &|key| signers.check(id, key))
+            }
+            None => {
+                let first = kept::first_signer(&self.folder, request);
+                let is_first = |key: &PublicKey| (first == Some(*key)).then_some(());
+                kept::choose(&self.folder, request, &|key| is_first(key).context("another signed"))
+            }
+        }
     }
 
-    /// Checks an answer and keeps it, in place of any earlier one.
+    /// Checks an answer and its signer, and keeps it beside any earlier one.
     pub fn keep(
         &self,
         request: &S::Request,
@@ -79,8 +95,10 @@ impl<S: Form> DossierOf<S> {
         strings: &Strings,
     ) -> Result<()> {
         check(answer, request, strings)?;
-        document::make_folder(&self.folder)?;
-        document::replace(&self.path(request), |file| Ok(file.write_all(&answer.to_json()?)?))
+        if let Some((signers, provider)) = self.signers_of(request) {
+            signers.check(provider, &answer.signer())?;
+        }
+        kept::add(&self.folder, request, answer)
     }
 
     /// Keeps an answer under the request that it is for, and returns that period and source.
@@ -115,17 +133,29 @@ impl<S: Form> DossierOf<S> {
         Ok(answers)
     }
 
-    fn fetch(
+    /// Asks a provider, once its service has proved a key that may see the site.
+    fn ask(
         &self,
         request: &S::Request,
         provider: ProviderId,
         providers: &Providers,
-        strings: &Strings,
     ) -> Result<AnswerFor<S>> {
-        let answer = providers.ask(provider, request)?;
-        self.keep(request, &answer, strings)
-            .with_context(|| format!("provider {provider}'s answer is wrong"))?;
-        Ok(answer)
+        match &self.signers {
+            Some(signers) => providers
+                .ask_holder(provider, request, &|key| signers.check_recipient(provider, key)),
+            None => providers.ask(provider, request),
+        }
+    }
+
+    fn keep_fetched(
+        &self,
+        request: &S::Request,
+        provider: ProviderId,
+        answer: &AnswerFor<S>,
+        strings: &Strings,
+    ) -> Result<()> {
+        self.keep(request, answer, strings)
+            .with_context(|| format!("provider {provider}'s answer is wrong"))
     }
 
     /// A period's answers: kept ones unless `refresh`, and the rest from the providers.
@@ -145,13 +175,15 @@ impl<S: Form> DossierOf<S> {
                     providers.is_numbered(provider) || sources.iter().all(|source| source.provider() == provider),
                     "this policy has several providers; give provider {provider}'s address with --provider {provider}=URL"
                 );
-                self.fetch(request, provider, providers, strings)
+                let answer = self.ask(request, provider, providers)?;
+                self.keep_fetched(request, provider, &answer, strings)?;
+                Ok(self.kept(request)?.unwrap_or(answer))
             }
         })
     }
 
     /// A period's answers, under keys that `serves` accepts for each source. A request holds the
-    /// site, so a service is asked for its key before it is sent one.
+    /// site, so a service must prove such a key before it is sent one.
     pub fn answers_signed_by(
         &self,
         serves: &dyn Fn(usize, &PublicKey) -> Result<()>,
@@ -160,13 +192,13 @@ impl<S: Form> DossierOf<S> {
         strings: &Strings,
     ) -> Result<Vec<AnswerFor<S>>> {
         self.gather(period, |source, request, provider| {
-            let served = |answer: AnswerFor<S>| serves(source, &answer.signer()).map(|()| answer);
-            match self.kept(request).and_then(|kept| kept.map(served).transpose()) {
+            let serves = |key: &PublicKey| serves(source, key);
+            match kept::choose(&self.folder, request, &serves) {
                 Ok(Some(answer)) => Ok(answer),
                 Err(error) if providers.urls.is_empty() => Err(error),
                 _ => {
-                    serves(source, &providers.key(provider)?)?;
-                    served(self.fetch(request, provider, providers, strings)?)
+                    let answer = providers.ask_holder(provider, request, &serves)?;
+                    self.keep_fetched(request, provider, &answer, strings).map(|()| answer)
                 }
             }
         })

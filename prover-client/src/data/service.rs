@@ -2,7 +2,7 @@
 
 use crate::printable;
 use anyhow::{anyhow, ensure, Context, Result};
-use parasol_claim::{AnswerOf, PublicKey, Query};
+use parasol_claim::{identity::Challenge, AnswerOf, PublicKey, Query};
 use parasol_files::{document::Document, text};
 use parasol_policy::ProviderId;
 use std::collections::BTreeSet;
@@ -62,16 +62,34 @@ impl Providers {
         self.silent().clear();
     }
 
-    /// The key that a provider's service says it signs with.
+    /// The key that the service at a provider's address proves that it holds.
     pub fn key(&self, provider: ProviderId) -> Result<PublicKey> {
-        let body =
-            self.exchange(provider, |agent, url| agent.get(format!("{url}/health")).call())?;
-        let health: serde_json::Value = serde_json::from_slice(&body).unwrap_or_default();
-        let key = health["key"].as_str().and_then(|key| key.parse().ok());
-        key.with_context(|| format!("provider {provider}'s address is not that of a provider"))
+        let challenge = Challenge::new(self.url(provider)?, &mut rand::rngs::OsRng);
+        let body = serde_json::to_vec(&challenge)?;
+        let reply = self.exchange(provider, |agent, url| {
+            agent
+                .post(format!("{url}/v1/identity"))
+                .content_type("application/json")
+                .send(&body[..])
+        })?;
+        let key = serde_json::from_slice(&reply).ok().and_then(|reply| challenge.holder(&reply));
+        key.with_context(|| format!("the service at provider {provider}'s address proves no key"))
     }
 
-    /// A provider's answer to a request.
+    /// As [`Self::ask`], from a service that first proves a key which `is_trusted`. Any other is
+    /// sent neither the request nor the token.
+    pub fn ask_holder<R: Query + Document>(
+        &self,
+        provider: ProviderId,
+        request: &R,
+        is_trusted: &dyn Fn(&PublicKey) -> Result<()>,
+    ) -> Result<AnswerOf<R::Datum>> {
+        is_trusted(&self.key(provider)?)?;
+        let answer = self.ask(provider, request)?;
+        is_trusted(&answer.signer()).map(|()| answer)
+    }
+
+    /// The answer of whoever is at a provider's address.
     pub fn ask<R: Query + Document>(
         &self,
         provider: ProviderId,
@@ -144,7 +162,13 @@ impl Providers {
                 Ok((status, body)) => {
                     let reply =
                         serde_json::from_slice::<serde_json::Value>(&body).unwrap_or_default();
-                    let reason = reply["error"].as_str().map_or(status.to_string(), printable);
+                    let reason = match reply["error"].as_str() {
+                        Some(reason) => printable(reason),
+                        None if status == 404 => "it is no provider, or one that must upgrade to \
+                                                  prove its key"
+                            .into(),
+                        None => status.to_string(),
+                    };
                     (
                         anyhow!("provider {provider} refused: {reason}"),
                         status.is_server_error() || status == 429,

@@ -44,7 +44,7 @@ impl<S: Form> Readings for DossierOf<S> {
         let so_far = |(request, source): (&S::Request, &S)| {
             let count = request.scope().times.partition_point(|time| *time < until);
             let request = request.shortened(count, Secret::random(&mut rand::rngs::OsRng));
-            let answer = providers.ask(source.provider(), &request)?;
+            let answer = self.ask(&request, source.provider(), providers)?;
             check(&answer, &request, strings).map(|()| answer)
         };
         let answers = period

@@ -1,0 +1,75 @@
+//! Whose answers count for a policy, and who may be sent its site.
+
+use crate::{chain::State, form::Form, policy_file::PolicyOf};
+use anyhow::{bail, ensure, Result};
+use parasol_claim::PublicKey;
+use parasol_files::strings::development_key;
+use parasol_policy::{ProviderId, Source};
+use std::collections::BTreeMap;
+
+/// The keys of a policy's providers, as far as they are known.
+pub struct Signers {
+    keys: BTreeMap<ProviderId, Vec<PublicKey>>,
+    revoked: Vec<ProviderId>,
+    /// Why any others are not known.
+    doubt: String,
+    is_development: bool,
+}
+
+impl Signers {
+    /// From the policy's chain.
+    pub fn read(policy: &PolicyOf<impl Form>, state: &State) -> Result<Self> {
+        let pinned = state.policy(&policy.id)?.map(|live| live.sources).unwrap_or_default();
+        let mut signers = Self::given(policy, &[], "");
+        for (index, provider) in policy.cover.sources.iter().map(Form::provider).enumerate() {
+            let source = pinned.get(index).cloned().unwrap_or(Source { provider, generation: 0 });
+            signers.keys.insert(provider, state.keys_of(&source)?);
+            signers.revoked.extend(state.provider(provider)?.revoked_at.map(|_| provider));
+        }
+        Ok(signers)
+    }
+
+    /// The user's word, where `doubt` says why the chain's cannot be had.
+    pub fn given(
+        policy: &PolicyOf<impl Form>,
+        given: &[(ProviderId, PublicKey)],
+        doubt: &str,
+    ) -> Self {
+        let mut keys = BTreeMap::<_, Vec<_>>::new();
+        given.iter().for_each(|(provider, key)| keys.entry(*provider).or_default().push(*key));
+        let is_development = policy.string == development_key().string;
+        Self { keys, revoked: Vec::new(), doubt: doubt.into(), is_development }
+    }
+
+    /// Why this provider's keys are not known, if they are not.
+    pub fn doubt(&self, provider: ProviderId) -> Option<String> {
+        let doubt = &self.doubt;
+        (!self.keys.contains_key(&provider)).then(|| {
+            format!(
+                "provider {provider}'s key is not known ({doubt}); give a node with --node, or \
+                 the key with --provider-key {provider}=KEY"
+            )
+        })
+    }
+
+    /// Fails if `key` is known not to be the provider's.
+    pub(super) fn check(&self, provider: ProviderId, key: &PublicKey) -> Result<()> {
+        let is_own = self.keys.get(&provider).is_none_or(|keys| keys.contains(key));
+        ensure!(is_own, "{key} is not provider {provider}'s key for this policy");
+        Ok(())
+    }
+
+    /// Fails unless the holder of `key` may be sent the site.
+    pub(super) fn check_recipient(&self, provider: ProviderId, key: &PublicKey) -> Result<()> {
+        ensure!(
+            !self.revoked.contains(&provider),
+            "provider {provider} has been revoked; `parasol policy void` returns the premium"
+        );
+        match self.doubt(provider) {
+            // Every development chain registers that key.
+            Some(_) if self.is_development && *key == PublicKey::DEVELOPMENT => Ok(()),
+            Some(doubt) => bail!(doubt),
+            None => self.check(provider, key),
+        }
+    }
+}
