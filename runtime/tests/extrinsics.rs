@@ -1,5 +1,12 @@
 //! Signed extrinsics through the whole runtime: fees, and the council's powers and limits.
 
+#[path = "extrinsics/finality.rs"]
+mod finality;
+#[path = "extrinsics/hostile_member.rs"]
+mod hostile_member;
+#[path = "extrinsics/pool.rs"]
+mod pool;
+
 use codec::Encode;
 use frame_support::dispatch::GetDispatchInfo;
 use frame_support::traits::{fungible::Inspect, OnInitialize, OnTimestampSet};
@@ -39,8 +46,7 @@ fn run(members: &[Key], test: impl FnOnce()) {
     });
 }
 
-/// Applies a signed call, and returns its result and the fee that left the total issuance.
-fn apply(who: Key, call: impl Into<RuntimeCall>) -> (DispatchResult, Balance) {
+fn signed(who: Key, call: impl Into<RuntimeCall>, tip: Balance) -> UncheckedExtrinsic {
     let extension: TxExtension = (
         frame_system::CheckNonZeroSender::new(),
         frame_system::CheckSpecVersion::new(),
@@ -49,18 +55,18 @@ fn apply(who: Key, call: impl Into<RuntimeCall>) -> (DispatchResult, Balance) {
         frame_system::CheckEra::from(Era::Immortal),
         frame_system::CheckNonce::from(System::account_nonce(who.to_account_id())),
         frame_system::CheckWeight::new(),
-        pallet_transaction_payment::ChargeTransactionPayment::from(0).into(),
+        pallet_transaction_payment::ChargeTransactionPayment::from(tip).into(),
     );
     let payload = SignedPayload::new(call.into(), extension).unwrap();
     let signature = payload.using_encoded(|bytes| who.sign(bytes));
     let (call, extension, _) = payload.deconstruct();
+    UncheckedExtrinsic::new_signed(call, who.to_account_id().into(), signature.into(), extension)
+}
+
+/// Applies a signed call, and returns its result and the fee that left the total issuance.
+fn apply(who: Key, call: impl Into<RuntimeCall>) -> (DispatchResult, Balance) {
     let (issuance, funds) = (Balances::total_issuance(), all_funds());
-    let result = Executive::apply_extrinsic(UncheckedExtrinsic::new_signed(
-        call,
-        who.to_account_id().into(),
-        signature.into(),
-        extension,
-    ));
+    let result = Executive::apply_extrinsic(signed(who, call, 0));
     let fee = match System::read_events_for_pallet::<pallet_transaction_payment::Event<Runtime>>()
         .pop()
     {
@@ -101,45 +107,47 @@ fn enact(ayes: &[Key], call: impl Into<RuntimeCall>) -> Option<DispatchResult> {
     })
 }
 
+/// Synthetic imagery, and terms on it by which Bob pays for Ferdie's cover.
+fn gift(seed: u64) -> (Period<'static>, Terms<AccountId>) {
+    let imagery = Period::new(Keys::smallest(), System::block_hash(0).0, 1, 8, seed);
+    let requests = UpTo::truncate_from(vec![imagery.requests[0].digest()]);
+    let terms = Terms {
+        insuree: Ferdie.to_account_id(),
+        sponsor: Some(Bob.to_account_id()),
+        key: 0,
+        class: imagery.keys.class,
+        providers: UpTo::truncate_from(vec![0]),
+        tiers: UpTo::truncate_from(vec![Tier { threshold: BasisPoints(9000), payout: 100 * UNIT }]),
+        limit: 100 * UNIT,
+        periods: UpTo::truncate_from(vec![PeriodTerms {
+            commitment: imagery.commitment(),
+            requests,
+            deadline: 9000,
+            premium: 0,
+            subsidy: UNIT,
+        }]),
+        members: UpTo::new(),
+        lapses_at: 2000,
+    };
+    (imagery, terms)
+}
+
+fn claim_on(imagery: &Period, policy: PolicyId) -> Claim {
+    let proof = imagery.prove(&imagery.statement(policy, 0, BasisPoints(9000))).unwrap();
+    let endorsements = UpTo::truncate_from(vec![imagery.attestations[0].endorsement()]);
+    Claim { policy, period: 0, tier: 0, endorsements, proof }
+}
+
 #[test]
 fn issuance_changes_only_by_fees_which_valid_claims_and_gifts_do_not_pay() {
     run(&[Alice], || {
-        let imagery = Period::new(Keys::smallest(), System::block_hash(0).0, 1, 8, 0);
-        let requests = UpTo::truncate_from(vec![imagery.requests[0].digest()]);
-        let terms = Terms {
-            insuree: Ferdie.to_account_id(),
-            sponsor: Some(Bob.to_account_id()),
-            key: 0,
-            class: imagery.keys.class,
-            providers: UpTo::truncate_from(vec![0]),
-            tiers: UpTo::truncate_from(vec![Tier {
-                threshold: BasisPoints(9000),
-                payout: 100 * UNIT,
-            }]),
-            limit: 100 * UNIT,
-            periods: UpTo::truncate_from(vec![PeriodTerms {
-                commitment: imagery.commitment(),
-                requests,
-                deadline: 9000,
-                premium: 0,
-                subsidy: UNIT,
-            }]),
-            members: UpTo::new(),
-            lapses_at: 2000,
-        };
+        let (imagery, terms) = gift(0);
         let policy = terms.id(&Alice.to_account_id());
         assert!(matches!(apply(Alice, Insure::offer { terms }), (Ok(()), 1..)));
         assert!(matches!(apply(Bob, Insure::sponsor { policy }), (Ok(()), 1..)));
         assert_eq!(apply(Ferdie, Insure::accept { policy }), (Ok(()), 0));
 
-        let proof = imagery.prove(&imagery.statement(policy, 0, BasisPoints(9000))).unwrap();
-        let claim = Claim {
-            policy,
-            period: 0,
-            tier: 0,
-            endorsements: UpTo::truncate_from(vec![imagery.attestations[0].endorsement()]),
-            proof,
-        };
+        let claim = claim_on(&imagery, policy);
         let mut forged = claim.clone();
         forged.proof[64] ^= 1;
         let (result, fee) = apply(Charlie, Insure::claim { claim: forged });
@@ -228,18 +236,6 @@ fn the_last_validator_and_the_last_member_stay() {
 }
 
 #[test]
-fn the_council_can_hand_lost_finality_to_the_next_validators() {
-    run(&[Alice], || {
-        let restart = || Govern::restart_finality { delay: 5, finalised: 1 };
-        assert_eq!(apply(Alice, restart()).0, Err(DispatchError::BadOrigin));
-        assert_eq!(enact(&[Alice], restart()), Some(Ok(())));
-        Session::on_initialize(2);
-        let change = Grandpa::pending_change().unwrap();
-        assert_eq!((change.delay, change.forced), (5, Some(1)));
-    });
-}
-
-#[test]
 fn no_member_fills_the_councils_table_and_no_stranger_stores_session_keys() {
     run(&[Alice, Bob], || {
         let propose = |who: Key, provider| {
@@ -270,4 +266,10 @@ fn a_block_has_room_for_an_upgrade_and_the_largest_batch() {
         let claim = Claim { policy: [0; 32], period: 0, tier: 0, endorsements, proof: [0; 256] };
         assert!(Insurance::most_weight(&vec![claim; 64]).all_lt(most(Normal)));
     });
+}
+
+#[test]
+fn a_full_block_takes_two_seconds_on_a_processor_that_needs_a_third_more_than_the_weights() {
+    let most = RuntimeBlockWeights::get().max_block.ref_time();
+    assert!(most * 13 / 10 <= 2 * frame_support::weights::constants::WEIGHT_REF_TIME_PER_SECOND);
 }
