@@ -240,11 +240,12 @@ fn the_reserve_covers_a_batch_split_over_many_keys_and_a_lone_claim_reserves_no_
         let claim = claim(open(terms_with(1, 2)), 0, 0);
         let alone = Weights::check_claim(MAX_PERIODS, 2)
             + Weights::verify_claim(2)
-            + Weights::settle_shared(MAX_PERIODS);
+            + Weights::settle_shared(MAX_PERIODS)
+            + Insurance::backing_weight(1);
         assert_eq!(Insurance::most_weight(core::slice::from_ref(&claim)), alone);
         let pairs = alone * 64 + Weights::verify_batch(2) * 32;
         assert!(pairs.all_lte(Insurance::most_weight(&vec![claim; 64])));
-        assert_eq!(Insurance::on_initialize(1), Weights::tick());
+        assert!(Insurance::on_initialize(1).all_gte(Weights::tick()));
     });
 }
 

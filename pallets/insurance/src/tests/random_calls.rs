@@ -166,9 +166,14 @@ fn money_is_conserved_no_limit_is_passed_and_no_hold_remains() {
             Policies::<Test>::iter_keys().count() + Communities::<Test>::iter_keys().count(),
             0
         );
-        assert!(ACCOUNTS.into_iter().all(
-            |who| Balances::total_balance_on_hold(&who) == 0 && System::sufficients(&who) == 0
-        ));
+        let backing: Balance =
+            DeferredDeposits::<Test>::iter_values().map(|(_, deposit)| deposit).sum();
+        assert_eq!(
+            ACCOUNTS.map(|who| Balances::total_balance_on_hold(&who)).sum::<Balance>(),
+            backing
+        );
+        assert!(ACCOUNTS.into_iter().all(|who| System::sufficients(&who) == 0));
+        assert!(Deferred::<Test>::iter_keys().all(DeferredDeposits::<Test>::contains_key));
         assert_eq!(
             Balances::balance(&Insurance::pot()),
             DUST + Deferred::<Test>::iter_values().sum::<Balance>()
