@@ -96,6 +96,7 @@ impl Options {
             (Strings::default(), hex::encode(Secret::random(&mut rand::rngs::OsRng).0));
         strings.find(&strings::development_key().string)?;
         ingest(folder, &path, self.site.degrees, band)?;
+        processes::declare_complete(folder, self.site.degrees, band, "2018-11-01..2019-05-01")?;
         let (node_port, provider_port, token_file) =
             (free_port()?, free_port()?, folder.join("token"));
         std::fs::write(&token_file, &token)?;

@@ -130,26 +130,28 @@ impl Drop for Process {
     }
 }
 
-/// Adds a radiance CSV of that place to the store in `folder`.
-pub fn ingest(
-    folder: &Path,
-    radiance: &Path,
-    [latitude, longitude]: [f64; 2],
-    band: u8,
-) -> Result<()> {
-    let mut command = program("parasol-provider");
-    command
-        .args(["ingest", "--band", &band.to_string(), "--store"])
-        .arg(folder.join("store"))
-        .arg("--")
-        .arg(radiance);
+/// Runs `parasol-provider` on the store in `folder`, for that place.
+fn on_store(folder: &Path, [latitude, longitude]: [f64; 2], command: &mut Command) -> Result<()> {
+    command.env("PARASOL_STORE", folder.join("store"));
     let output = command.env("PARASOL_SITE", format!("{latitude},{longitude}")).output();
     let output = output
         .context("cannot start parasol-provider; install it beside parasol or on the path")?;
     ensure!(
         output.status.success(),
-        "the provider could not ingest the imagery: {}",
+        "the provider could not take in the imagery: {}",
         String::from_utf8_lossy(&output.stderr)
     );
     Ok(())
+}
+
+/// Declares that the store in `folder` has all the imagery of those days that it will get.
+pub(super) fn declare_complete(folder: &Path, place: [f64; 2], band: u8, days: &str) -> Result<()> {
+    let arguments = ["complete", "--band", &band.to_string(), "--days", days];
+    on_store(folder, place, program("parasol-provider").args(arguments))
+}
+
+/// Adds a radiance CSV of that place to the store in `folder`.
+pub fn ingest(folder: &Path, radiance: &Path, place: [f64; 2], band: u8) -> Result<()> {
+    let arguments = ["ingest", "--band", &band.to_string(), "--"];
+    on_store(folder, place, program("parasol-provider").args(arguments).arg(radiance))
 }
