@@ -76,7 +76,7 @@ pub fn check_restart(from: u32, session: &Session) -> Result<()> {
 
 impl Proposal {
     pub fn call(self, session: &Session) -> Result<Call> {
-        let is_development = session.state()?.active_key()?.1.forgeable;
+        let is_development = session.state()?.is_development()?;
         let secret = |key: PublicKey| {
             ensure!(
                 is_development || key != SigningKey::development().public(),
