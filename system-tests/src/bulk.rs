@@ -110,7 +110,7 @@ pub fn send(chain: &Chain, extrinsics: &[Vec<u8>]) {
 pub fn submit<'a>(chain: &Chain, calls: impl IntoIterator<Item = (&'a Key, Call)>) {
     send(chain, &sign(chain, calls));
     let pending = || chain.rpc::<Vec<Value>>("author_pendingExtrinsics", json!([])).unwrap();
-    crate::eventually("the pool is empty", || pending().is_empty().then_some(()));
+    crate::dwindles("the pool is empty", || pending().len());
     let best =
         chain.state_at(chain.rpc("chain_getBlockHash", json!([])).unwrap()).unwrap().number();
     crate::eventually("they are finalised", || {

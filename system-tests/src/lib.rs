@@ -56,6 +56,13 @@ pub fn real_data(name: &str) -> Option<String> {
     Some(path.to_str().unwrap().to_owned())
 }
 
+/// The verifying key `key` under the string's id in `label`, both in hex.
+pub fn relabelled(key: &str, label: &str) -> String {
+    let [mut key, label] = [key, label].map(|text| parasol::from_hex(text).unwrap());
+    key[1..33].copy_from_slice(&label[1..33]);
+    parasol::to_hex(key)
+}
+
 /// An amount in a JSON result.
 pub fn amount(value: &Value) -> u128 {
     value.as_str().unwrap_or_else(|| panic!("{value} is no amount")).parse::<Coins>().unwrap().0
@@ -69,6 +76,15 @@ pub fn eventually<T>(what: &str, mut check: impl FnMut() -> Option<T>) -> T {
             return value;
         }
         assert!(started.elapsed() < Duration::from_secs(600), "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(250));
+    }
+}
+
+/// Polls until `left` is zero, for as long as it keeps falling.
+pub fn dwindles(what: &str, mut left: impl FnMut() -> usize) {
+    let mut least = left();
+    while least > 0 {
+        least = eventually(what, || Some(left()).filter(|now| *now < least));
         std::thread::sleep(Duration::from_millis(250));
     }
 }
@@ -175,6 +191,19 @@ impl World {
         );
     }
 
+    /// Starts the node again in another role, and waits only until it answers.
+    pub fn start_node_as(&mut self, role: &str) {
+        self.node = None;
+        let command = format!(
+            "exec parasol-node {role} --base-path node --rpc-port {} --state-pruning archive \
+             --listen-addr /ip4/127.0.0.1/tcp/0 --no-mdns --no-telemetry --no-prometheus",
+            self.node_port
+        );
+        self.node =
+            Some(Process::start(&mut self.shell(&command), &self.path("node.log")).unwrap());
+        eventually("the node answers", || self.chain().state().ok().map(drop));
+    }
+
     /// Starts the provider, with `radiance.csv` in its store if it has none yet.
     pub fn start_provider(&mut self, arguments: &[&str]) {
         if !self.path("store").exists() {
@@ -183,6 +212,15 @@ impl World {
         self.provider = Some(
             Process::provider(self.folder.path(), self.provider_port, TOKEN, arguments).unwrap(),
         );
+    }
+
+    /// Sends a request to the provider, and returns the status and the body.
+    pub fn post(&self, request: &impl Document) -> (u16, String) {
+        let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build();
+        let url = format!("http://127.0.0.1:{}/v1/answer", self.provider_port);
+        let post = agent.new_agent().post(url).header("authorization", format!("Bearer {TOKEN}"));
+        let mut reply = post.send(&request.to_json().unwrap()[..]).unwrap();
+        (reply.status().as_u16(), reply.body_mut().read_to_string().unwrap())
     }
 
     /// A path in the folder.
@@ -260,6 +298,21 @@ impl World {
         self.json(&format!("parasol policy offer {name}.policy --dev alice"));
         self.json(&format!("parasol policy accept {name}.policy --fund --dev bob"));
         policy
+    }
+
+    /// As [`Self::open`], with the shortest offer that this machine can accept in time.
+    pub fn open_briefly(&self, name: &str, changes: &str) -> PolicyFile {
+        let attempt = |seconds: u32| {
+            self.run(&format!("rm -f {name}.policy")).succeeded();
+            let policy = self.draft(name, &format!("offer_valid = '{seconds}s'\n{changes}"));
+            let opened = self.run(&format!(
+                "parasol policy offer {name}.policy --dev alice
+                parasol policy accept {name}.policy --fund --dev bob"
+            ));
+            let is_in_time = parasol_files::time::now() <= (policy.lapses_at / 1000) as i64;
+            is_in_time.then(|| opened.succeeded()).map(|_| policy)
+        };
+        (0..8).find_map(|round| attempt(30 << round)).expect("no offer was accepted")
     }
 
     /// All of an account's money, free or on hold.

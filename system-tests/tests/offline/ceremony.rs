@@ -37,7 +37,7 @@ fn three_parties_make_a_string_whose_key_launches_a_live_chain() {
             .code,
         None
     );
-    assert!(!world.path("2.string").exists());
+    assert_eq!(world.run("ls -A").stdout, "1.string\n", "not even a hidden file is left");
     let second = world.json("parasol setup contribute 1.string --name South --out 2.string");
     world.json("parasol setup contribute 2.string --name East --out 3.string");
     let last = world.json("parasol setup verify 3.string --key-out key.hex");
@@ -54,6 +54,29 @@ fn three_parties_make_a_string_whose_key_launches_a_live_chain() {
     assert!(spec["genesis"]["raw"]
         .to_string()
         .contains(world.read("key.hex").trim().trim_start_matches("0x")));
+
+    // The first party knows its own string's secrets, and puts the last one's id on that key.
+    world.json("parasol setup verify 1.string --key-out first.hex");
+    let forged = parasol_system_tests::relabelled(&world.read("first.hex"), &world.read("key.hex"));
+    world.write("forged.hex", forged);
+    let launch =
+        "sed s/key.hex/forged.hex/ members.toml >forged.toml; parasol-node launch forged.toml";
+    world.run(launch).failed(1, "do not trust this verifying key");
+    world.run("mkdir apart; cp key.hex members.toml apart").succeeded();
+    world.run("parasol-node launch apart/members.toml").failed(1, "--string FILE");
+    let launched =
+        world.run("parasol-node launch apart/members.toml --string 3.string").succeeded();
+    assert!(launched.stderr.contains(last["key_hash"].as_str().unwrap()));
+
+    // Nor does a string of its own pass under the others' receipts.
+    let [first, mut spliced] =
+        ["1.string", "3.string"].map(|name| std::fs::read(world.path(name)).unwrap());
+    let own_key = 16..16 + parasol::from_hex(&world.read("first.hex")).unwrap().len();
+    spliced[own_key.clone()].copy_from_slice(&first[own_key]);
+    world.write("spliced.string", spliced);
+    let string = parasol_files::strings::open(&world.path("spliced.string")).unwrap();
+    world.write("forged.hex", hex::encode(string.verifying_key().to_bytes()));
+    world.run(launch).failed(1, "not well formed");
 
     let one_key =
         r#"sed -e '/^grandpa/d' -e 's/^aura\(.*\)/&\ngrandpa\1/' members.toml > one-key.toml"#;

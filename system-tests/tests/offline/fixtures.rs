@@ -48,6 +48,20 @@ fn the_stored_provider_key_and_store_still_give_the_same_samples() {
 }
 
 #[test]
+fn a_stored_verdict_that_is_copied_to_the_key_keeps_it_from_signing_a_notice() {
+    let world = with_fixtures();
+    let site = "--site 36.62373,-116.01947";
+    world.run("cp -r store/verdicts provider.key.answers; parasol demo --samples .").succeeded();
+    world
+        .run(&format!(
+            "grep -v ^2019-02 radiance.csv >part.csv
+            parasol-provider answer request.json --out again.json --radiance part.csv {site} \
+             --complete --key provider.key --string reference.string"
+        ))
+        .failed(1, "once answered this request is missing");
+}
+
+#[test]
 fn the_stored_proof_still_verifies() {
     let world = with_fixtures();
     let (policy, claim) = (
@@ -77,6 +91,11 @@ fn the_stored_blocks_still_import_through_their_claim() {
         serde_json::from_str::<Value>(&info).unwrap()["best_hash"],
         world.read("head.txt").trim()
     );
+    for command in ["export-state", "export-blocks --binary again.bin", "revert"] {
+        let command = format!("parasol-node {command} --chain chain.json --base-path node");
+        let log = world.run(&command).succeeded().stderr;
+        assert!(!log.contains("Essential task"), "{log}");
+    }
 }
 
 type Verdict = Result<(), Refusal>;

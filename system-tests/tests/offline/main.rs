@@ -1,6 +1,8 @@
 //! The programs without a chain: files, the index, prices, the provider and the ceremony.
 
+mod answers;
 mod ceremony;
+mod deadlines;
 mod estimate;
 mod fixtures;
 mod fixtures_v2;
@@ -12,6 +14,7 @@ mod provider;
 mod quote;
 mod reference;
 mod saved_forms;
+mod service;
 mod values;
 
 const RADIANCE: &str = "desert-rock/goes16-band2-2019q1.csv";

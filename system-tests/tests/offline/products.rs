@@ -25,13 +25,16 @@ fn ingest(world: &World, csv: &str) -> String {
         .into()
 }
 
+const COMPLETE: &str = "parasol-provider complete --store store --site 35.123456,-106.654321 \
+                        --product synthetic --product-version 1 --days 2019-02-01..2019-03-02";
+
 fn index(world: &World) -> serde_json::Value {
     world.json("parasol data add roof.policy answer.json");
     world.json("parasol data fetch roof.policy")["periods"][0]["kwh_per_m2"].take()
 }
 
 #[test]
-fn a_product_is_answered_once_it_spans_the_period_and_its_own_gaps_are_filled() {
+fn a_product_is_answered_once_it_is_complete_and_its_own_gaps_are_filled() {
     let (world, answer) = (World::default(), format!("{ANSWER} --store store"));
     draft(&world, PRODUCT);
     world.json(&ingest(&world, &series(2..28)).replace("version 1", "version 0"));
@@ -42,6 +45,8 @@ fn a_product_is_answered_once_it_spans_the_period_and_its_own_gaps_are_filled() 
     }
     assert_eq!(world.json(&ingest(&world, &series(27..29)))["ingested"], 1);
     assert_eq!(world.json(&ingest(&world, &series(27..29)))["already_present"], 1);
+    world.run(&answer).failed(1, "must ingest more");
+    world.json(COMPLETE);
     assert_eq!(world.json(&answer)["gaps"], 11);
     assert_eq!(index(&world), 123.2);
 
@@ -67,6 +72,8 @@ fn too_many_missing_days_are_no_data_for_good_and_an_audit_says_if_that_was_fals
     draft(&world, PRODUCT);
     // Three days are over a tenth of the daylight, and under a tenth of all hours.
     world.json(&ingest(&world, &series((1..29).filter(|day| !(10..13).contains(day)))));
+    world.run(&answer).failed(1, "declare those days complete");
+    assert_eq!(world.json(COMPLETE)["empty_days"], 2);
     assert_eq!(world.json(&answer)["answer"], "no_data");
     world.json("parasol data add roof.policy answer.json");
     let audit = "parasol data audit roof.policy --series series.csv";

@@ -1,16 +1,16 @@
-//! `parasol-provider`: real scenes, the store, and the service.
+//! `parasol-provider`: real scenes, and the store.
 
 use crate::{assert_near, RADIANCE, SCENE};
 use parasol_claim::{Answer, BasisPoints, GapRule, Request, Secret};
 use parasol_files::radiance::Column;
-use parasol_files::{document::Document, strings, time};
-use parasol_system_tests::{real_data, World, SITE, TOKEN};
+use parasol_files::{document::Document, strings};
+use parasol_system_tests::{real_data, World, SITE};
 use serde_json::json;
 
 /// 2019-02-01 at 19:00 UTC.
-const NOON: i64 = 1_549_047_600;
+pub const NOON: i64 = 1_549_047_600;
 
-fn request(place: [f64; 2], band: u8, times: Vec<i64>) -> Request {
+pub fn request(place: [f64; 2], band: u8, times: Vec<i64>) -> Request {
     let gaps = GapRule { tolerance_seconds: 450, reach_seconds: 5400, limit: BasisPoints(5000) };
     let (string, cells) = (strings::development_key().string, vec![Column::PIXEL.at(place)]);
     Request {
@@ -25,7 +25,7 @@ fn request(place: [f64; 2], band: u8, times: Vec<i64>) -> Request {
     }
 }
 
-fn answer(world: &World, request: &Request, from: &str) -> Answer {
+pub fn answer(world: &World, request: &Request, from: &str) -> Answer {
     world.write("request.json", request.to_json().unwrap());
     world.json(&format!(
         "rm -f answer.json; parasol-provider answer request.json --out answer.json --dev {from}"
@@ -35,7 +35,7 @@ fn answer(world: &World, request: &Request, from: &str) -> Answer {
     answer
 }
 
-fn attestation(answer: Answer) -> parasol_claim::Attestation {
+pub fn attestation(answer: Answer) -> parasol_claim::Attestation {
     parasol::claim::attestations(&[answer]).expect("the answer is a notice").remove(0)
 }
 
@@ -70,6 +70,10 @@ fn ingest_survives_a_kill_and_a_repeat_and_a_flagged_pixel_is_a_gap() {
         [1, 0]
     );
     assert_eq!(world.run("find store/band1 -type f | wc -l").stdout.trim(), "1");
+    world.json(
+        "parasol-provider complete --store store --band 1 --region 30,-110,50,-90 \
+         --days 2017-07-12..2017-07-13",
+    );
     let ask = |place| answer(&world, &request(place, 1, vec![1_499_883_000]), "--store store");
     assert_eq!(attestation(ask([39.97694, -101.16595])).samples[0][1], 1_348_604);
     assert!(matches!(ask([41.71638, -96.92413]), Answer::NoData(_)));
@@ -96,7 +100,10 @@ fn a_real_dropout_is_filled_from_its_neighbour_and_counted() {
     world.json(&format!(
         "parasol-provider ingest '{radiance}' --site 36.62373,-116.01947 --store store"
     ));
-    assert_eq!(attestation(answer(&world, &request, "--store store")).samples, from_file.samples);
+    let from_store = attestation(answer(&world, &request, "--store store --answers other"));
+    assert!(
+        from_store.samples == from_file.samples && from_store.commitment != from_file.commitment
+    );
 }
 
 #[test]
@@ -107,84 +114,16 @@ fn a_request_that_got_a_notice_never_gets_data_too() {
     );
     world.json(&format!("grep -v ^2019-02 radiance.csv > part.csv; {ingest} part.csv"));
     let first = request(SITE, 2, vec![NOON]);
-    assert!(matches!(answer(&world, &first, "--store store"), Answer::NoData(_)));
+    assert!(matches!(answer(&world, &first, "--store store --complete"), Answer::NoData(_)));
     world.json(&format!("{ingest} radiance.csv"));
-    assert!(matches!(answer(&world, &first, "--store store"), Answer::NoData(_)));
+    // The store's verdict holds under a key that has no record of it.
+    for from in ["--store store", "--store store --answers other"] {
+        assert!(matches!(answer(&world, &first, from), Answer::NoData(_)));
+    }
     assert!(matches!(
         answer(&world, &request(SITE, 2, vec![NOON]), "--store store"),
         Answer::Attestation(_)
     ));
-}
-
-#[test]
-fn the_service_guards_its_door_and_logs_no_site() {
-    let mut world = World::with_imagery();
-    world.start_provider(&["--rate", "7"]);
-    let url = format!("http://127.0.0.1:{}", world.provider_port);
-    let agent =
-        ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().new_agent();
-    let post = |token: &str, body: &[u8]| {
-        let sent = agent
-            .post(format!("{url}/v1/answer"))
-            .header("authorization", format!("Bearer {token}"))
-            .send(body);
-        sent.map(|response| response.status().as_u16()).ok()
-    };
-    let ask = |token, place, time| {
-        post(token, &request(place, 2, vec![time]).to_json().unwrap()).unwrap()
-    };
-    assert_eq!(agent.get(format!("{url}/health")).call().unwrap().status(), 200);
-    assert_eq!(
-        [ask("wrong", SITE, NOON), ask("", SITE, NOON), ask(TOKEN, SITE, NOON)],
-        [401, 401, 200]
-    );
-    assert_eq!(
-        [
-            ask(TOKEN, SITE, time::now() + 3600),
-            ask(TOKEN, SITE, time::now() - 3600),
-            ask(TOKEN, [10.0, -70.0], NOON)
-        ],
-        [409, 409, 422]
-    );
-    assert_eq!(post(TOKEN, b"{\"format\": 35.123456}"), Some(400));
-    // The server may hang up before the sender has finished.
-    post(TOKEN, &vec![b' '; 9 << 20]);
-    assert!((0..8).any(|_| post(TOKEN, b"") == Some(429)));
-    let log = world.read("provider.log");
-    assert!(
-        log.contains(" 413 in")
-            && !["35.12", "3512", "106.65", "2019", "15490", TOKEN]
-                .iter()
-                .any(|secret| log.contains(secret)),
-        "{log}"
-    );
-}
-
-#[test]
-fn the_client_retries_a_provider_that_comes_up_late_and_names_a_wrong_token() {
-    let mut world = World::with_imagery();
-    world.start_provider(&[]);
-    world.provider = None;
-    world.write("token", TOKEN);
-    let providers = parasol::data::Providers {
-        urls: vec![format!("http://127.0.0.1:{}", world.provider_port)],
-        token_file: Some(world.path("token")),
-        provider_timeout: 30,
-        ..Default::default()
-    };
-    std::thread::scope(|scope| {
-        let asking = scope.spawn(|| providers.ask(0, &request(SITE, 2, vec![NOON])).is_ok());
-        std::thread::sleep(std::time::Duration::from_millis(200));
-        world.start_provider(&[]);
-        assert!(asking.join().unwrap());
-    });
-    world.write("token", "another-token-entirely");
-    assert!(providers
-        .ask(0, &request(SITE, 2, vec![NOON]))
-        .err()
-        .unwrap()
-        .to_string()
-        .contains("token is missing or wrong"));
 }
 
 #[test]

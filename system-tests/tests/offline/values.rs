@@ -141,7 +141,7 @@ fn a_store_a_file_an_export_and_an_estimate_agree_and_an_audit_names_what_does_n
     draft(&world, SKY);
     let site = "--site 35.123456,-106.654321";
     let values = |from: &str| {
-        world.json(&format!("{ANSWER} {from}"));
+        world.json(&format!("rm -rf answers; {ANSWER} {from} --answers answers"));
         let answer = Answer::load(&world.path("answer.json")).unwrap();
         parasol::claim::attestations(&[answer]).unwrap().remove(0).samples
     };
@@ -183,7 +183,7 @@ fn a_store_a_file_an_export_and_an_estimate_agree_and_an_audit_names_what_does_n
 }
 
 #[test]
-fn no_value_is_signed_until_the_imagery_reaches_the_periods_end_and_four_weeks_back() {
+fn no_value_is_signed_until_the_imagery_reaches_the_periods_end_and_four_weeks_before_it() {
     let world = World::with_imagery();
     draft(&world, SKY);
     let ingest = "--store store --site 35.123456,-106.654321";
@@ -193,7 +193,10 @@ fn no_value_is_signed_until_the_imagery_reaches_the_periods_end_and_four_weeks_b
     world.write("late.csv", parasol::demo::synthetic_radiance(SITE, days, |_| 0.0));
     let late = format!("{ANSWER} --radiance late.csv --site 35.123456,-106.654321");
     world.run(&late).failed(1, "must ingest more");
-    assert_eq!(world.json(&format!("{late} --complete"))["answer"], "attestation");
+    assert_eq!(world.json(&format!("{late} --complete --answers other"))["answer"], "attestation");
+    let no_look_back = late.replace("late.csv", "february.csv");
+    let thin = format!("grep -v ^2019-01-1 radiance.csv >february.csv; {no_look_back}");
+    world.run(&thin).failed(1, "must ingest more");
     world.json(&format!("parasol-provider ingest radiance.csv {ingest}"));
     assert_eq!(world.json(&format!("{ANSWER} --store store"))["gaps"], 0);
 
