@@ -98,6 +98,10 @@ fn twelve_periods_three_tiers_a_sponsor_and_three_members_end_with_the_calculate
     write_terms(&world, &members);
     world.start_provider(&[]);
     world.provider = None;
+    world.json(
+        "parasol-provider complete --store store --site 35.123456,-106.654321 \
+         --days 2019-06-01..2019-09-01",
+    );
     world.start_node();
     let everyone = ["alice", "charlie", "dave", &members[0], &members[1], &members[2]];
     let before = everyone.map(|who| world.total(who));

@@ -1,7 +1,6 @@
 //! Nodes that stop, lie or hang up, and disks that fill.
 
 use parasol::demo::{self, Process};
-use parasol_files::time;
 use parasol_policy::UNIT;
 use parasol_system_tests::{eventually, Outcome, World};
 use std::io::{Read, Write};
@@ -136,49 +135,4 @@ fn another_chain_a_kill_and_a_full_disk_leave_the_policy_file_intact() {
             && world.read("roof.policy") == intact
     );
     assert_eq!(world.json("parasol claim submit roof.policy --dev bob")["paid"], "1000");
-}
-
-#[test]
-fn watch_warns_through_an_outage_across_the_deadline_and_is_then_paid() {
-    let mut world = World::running();
-    let policy = world.open("roof", "offer_valid = '70s'\nclaim_within = '1s'");
-    let before = world.total("bob");
-    world.node = None;
-    let watcher = Process::start(
-        &mut world.shell("exec parasol watch . --interval 1 --until-done --dev dave"),
-        &world.path("watch.log"),
-    )
-    .unwrap();
-    eventually("the deadline has passed", || {
-        (time::now() > policy.periods[0].deadline as i64 / 1000 + 2).then_some(())
-    });
-    assert!(world.read("watch.log").contains("any claim is lost after"));
-    world.start_node();
-    assert!(eventually("the policy has ended", || watcher.status().unwrap()).success());
-    assert_eq!(world.total("bob"), before + 950 * UNIT, "{}", world.read("watch.log"));
-}
-
-#[test]
-fn watch_goes_on_claiming_while_finality_is_lost() {
-    let mut world = World::running();
-    let policies = [world.open("first", ""), world.open("second", "")];
-    let (before, once) =
-        (world.total("bob"), "parasol watch folder --once --timeout 10 --dev dave");
-    world.node = None;
-    let node = format!("exec parasol-node --dev --no-grandpa --base-path node --rpc-port {} --listen-addr /ip4/127.0.0.1/tcp/0 --no-mdns --no-telemetry --no-prometheus", world.node_port);
-    world.node = Some(Process::start(&mut world.shell(&node), &world.path("stalled.log")).unwrap());
-    eventually("the node answers", || world.chain().state().ok().map(drop));
-
-    for (name, policy) in ["first", "second"].iter().zip(&policies) {
-        eventually("the claim is in a block", || {
-            world
-                .run(&format!("mkdir -p folder; cp {name}.policy folder; {once}"))
-                .failed(1, "could not be done");
-            world.chain().best_state().unwrap().outcome(&policy.id).unwrap()
-        });
-    }
-    world.node = None;
-    world.start_node();
-    eventually("both are finalised", || (world.run(once).code == Some(0)).then_some(()));
-    assert_eq!((world.total("bob"), world.total("dave")), (before + 1900 * UNIT, 1_000_000 * UNIT));
 }

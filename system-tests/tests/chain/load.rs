@@ -4,12 +4,13 @@ use codec::{Compact, Decode};
 use parasol::chain::{Call, Chain};
 use parasol_files::time;
 use parasol_system_tests::bulk::{self, key, Deal, PAYOUT, PREMIUM};
-use parasol_system_tests::{eventually, World};
+use parasol_system_tests::{dwindles, eventually, World};
 use serde_json::json;
 use sp_crypto_hashing::twox_128;
+use std::time::Duration;
 
-/// Two seconds.
-const MAX_BLOCK_WEIGHT: u64 = 2_000_000_000_000;
+/// Two seconds on a processor that takes 1.3 times the weights.
+const MAX_BLOCK_WEIGHT: u64 = 2_000_000_000_000 * 10 / 13;
 
 /// The development chain's session. Its first block is booked as full, whatever it does.
 const SESSION_BLOCKS: u64 = 10;
@@ -32,6 +33,10 @@ fn weights(chain: &Chain, first: u64) -> Vec<u64> {
         .collect()
 }
 
+fn tomorrow() -> u64 {
+    1000 * (time::now() + time::DAY) as u64
+}
+
 fn honest_claim_is_paid(chain: &Chain, deal: &Deal) {
     let receipt = chain.submit(&key("dave"), &Call::claims(&[deal.claim()])).unwrap();
     assert_eq!(
@@ -45,7 +50,7 @@ fn crowded(seconds: i64) -> Option<(World, Deal, i64)> {
     let mut world = World::default();
     world.start_node();
     let (chain, mut deadline) = (world.chain(), 0);
-    let mut honest = bulk::open(&chain, &[key("charlie")], || 1000 * (time::now() + 3600) as u64);
+    let mut honest = bulk::open(&chain, &[key("charlie")], tomorrow);
     let insurees: Vec<_> =
         ["bob", "dave", "eve", "ferdie"].map(key).into_iter().cycle().take(2000).collect();
     bulk::open(&chain, &insurees, || {
@@ -57,19 +62,16 @@ fn crowded(seconds: i64) -> Option<(World, Deal, i64)> {
 
 #[test]
 fn two_thousand_policies_expiring_at_once_are_spread_over_blocks_and_a_claim_still_lands() {
-    let (world, honest, deadline) =
-        [270, 570].into_iter().find_map(crowded).expect("the policies never opened in time");
+    let allowances = std::iter::successors(Some(150), |seconds| Some(2 * seconds));
+    let (world, honest, deadline) = allowances.filter_map(crowded).next().unwrap();
     let chain = world.chain();
     let earned =
         || chain.state().unwrap().insurer(&key("alice").account()).unwrap().premiums_earned;
-    let first = eventually("the deadline is here", || {
-        (time::now() >= deadline).then(|| chain.state().unwrap().number())
-    });
+    std::thread::sleep(Duration::from_secs((deadline - time::now()).max(0) as u64));
+    let first = chain.state().unwrap().number();
     eventually("they begin to expire", || (earned() > 0).then_some(()));
     honest_claim_is_paid(&chain, &honest);
-    eventually("all have expired", || {
-        chain.state().unwrap().policies(|_| true).unwrap().is_empty().then_some(())
-    });
+    dwindles("all have expired", || chain.state().unwrap().policies(|_| true).unwrap().len());
     assert_eq!(earned(), 2001 * PREMIUM);
     let weights = weights(&chain, first);
     assert!(
@@ -84,8 +86,7 @@ fn a_flood_of_invalid_claims_pays_its_fees_and_an_honest_claim_lands() {
     let mut world = World::default();
     world.start_node();
     let (chain, flooder) = (world.chain(), key("eve"));
-    let deals =
-        bulk::open(&chain, &[key("bob"), key("charlie")], || 1000 * (time::now() + 3600) as u64);
+    let deals = bulk::open(&chain, &[key("bob"), key("charlie")], tomorrow);
     // Well formed and well signed, so that each costs a whole pairing check.
     let invalid = parasol_policy::Claim { proof: deals[1].claim().proof, ..deals[0].claim() };
     let calls = (0..300).map(|index| {

@@ -2,8 +2,11 @@
 
 mod community;
 mod faults;
+mod fees;
 mod load;
 mod manual;
 mod measures;
 mod policies;
 mod sources;
+mod trust;
+mod watch;

@@ -80,6 +80,10 @@ fn watch_pays_both_statements_and_a_blend_in_one_batch_and_voids_a_month_with_no
         "parasol-provider ingest daily.csv --store store --site 35.123456,-106.654321 \
          --product synthetic --product-version 1",
     );
+    world.json(
+        "parasol-provider complete --store store --site 35.123456,-106.654321 \
+         --days 2019-01-01..2019-05-03",
+    );
     world.start_node();
     let site = "utc_offset = '-07:00'\nevery_minutes = 60\nthreshold = '90%'
         site = { latitude = 35.123456, longitude = -106.654321, elevation_m = 1500 }";

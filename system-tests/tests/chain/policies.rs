@@ -121,7 +121,11 @@ fn a_drafter_cannot_hide_other_terms_in_the_file() {
         world.write("cheat.policy", policy.to_json().unwrap());
         world.run("parasol policy check cheat.policy --radiance radiance.csv")
     };
-    cheat(&|_| (), true).succeeded();
+    let shown = cheat(&|_| (), true).succeeded().stdout;
+    assert!(
+        shown.contains("reach is 5400 s") && shown.contains("kWh/m², premium 50 PSL"),
+        "{shown}"
+    );
     cheat(&|policy| policy.periods[0].index.expected /= 2, false)
         .failed(1, "its commitment is not to its weights");
     cheat(&|policy| policy.periods[0].index.expected /= 2, true)
@@ -133,22 +137,18 @@ fn a_drafter_cannot_hide_other_terms_in_the_file() {
         true,
     )
     .failed(1, "other imagery");
-    let brighter_ground = |policy: &mut PolicyFile| {
-        policy.cover.sources[0].calibrations[0]
-            .ground_albedo
-            .values_mut()
-            .flatten()
-            .for_each(|[_, albedo]| *albedo += 0.1);
-        let period = &mut policy.periods[0];
-        period.index = policy
-            .cover
-            .model(period.days)
-            .unwrap()
-            .round(period.expected_kwh_per_m2, period.index.blinding.clone())
-            .unwrap();
-    };
-    cheat(&brighter_ground, true)
-        .failed(1, "ground albedo is not what this radiance history gives");
+    for shift in [0.1, 0.0019, -0.0005] {
+        let other_ground = |policy: &mut PolicyFile| {
+            let curves = policy.cover.sources[0].calibrations[0].ground_albedo.values_mut();
+            curves.flatten().for_each(|[_, albedo]| *albedo += shift);
+            let period = &mut policy.periods[0];
+            let model = policy.cover.model(period.days).unwrap();
+            period.index =
+                model.round(period.expected_kwh_per_m2, period.index.blinding.clone()).unwrap();
+        };
+        cheat(&other_ground, true)
+            .failed(1, "ground albedo is not what this radiance history gives");
+    }
     let repeated_hour = |policy: &mut PolicyFile| {
         let curves = policy.cover.sources[0].calibrations[0].ground_albedo.values_mut();
         curves.for_each(|curve| curve.insert(1, [curve[0][0], 0.9]));

@@ -20,6 +20,10 @@ fn a_real_scene_pays_a_claim_through_the_service() {
     world.json(&format!(
         "parasol-provider ingest '{scene}' --store store --region 39.5,-102,40.5,-101"
     ));
+    world.json(
+        "parasol-provider complete --store store --band 1 --region 39.5,-102,40.5,-101 \
+         --days 2017-07-12..2017-07-14",
+    );
     // There is one real scan, so the calibration is synthetic and the day's other two samples are gaps.
     world.write(
         "june.csv",

@@ -1,0 +1,86 @@
+//! `parasol watch`, when the chain or its node is not well.
+
+use parasol::demo::Process;
+use parasol_files::time;
+use parasol_policy::UNIT;
+use parasol_system_tests::{eventually, World};
+
+#[test]
+fn watch_warns_through_an_outage_across_the_deadline_and_is_then_paid() {
+    let mut world = World::running();
+    let policy = world.open_briefly("roof", "claim_within = '15s'");
+    let before = world.total("bob");
+    world.node = None;
+    let watcher = Process::start(
+        &mut world.shell("exec parasol watch . --interval 1 --until-done --dev dave"),
+        &world.path("watch.log"),
+    )
+    .unwrap();
+    eventually("the deadline has passed", || {
+        (time::now() > policy.periods[0].deadline as i64 / 1000 + 2).then_some(())
+    });
+    assert!(world.read("watch.log").contains("any claim is lost after"));
+    world.start_node();
+    assert!(eventually("the policy has ended", || watcher.status().unwrap()).success());
+    assert_eq!(world.total("bob"), before + 950 * UNIT, "{}", world.read("watch.log"));
+}
+
+#[test]
+fn watch_goes_on_claiming_while_finality_is_lost() {
+    let mut world = World::running();
+    let policies = [world.open("first", ""), world.open("second", "")];
+    let (before, once) =
+        (world.total("bob"), "parasol watch folder --once --timeout 10 --dev dave");
+    world.node = None;
+    world.start_node_as("--dev --no-grandpa");
+    eventually("a round with nothing in flight fails", || {
+        let round = world.run(&format!("mkdir -p folder; {once}"));
+        (round.code == Some(1) && round.stdout.contains("that are not finalised")).then_some(())
+    });
+
+    for (name, policy) in ["first", "second"].iter().zip(&policies) {
+        eventually("the claim is in a block", || {
+            world
+                .run(&format!("mkdir -p folder; cp {name}.policy folder; {once}"))
+                .failed(1, "could not be done");
+            world.chain().best_state().unwrap().outcome(&policy.id).unwrap()
+        });
+    }
+    world.node = None;
+    world.start_node();
+    eventually("both are finalised", || (world.run(once).code == Some(0)).then_some(()));
+    assert_eq!((world.total("bob"), world.total("dave")), (before + 1900 * UNIT, 1_000_000 * UNIT));
+}
+
+#[test]
+fn a_node_at_genesis_or_cut_off_does_not_pass_for_nothing_to_claim() {
+    let mut world = World::running();
+    world.open("sunny", "cover = '2019-03-01..2019-04-01'");
+    let once = |world: &World| world.run("parasol watch . --once --dev dave");
+    eventually("a sound node passes", || (once(&world).code == Some(0)).then_some(()));
+    world.start_node_as("--chain dev");
+    let stale = eventually("the view is too old", || {
+        Some(once(&world)).filter(|round| round.code != Some(0))
+    });
+    assert!(stale.failed(1, "could not be done").stdout.contains(" s old; check its peers"));
+
+    world.node = None;
+    world.run("rm -r node").succeeded();
+    world.start_node_as("--chain dev");
+    assert!(once(&world).failed(1, "could not be done").stdout.contains("still at genesis"));
+    world.run("parasol claim submit sunny.policy --dev bob").failed(4, "still at genesis");
+}
+
+#[test]
+fn a_claim_that_never_landed_is_missed_though_its_answer_was_kept() {
+    let world = World::running();
+    let months = "cover = '2019-02-01..2019-03-08'\nperiods = 'monthly'\nclaim_within = '1s'
+expected_kwh_per_m2 = [120, 20]";
+    let policy = world.open_briefly("roof", months);
+    world.json("parasol data fetch roof.policy");
+    let ended = || world.chain().state().unwrap().outcome(&policy.id).unwrap();
+    eventually("it has expired", ended);
+    let log = world.run("parasol watch . --once --dev dave").stdout;
+    assert!(log.contains("period 1: its deadline passed before a claim of 1000 PSL"), "{log}");
+    assert_eq!(log.matches(" missed: ").count(), 1, "March was sunny: {log}");
+}
