@@ -1,12 +1,5 @@
 const assert = require("node:assert/strict");
-const { eventually, pair, script } = require("./network");
-
-// Proposes as North, and has as many others vote as it takes.
-async function enact(network, proposal, voters) {
-  const { motion } = await network.parasol("north", "North", `council propose ${proposal}`);
-  await Promise.all(voters.map((voter) => network.parasol("north", voter, `council vote ${motion}`)));
-  assert.equal((await network.parasol("north", "South", `council close ${motion}`)).executed, true);
-}
+const { enact, eventually, pair, script } = require("./network");
 
 async function upgrade(network, wasm, voters) {
   const before = await network.specVersion("east");

@@ -57,7 +57,8 @@ class Network {
   }
 
   parasol(node, signer, args, code) {
-    return this.command("parasol", args, { PARASOL_NODE: this.urls[node], PARASOL_KEY: `//${signer}` }, code);
+    const env = { PARASOL_NODE: this.urls[node], PARASOL_KEY: `//${signer}`, PARASOL_INSECURE_KEY: "true" };
+    return this.command("parasol", args, env, code);
   }
 
   // North covers Owner for 1000 against the synthetic dull February, at a premium of 50.
@@ -81,7 +82,7 @@ class Network {
     const { policy } = await this.parasol("north", "Owner", `policy draft ${name}.toml --out ${name}.policy`);
     await this.command("parasol", `data request ${name}.policy --out ${name}.request`);
     await this.command("parasol-provider", `answer ${name}.request --out ${name}.answer --store ${WORK}/store --key ${WORK}/provider.key`);
-    await this.command("parasol", `data add ${name}.policy ${name}.answer`);
+    assert((await this.parasol("north", "Owner", `data add ${name}.policy ${name}.answer`)).signer_checked);
     return policy;
   }
 
@@ -129,16 +130,28 @@ class Network {
   }
 
   // Starts a node with an empty database. It ends with the scenario's process namespace.
-  async join(name, args = []) {
+  async start(name, args) {
     const log = fs.openSync(path.join(this.info.tmpDir, `${name}.log`), "a");
-    const place = ["--chain", this.info.chainSpecPath, "--base-path", path.join(this.folder, name), "--rpc-port", "9950"];
-    const addresses = (await (await this.api("north")).rpc.system.localListenAddresses()).map(String);
-    const north = addresses.find((address) => address.startsWith("/ip4/127.0.0.1/"));
-    const peers = ["--listen-addr", "/ip4/127.0.0.1/tcp/30350/ws", "--bootnodes", north, "--allow-private-ip"];
-    spawn("parasol-node", [...place, ...peers, "--no-mdns", "--no-telemetry", "--no-prometheus", ...args], { stdio: ["ignore", log, log] }).unref();
+    const place = ["--base-path", path.join(this.folder, name), "--rpc-port", "9950", "--no-prometheus"];
+    const peers = ["--listen-addr", "/ip4/127.0.0.1/tcp/30350/ws", "--allow-private-ip"];
+    spawn("parasol-node", [...place, ...peers, ...args], { stdio: ["ignore", log, log] }).unref();
     this.urls[name] = "ws://127.0.0.1:9950";
     await this.api(name);
   }
+
+  // The same on zombienet's spec, with North as its boot node.
+  async join(name, args = []) {
+    const addresses = (await (await this.api("north")).rpc.system.localListenAddresses()).map(String);
+    const north = addresses.find((address) => address.startsWith("/ip4/127.0.0.1/"));
+    await this.start(name, ["--chain", this.info.chainSpecPath, "--bootnodes", north, "--no-mdns", "--no-telemetry", ...args]);
+  }
+}
+
+// Proposes as North, and has as many others vote as it takes.
+async function enact(network, proposal, voters, flags = "") {
+  const { motion } = await network.parasol("north", "North", `council propose ${proposal}${flags}`);
+  await Promise.all(voters.map((voter) => network.parasol("north", voter, `council vote ${motion}${flags}`)));
+  assert.equal((await network.parasol("north", "South", `council close ${motion}${flags}`)).executed, true);
 }
 
 // Makes a zombienet script that runs the step which its first argument names, and returns 1.
@@ -154,4 +167,4 @@ const script = (steps) => ({
   },
 });
 
-module.exports = { ALBEDO, UNIT, VALIDATORS, eventually, pair, script };
+module.exports = { ALBEDO, UNIT, VALIDATORS, enact, eventually, pair, script };
