@@ -39,11 +39,13 @@ impl<T: Config> Pallet<T> {
         <T as Config>::WeightInfo::add_validator()
     }
 
-    pub(crate) fn do_report_stall(finalised: BlockNumberFor<T>) {
+    pub(crate) fn do_report_stall(finalised: BlockNumberFor<T>) -> DispatchResult {
         let mut reports = Self::reports();
-        reports.retain(|(block, _)| *block != Self::block());
+        // No limit of weight holds for an inherent, so a second one must make its block invalid.
+        ensure!(reports.iter().all(|(block, _)| *block != Self::block()), "a block reports once");
         reports.push((Self::block(), finalised));
         Stall::<T>::put(BoundedVec::truncate_from(reports));
+        Ok(())
     }
 
     /// The latest block that can be finalised: the median of the reports, if there are any.

@@ -185,8 +185,7 @@ pub mod pallet {
         #[pallet::weight((Pallet::<T>::report_weight(), DispatchClass::Mandatory))]
         pub fn report_stall(origin: OriginFor<T>, finalised: BlockNumberFor<T>) -> DispatchResult {
             ensure_none(origin)?;
-            Self::do_report_stall(finalised);
-            Ok(())
+            Self::do_report_stall(finalised)
         }
     }
 

@@ -40,6 +40,7 @@ fn a_restart_from_past_the_finalised_block_is_refused_whatever_one_author_says()
         assert!([(40, 27), (41, 33), (42, 27), (43, 0)]
             .iter()
             .all(|(at, seen)| author(*at, *seen)));
+        assert!(!author(43, 33), "a block has one report");
         assert_eq!(restart(5, 28), refused(NotFinalised));
         assert_eq!(restart(5, 27), Ok(()));
         let signed = RuntimeOrigin::signed(Bob.to_account_id());
