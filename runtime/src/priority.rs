@@ -1,10 +1,12 @@
-//! The order of the pool: valid claims and notices first, and within each rank the higher tip.
+//! The order of the pool: valid claims, notices and free calls first, and within each rank the higher tip.
 
-use crate::{Executive, Insurance, RuntimeCall, UncheckedExtrinsic};
+use crate::{Executive, Insurance, RuntimeCall, RuntimeOrigin, UncheckedExtrinsic};
+use frame_support::dispatch::CheckIfFeeless;
 use sp_core::H256;
 use sp_runtime::transaction_validity::{
     TransactionPriority, TransactionSource, TransactionValidity,
 };
+use sp_runtime::MultiAddress;
 
 /// Where the upper rank begins. No tip lifts another call to it.
 const DEADLINE_RANK: TransactionPriority = 1 << 63;
@@ -19,10 +21,18 @@ pub(crate) fn validate(
         RuntimeCall::Insurance(call) => Some(call.clone()),
         _ => None,
     };
-    // First, so that no proof is verified for a sender who could not pay for a refusal.
+    let signer = transaction.preamble.clone().to_signed().map(|(address, ..)| address);
+    // First, so that no proof is verified for a sender with no funds or a false signature.
     let mut valid = Executive::validate_transaction(source, transaction, block)?;
     valid.priority = valid.priority.min(DEADLINE_RANK - 1);
-    if call.is_some_and(|call| Insurance::races_a_deadline(&call)) {
+    // A call that skips its fee skips its tip too. It is free only once, so only under the next nonce.
+    let is_free = |call: &pallet_insurance::Call<_>| match signer {
+        Some(MultiAddress::Id(who)) => {
+            valid.requires.is_empty() && call.is_feeless(&RuntimeOrigin::signed(who))
+        }
+        _ => false,
+    };
+    if call.is_some_and(|call| Insurance::races_a_deadline(&call) || is_free(&call)) {
         valid.priority += DEADLINE_RANK;
     }
     Ok(valid)

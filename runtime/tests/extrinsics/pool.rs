@@ -7,7 +7,11 @@ use sp_runtime::transaction_validity::TransactionSource;
 use sp_transaction_pool::runtime_api::runtime_decl_for_tagged_transaction_queue::TaggedTransactionQueue;
 
 fn priority(call: impl Into<RuntimeCall>, tip: Balance) -> u64 {
-    let (transaction, parent) = (signed(Charlie, call, tip), Default::default());
+    priority_from(Charlie, call, tip)
+}
+
+fn priority_from(who: Key, call: impl Into<RuntimeCall>, tip: Balance) -> u64 {
+    let (transaction, parent) = (signed(who, call, tip), Default::default());
     let valid = with_transaction(|| {
         let valid = Runtime::validate_transaction(TransactionSource::External, transaction, parent);
         TransactionOutcome::Rollback(Ok::<_, DispatchError>(valid))
@@ -47,6 +51,9 @@ fn only_what_would_pay_or_void_goes_ahead_of_the_highest_tip() {
             assert!(priority(call.clone(), 0) > paid);
             assert!(priority(call.clone(), 1) > priority(call, 0));
         }
+
+        assert!(priority_from(Ferdie, Insure::cancel { policy: claims[0].policy }, 0) > paid);
+        assert!(priority(Insure::cancel { policy: claims[0].policy }, 0) < paid);
 
         let mut last_forged = claims.clone();
         last_forged[3].proof = claims[0].proof;
