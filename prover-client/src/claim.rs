@@ -3,7 +3,7 @@
 pub use parasol_cover::claim::{attestations, read, statement, NotBelow, Reading};
 
 use crate::chain::{Call, State};
-use crate::data::{self, DossierOf, Providers};
+use crate::data::{DossierOf, Providers};
 use crate::form::{AttestationFor, Form};
 use crate::policy_file::PolicyOf;
 use crate::Account;
@@ -63,10 +63,6 @@ pub fn decide(
     let policy = &dossier.policy;
     let serves = |source: usize, key: &_| state.check_signer(&on_chain.sources[source], key);
     let answers = dossier.answers_signed_by(&serves, period, providers, strings)?;
-    answers
-        .iter()
-        .zip(&policy.periods[period].requests)
-        .try_for_each(|(answer, request)| data::check(answer, request, strings))?;
 
     if let Some(AnswerOf::NoData(notice)) = answers.last() {
         let pending = on_chain.periods[period].premium_is_pending();

@@ -109,17 +109,21 @@ enum View {
 }
 
 /// What an expired period, which paid `paid`, may have lost.
-fn missed(dossier: &DossierOf<impl Form>, period: usize, paid: Balance) -> Option<String> {
+fn missed(
+    dossier: &DossierOf<impl Form>,
+    period: usize,
+    paid: Balance,
+    strings: &Strings,
+) -> Option<String> {
     let policy = &dossier.policy;
-    let kept = policy.periods.get(period)?.requests.iter().map(|request| dossier.kept(request));
-    let answers: Vec<_> = kept.filter_map(|kept| kept.ok().flatten()).collect();
+    let Ok(answers) = dossier.answers(period, &Providers::default(), strings, false) else {
+        return (paid == 0).then(|| "its deadline passed before its index was read".into());
+    };
     let Some(attestations) = claim::attestations(&answers) else {
         let loss = "its deadline passed before its notice refunded the premium";
         return (paid == 0).then(|| loss.into());
     };
-    let Ok(reading) = claim::read(policy, period, &attestations) else {
-        return (paid == 0).then(|| "its deadline passed before its index was read".into());
-    };
+    let reading = claim::read(policy, period, &attestations).ok()?;
     let owed = policy.payouts.tiers[reading.tier.ok()?].1 .0.checked_sub(paid)?;
     (owed > 0).then(|| format!("its deadline passed before a claim of {} landed", Coins(owed)))
 }
@@ -195,11 +199,13 @@ impl Watcher<'_> {
         let submit = |call: &Call| self.chain.submit_or(self.key, fallback.clone(), call);
         self.chain.ensure_is(&dossier.policy.genesis)?;
         let status = Status::read(state, &id)?;
-        for (index, progress) in status.progress().iter().enumerate() {
+        for (index, progress) in
+            status.progress().iter().enumerate().take(dossier.policy.periods.len())
+        {
             let is_news = progress.ending.is_some() && memory.resolved.insert((id, index));
             if is_news && progress.ending == Some(Ending::Expired) {
                 dossier.signers = Some(Signers::read(&dossier.policy, state)?);
-                let missed = missed(dossier, index, progress.paid);
+                let missed = missed(dossier, index, progress.paid, self.strings);
                 missed.into_iter().for_each(|loss| self.say("missed", Some((id, index)), loss));
             }
         }

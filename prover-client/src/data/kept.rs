@@ -25,15 +25,15 @@ pub(super) fn first_signer(folder: &Path, request: &impl Query) -> Option<Public
     all(folder, request).into_iter().flatten().next().map(|answer| answer.signer())
 }
 
-/// The answer to go by, of those whose signer `counts`: the latest attestation, or else the latest
+/// The answer to go by, of those that pass `check`: the latest attestation, or else the latest
 /// notice. If there are answers and none will do, this fails with the reason.
 pub(super) fn choose<R: Query>(
     folder: &Path,
     request: &R,
-    counts: &dyn Fn(&PublicKey) -> Result<()>,
+    check: &dyn Fn(&AnswerOf<R::Datum>) -> Result<()>,
 ) -> Result<Option<AnswerOf<R::Datum>>> {
-    let counted = |answer: AnswerOf<R::Datum>| counts(&answer.signer()).map(|()| answer);
-    let answers = all(folder, request).into_iter().map(|answer| answer.and_then(counted));
+    let checked = |answer: AnswerOf<R::Datum>| check(&answer).map(|()| answer);
+    let answers = all(folder, request).into_iter().map(|answer| answer.and_then(checked));
     let rank = |answer: &Result<_>| match answer {
         Ok(AnswerOf::Attestation(_)) => 2,
         Ok(AnswerOf::NoData(_)) => 1,

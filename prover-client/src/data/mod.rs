@@ -13,7 +13,7 @@ use crate::cover::{Source, ValueSource};
 use crate::form::{AnswerFor, Form};
 use crate::policy_file::{AnyPolicy, PolicyOf};
 use anyhow::{bail, ensure, Context, Result};
-use parasol_claim::{AnswerOf, PublicKey, Query};
+use parasol_claim::{AnswerOf, BadAnswer, PublicKey, Query};
 use parasol_files::document::{Document, Either};
 use parasol_files::strings::Strings;
 use parasol_policy::ProviderId;
@@ -72,19 +72,32 @@ impl<S: Form> DossierOf<S> {
         self.signers.as_ref().zip(Some(self.policy.cover.sources.get(source?)?.provider()))
     }
 
-    /// The kept answer to a request, if there is one. Where the provider's keys are not known, only
-    /// the signer of the first counts, so that no later one can hide it.
+    /// The kept answer to a request, if there is one. Its samples are not checked.
     pub fn kept(&self, request: &S::Request) -> Result<Option<AnswerFor<S>>> {
-        match self.signers_of(request).filter(|(signers, id)| signers.doubt(*id).is_none()) {
-            Some((signers, id)) => {
-                kept::choose(&self.folder, request, &|key| signers.check(id, key))
+        self.kept_and_checked(request, None)
+    }
+
+    /// Where the provider's keys are not known, only the signer of the first answer counts, so that
+    /// no later one can hide it. Samples are checked if the reference string is at hand.
+    fn kept_and_checked(
+        &self,
+        request: &S::Request,
+        strings: Option<&Strings>,
+    ) -> Result<Option<AnswerFor<S>>> {
+        let known = self.signers_of(request).filter(|(signers, id)| signers.doubt(*id).is_none());
+        kept::choose(&self.folder, request, &|answer| {
+            let signer = answer.signer();
+            match known {
+                Some((signers, provider)) => signers.check(provider, &signer)?,
+                None => ensure!(
+                    kept::first_signer(&self.folder, request) == Some(signer),
+                    "the kept answers have different signers; give a node, or --provider-key"
+                ),
             }
-            None => {
-                let first = kept::first_signer(&self.folder, request);
-                let is_first = |key: &PublicKey| (first == Some(*key)).then_some(());
-                kept::choose(&self.folder, request, &|key| is_first(key).context("another signed"))
-            }
-        }
+            ensure!(answer.is_signed_for(request), BadAnswer::Signature);
+            let strings = strings.filter(|strings| strings.find(&self.policy.string).is_ok());
+            strings.map_or(Ok(()), |strings| check(answer, request, strings))
+        })
     }
 
     /// Checks an answer and its signer, and keeps it beside any earlier one.
@@ -167,7 +180,8 @@ impl<S: Form> DossierOf<S> {
         refresh: bool,
     ) -> Result<Vec<AnswerFor<S>>> {
         let sources = &self.policy.cover.sources;
-        self.gather(period, |_, request, provider| match self.kept(request) {
+        let kept = |request: &S::Request| self.kept_and_checked(request, Some(strings));
+        self.gather(period, |_, request, provider| match kept(request) {
             Ok(Some(answer)) if !refresh => Ok(answer),
             Err(error) if providers.urls.is_empty() => Err(error),
             _ => {
@@ -177,7 +191,7 @@ impl<S: Form> DossierOf<S> {
                 );
                 let answer = self.ask(request, provider, providers)?;
                 self.keep_fetched(request, provider, &answer, strings)?;
-                Ok(self.kept(request)?.unwrap_or(answer))
+                Ok(kept(request)?.unwrap_or(answer))
             }
         })
     }
@@ -193,7 +207,10 @@ impl<S: Form> DossierOf<S> {
     ) -> Result<Vec<AnswerFor<S>>> {
         self.gather(period, |source, request, provider| {
             let serves = |key: &PublicKey| serves(source, key);
-            match kept::choose(&self.folder, request, &serves) {
+            let is_sound = |answer: &AnswerFor<S>| {
+                serves(&answer.signer()).and_then(|()| check(answer, request, strings))
+            };
+            match kept::choose(&self.folder, request, &is_sound) {
                 Ok(Some(answer)) => Ok(answer),
                 Err(error) if providers.urls.is_empty() => Err(error),
                 _ => {

@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 pub struct Signers {
     keys: BTreeMap<ProviderId, Vec<PublicKey>>,
     revoked: Vec<ProviderId>,
+    /// Keys that may have signed for the policy, but that the chain does not show to serve it now.
+    retired: Vec<PublicKey>,
     /// Why any others are not known.
     doubt: String,
     is_development: bool,
@@ -23,8 +25,12 @@ impl Signers {
         let mut signers = Self::given(policy, &[], "");
         for (index, provider) in policy.cover.sources.iter().map(Form::provider).enumerate() {
             let source = pinned.get(index).cloned().unwrap_or(Source { provider, generation: 0 });
-            signers.keys.insert(provider, state.keys_of(&source)?);
-            signers.revoked.extend(state.provider(provider)?.revoked_at.map(|_| provider));
+            let (keys, current) = (state.keys_of(&source)?, state.provider(provider)?);
+            signers
+                .retired
+                .extend(keys.iter().filter(|key| pinned.is_empty() && **key != current.key));
+            signers.revoked.extend(current.revoked_at.map(|_| provider));
+            signers.keys.insert(provider, keys);
         }
         Ok(signers)
     }
@@ -38,7 +44,7 @@ impl Signers {
         let mut keys = BTreeMap::<_, Vec<_>>::new();
         given.iter().for_each(|(provider, key)| keys.entry(*provider).or_default().push(*key));
         let is_development = policy.string == development_key().string;
-        Self { keys, revoked: Vec::new(), doubt: doubt.into(), is_development }
+        Self { keys, revoked: Vec::new(), retired: Vec::new(), doubt: doubt.into(), is_development }
     }
 
     /// Why this provider's keys are not known, if they are not.
@@ -65,6 +71,7 @@ impl Signers {
             !self.revoked.contains(&provider),
             "provider {provider} has been revoked; `parasol policy void` returns the premium"
         );
+        ensure!(!self.retired.contains(key), "{key} is no longer provider {provider}'s key");
         match self.doubt(provider) {
             // Every development chain registers that key.
             Some(_) if self.is_development && *key == PublicKey::DEVELOPMENT => Ok(()),

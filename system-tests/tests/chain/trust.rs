@@ -115,4 +115,10 @@ fn an_unregistered_key_gets_no_site_and_its_answer_replaces_none() {
     world.json("parasol data fetch roof.policy --refresh");
     assert_eq!(kept(), genuine);
     assert_eq!(world.json("parasol claim submit roof.policy --dev bob")["paid"], "1000");
+
+    // The policy has ended, so the chain no longer says which keys served it.
+    let next = world.json("parasol-provider key show stranger.key")["key"].take();
+    world.json(&format!("parasol council propose rotate-provider 0 {next} --dev alice"));
+    world.json("parasol data fetch roof.policy");
+    world.run("parasol data fetch roof.policy --refresh").failed(1, "no longer provider 0's key");
 }

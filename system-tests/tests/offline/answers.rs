@@ -163,6 +163,13 @@ fn with_no_node_a_strangers_answer_hides_none_and_a_given_key_decides() {
     assert!(world.run(add).succeeded().stderr.contains("two different answers"));
     assert_eq!(fetch(&own_key), "attestation");
     assert_eq!(world.run("ls roof.policy.data").stdout.lines().count(), 3);
+
+    // Nor does a later file with its signature and other samples.
+    let index = || world.json(&format!("parasol data fetch roof.policy {own_key}"));
+    let genuine = index();
+    let paint = r#"sed 's/"samples":\[/&9/' $(ls *.2.json) >$(basename *.2.json .2.json).4.json"#;
+    world.run(&format!("cd roof.policy.data; {paint}")).succeeded();
+    assert_eq!(index(), genuine);
 }
 
 /// A service that replies `reply` to everything. Returns its address, and what it has been sent.
