@@ -1,12 +1,16 @@
 //! Telling a satellite's own dropouts from imagery that has not been ingested yet.
 
 use parasol_files::measures::{Found, Sampled};
-use parasol_irradiance::Gap;
+use parasol_files::time::DAY;
+use parasol_irradiance::{sampling::Scan, Gap};
 
 /// The furthest that a dropout's sample is from one that was read.
 const MAX_DROPOUT_SECONDS: u64 = 4 * 3600;
 /// The most samples that are dropouts, in percent. One is always allowed.
 const MAX_DROPOUT_PERCENT: usize = 2;
+/// The days before a period that `clear-sky-index` waits for. With none of them a month can read
+/// 0.5% low, and a fortnight 3%.
+const MIN_LOOK_BACK_DAYS: i64 = 28;
 
 /// Whether there are samples to sign, and those that are missing are few and in short runs.
 /// Anything else waits for the operator's word, since an answer is for good.
@@ -26,8 +30,18 @@ pub(super) fn are_all_that_is_missing<V>(
             around.any(|other| other.abs_diff(*time) <= MAX_DROPOUT_SECONDS)
         })
     };
-    let missing = sampled.causes.get(&Gap::Missing).copied().unwrap_or(0);
+    // More imagery could fill any gap but snow's.
+    let missing = sampled.gaps.len() - sampled.causes.get(&Gap::Snow).unwrap_or(&0);
     sampled.samples.is_some()
         && missing <= (sampled.counted * MAX_DROPOUT_PERCENT / 100).max(1)
         && found.iter().all(has_short_runs)
+}
+
+/// Whether each of the days before `first` has at least half the scans of an average day after it.
+pub(super) fn look_back_is_in(scans: &[Scan], first: i64, end: i64) -> bool {
+    let before = |time: i64| scans.partition_point(|scan| scan.time < time);
+    let days = ((end - first) / DAY + 1) as usize;
+    let enough = ((scans.len() - before(first)) / days).div_ceil(2).max(1);
+    let has_enough = |day: i64| before(day + DAY) - before(day) >= enough;
+    (1..=MIN_LOOK_BACK_DAYS).all(|back| has_enough(first - back * DAY))
 }

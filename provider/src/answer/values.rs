@@ -13,10 +13,6 @@ use parasol_irradiance::{clear_sky_index, gridded};
 /// Cells whose scans are in memory together. Each scene is opened once for each such group.
 const CELLS_AT_A_TIME: usize = 9;
 
-/// Unless they are declared complete, each of this many days before a period must have imagery.
-/// With none of them a month can read 0.5% low, and a fortnight 3%.
-const MIN_LOOK_BACK_DAYS: i64 = 28;
-
 impl Provider {
     fn sample_imagery(
         &self,
@@ -31,7 +27,6 @@ impl Provider {
         let is_declared = self.complete
             || data.complete()?.covers(&Subject::Band(band), &request.cells, &(start..end + 1));
 
-        let look_back = times[0] - MIN_LOOK_BACK_DAYS * DAY..times[0];
         let (mut found, mut is_spanned) = (Vec::new(), true);
         for cells in request.cells.chunks(CELLS_AT_A_TIME) {
             let mut imagery = data.imagery(band, cells)?;
@@ -39,7 +34,6 @@ impl Provider {
             for day in (start..=end).step_by(DAY as usize) {
                 job.go_on()?;
                 let more = imagery.scans(day..=end.min(day + DAY - 1))?;
-                is_spanned &= !(look_back.contains(&day) && more.iter().any(Vec::is_empty));
                 scans.iter_mut().zip(more).for_each(|(scans, more)| scans.extend(more));
             }
             for (index, (cell, scans)) in cells.iter().zip(&scans).enumerate() {
@@ -48,6 +42,7 @@ impl Provider {
                 let last = known.max(scans.last().map(|scan| scan.time));
                 is_spanned &=
                     end - 2 * i64::from(tolerance) <= last.context(Refused::NotCovered)?;
+                is_spanned &= dropouts::look_back_is_in(scans, times[0], end);
                 found.push(measures::values(request, cell, CellData::Scans(scans))?);
             }
         }

@@ -195,7 +195,8 @@ fn no_value_is_signed_until_the_imagery_reaches_the_periods_end_and_four_weeks_b
     world.run(&late).failed(1, "must ingest more");
     assert_eq!(world.json(&format!("{late} --complete --answers other"))["answer"], "attestation");
     let no_look_back = late.replace("late.csv", "february.csv");
-    let thin = format!("grep -v ^2019-01-1 radiance.csv >february.csv; {no_look_back}");
+    let thin =
+        format!("grep -v -E '^2019-01-1.T(1|20)' radiance.csv >february.csv; {no_look_back}");
     world.run(&thin).failed(1, "must ingest more");
     world.json(&format!("parasol-provider ingest radiance.csv {ingest}"));
     assert_eq!(world.json(&format!("{ANSWER} --store store"))["gaps"], 0);
