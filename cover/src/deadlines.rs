@@ -39,8 +39,8 @@ impl Schedule {
         }
     }
 
-    /// The deadline of a period, from zero, on a chain with that grid.
-    pub fn deadline(&self, period: usize, grid: Millis) -> Millis {
+    /// The deadline of a period, from zero, of that length, on a chain with that grid.
+    pub fn deadline(&self, period: usize, length: i64, grid: Millis) -> Millis {
         let on_grid =
             |seconds: i64| (seconds.max(0) as Millis * 1000).next_multiple_of(grid.max(1));
         let (stride, slack) = self.stride();
@@ -49,6 +49,10 @@ impl Schedule {
         let soonest = self.lapse + (grid / 1000) as i64;
         let start = if self.backdated { self.start } else { self.start.max(soonest) };
         let anchor = on_grid(start + stride + slack + self.window.max(MIN_CLAIM_SECONDS));
-        (anchor + on_grid(period as i64 * stride)).max(on_grid(self.lapse + self.window))
+        // A last quarter or year that is cut short counts as its whole months.
+        let months = ((length - slack).max(1) as u64).div_ceil(MONTH as u64) as i64;
+        let own = if slack > 0 { stride.min(months * MONTH + slack) } else { stride };
+        (anchor + on_grid((period as i64 - 1) * stride + own))
+            .max(on_grid(self.lapse + self.window))
     }
 }

@@ -239,8 +239,8 @@ impl<'a, S: Form> Plan<'a, S> {
 
     /// The public deadline of a period, from zero, on a chain with that grid.
     pub fn deadline(&self, period: usize, grid: Millis) -> Result<Millis> {
-        let first = self.periods.first().context("the cover has no period")?;
-        let first = first.days.span(self.cover.utc_offset);
+        let span = |index: usize| Some(self.periods.get(index)?.days.span(self.cover.utc_offset));
+        let (first, own) = span(0).zip(span(period)).context("the cover has no such period")?;
         let schedule = Schedule {
             start: first.start,
             first_period: first.end - first.start,
@@ -248,7 +248,7 @@ impl<'a, S: Form> Plan<'a, S> {
             lapse: self.lapse,
             backdated: self.terms.backdated,
         };
-        let deadline = schedule.deadline(period, grid);
+        let deadline = schedule.deadline(period, own.end - own.start, grid);
         ensure!(
             deadline <= self.now as Millis * 1000 + MAX_TERM,
             "the last deadline is over ten years away"

@@ -17,6 +17,8 @@ fn deadlines(first: Date, kind: &str, count: i64, more: &str) -> Vec<Millis> {
         "weekly" => count.weeks(),
         "monthly" => count.months(),
         "quarterly" => (3 * count).months(),
+        // The last year is cut short.
+        "Yearly" => (12 * count - 11).months(),
         _ => count.years(),
     };
     let [insurer, insuree] = [[1; 32], [2; 32]].map(parasol::Account::from);
@@ -54,7 +56,7 @@ fn fewest_first_days(from: Date, kind: &str, count: i64, more: &str) -> usize {
 
 #[test]
 fn the_public_record_leaves_28_first_days_even_to_one_who_rules_out_those_before_the_lapse() {
-    let kinds = [("daily", 60), ("weekly", 12), ("quarterly", 12), ("yearly", 5)];
+    let kinds = [("daily", 60), ("weekly", 12), ("quarterly", 12), ("yearly", 5), ("Yearly", 2)];
     for (kind, count) in [("monthly", 1), ("monthly", 12), ("monthly", 60)].into_iter().chain(kinds)
     {
         assert_eq!(fewest_first_days(TODAY + 7.days(), kind, count, ""), 28, "{count} {kind}");
