@@ -28,6 +28,11 @@ pub(super) struct Pending {
 }
 
 impl Pending {
+    /// Whether it is a claim, a batch or a voiding.
+    pub fn is_claim(&self) -> bool {
+        self.call_name.starts_with("claim") || self.call_name.starts_with("void")
+    }
+
     pub fn signed(&self) -> Result<Signed<'_>> {
         Signed::parse(&self.extrinsic).context("its transaction is corrupted")
     }

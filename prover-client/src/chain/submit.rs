@@ -47,6 +47,12 @@ impl Chain {
         self.send(&raised).or_else(|_| self.send(&pending.extrinsic))
     }
 
+    /// Whether the node has a transaction neither in a block nor ready for one.
+    fn is_nowhere(&self, key: &Key, pending: &Pending) -> bool {
+        let next = self.rpc::<u32>("system_accountNextIndex", json!([key.account()]));
+        next.is_ok_and(|next| next <= pending.nonce)
+    }
+
     /// Signs, records and sends. After this returns, the transaction may take effect.
     fn start(&self, key: &Key, call: &Call, journal: &Journal, give_up: Instant) -> Result<Entry> {
         self.ensure_secret(key)?;
@@ -147,7 +153,13 @@ impl Chain {
             }
             if sent.is_none_or(|sent| sent.elapsed() > RESEND) {
                 // The pool refuses what it already has, and `look` finds out what became of it.
-                drop(self.resend(key, &entry.pending));
+                let is_refused = self
+                    .resend(key, &entry.pending)
+                    .is_err_and(|error| rejection(&error).is_some());
+                // As when fees have risen. A claim cannot pay twice, so it need not be waited out.
+                if is_refused && entry.pending.is_claim() && self.is_nowhere(key, &entry.pending) {
+                    return entry.finish().map(|()| None);
+                }
                 sent = Some(Instant::now());
             }
             std::thread::sleep(POLL);
@@ -176,9 +188,7 @@ impl Chain {
     /// Follows to their end the claims and notices that earlier runs left in flight. Proofs differ
     /// each time, so [`Self::submit`] could not know a new one for the same claim.
     pub fn finish_claims(&self, key: &Key) -> Result<Vec<Receipt>> {
-        self.finish(key, &|pending| {
-            pending.call_name.starts_with("claim") || pending.call_name.starts_with("void")
-        })
+        self.finish(key, &Pending::is_claim)
     }
 
     /// Follows this call to its end if an earlier run left it in flight, and sends nothing new.

@@ -2,7 +2,7 @@
 
 use parasol_policy::UNIT;
 use parasol_system_tests::bulk::{self, key};
-use parasol_system_tests::{amount, World};
+use parasol_system_tests::{amount, eventually, World};
 use serde_json::json;
 
 #[test]
@@ -72,4 +72,24 @@ fn a_higher_tip_replaces_the_waiting_transaction_and_only_one_lands() {
     let landed = world.json(send);
     assert!(landed["resumed"] == true && amount(&landed["fee"]) > 2 * UNIT, "{landed}");
     assert_eq!(world.total("ferdie"), before + UNIT);
+}
+
+#[test]
+fn a_recorded_claim_whose_fee_cannot_be_advanced_is_not_waited_out() {
+    let mut world = World::running();
+    let policy = world.open("roof", "insuree");
+    let derived = policy.insuree_key(&key("bob")).unwrap();
+    let drain = parasol::chain::Call::transfer(&key("eve").account(), None);
+    world.start_node_as("--chain dev");
+    // The claim takes the nonce after a transfer that empties its account.
+    let drain = bulk::sign(&world.chain(), [(&derived, drain)]);
+    bulk::send(&world.chain(), &drain);
+    let claim = "parasol claim submit roof.policy --dev bob";
+    world.run(&format!("{claim} --timeout 5")).failed(5, "outcome is unknown");
+
+    world.start_node_as("--dev");
+    bulk::send(&world.chain(), &drain);
+    let free = || world.chain().state().unwrap().balance(&policy.insuree).unwrap().free;
+    eventually("the account is empty", || (free() < UNIT / 100).then_some(()));
+    assert_eq!(world.json(claim)["paid"], "1000");
 }
