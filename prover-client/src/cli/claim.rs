@@ -235,10 +235,13 @@ fn submit_claim(path: &Path, session: &Session) -> Result<Report> {
             vec![claim.clone()]
         }
         _ if status.progress().get(period).is_some_and(|progress| progress.paid > 0) => Vec::new(),
-        _ => bail!(
-            "this claim can pay nothing: its policy is {}, and its period is not open to claims",
-            status.word()
-        ),
+        _ => {
+            chain.ensure_fresh()?;
+            bail!(
+                "this claim can pay nothing: its policy is {}, and its period is not open to claims",
+                status.word()
+            )
+        }
     };
     send_all(claim.policy, &[], &claims, submitters, session)
 }

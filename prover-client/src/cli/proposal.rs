@@ -4,10 +4,12 @@ use crate::session::Session;
 use anyhow::{ensure, Result};
 use parasol::{chain::Call, terms::Address};
 use parasol_claim::{PublicKey, SigningKey};
-use parasol_files::{ceremony, output, text};
+use parasol_files::{ceremony, text};
 use parasol_policy::{ProviderId, MAX_NAME_BYTES};
 use std::path::{Path, PathBuf};
 
+/// How far apart the latest finalised blocks of two sound nodes can be.
+const MAX_FINALITY_SPREAD: u64 = 8;
 /// A block holds no more.
 const MAX_RUNTIME_MIB: u64 = 5;
 
@@ -60,7 +62,8 @@ pub fn runtime(path: &Path) -> Result<Vec<u8>> {
     Ok(code)
 }
 
-/// Fails unless the node has finalised that block. Below its latest, later nodes may fail to sync.
+/// Fails unless that is about the node's latest finalised block. After a restart from an old one,
+/// new nodes may fail to sync.
 pub fn check_restart(from: u32, session: &Session) -> Result<()> {
     let (finalised, _) = session.chain()?.finalised()?;
     ensure!(
@@ -68,9 +71,10 @@ pub fn check_restart(from: u32, session: &Session) -> Result<()> {
         "this node has finalised only block {finalised}, and a restart from block {from} could \
          stop the chain for good"
     );
-    if u64::from(from) < finalised {
-        output::note(format_args!("warning: this node has finalised block {finalised}"));
-    }
+    ensure!(
+        finalised - u64::from(from) <= MAX_FINALITY_SPREAD,
+        "this node has finalised block {finalised}, so finality has come back since block {from}"
+    );
     Ok(())
 }
 
