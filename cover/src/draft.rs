@@ -9,7 +9,7 @@ use crate::strings::StringSource;
 use crate::terms::{Payouts, TermsFile};
 use crate::Account;
 use anyhow::{ensure, Context, Result};
-use parasol_claim::{Hash, KeyInfo, Query, Secret, SizeClass};
+use parasol_claim::{Hash, KeyInfo, Query, Secret, SizeClass, MAX_COPIES};
 use parasol_files::coins::Coins;
 use parasol_files::document::Document;
 use parasol_files::time::{DateRange, DAY};
@@ -274,6 +274,10 @@ impl<'a, S: Form> Plan<'a, S> {
             .map(|source| policy.request(model, source, random()))
             .collect();
         requests.iter().try_for_each(Query::validate)?;
+        ensure!(
+            !requests.iter().any(|request| request.scope().repeats_a_cell()),
+            "one site is listed over {MAX_COPIES} times; list it once, with a weight"
+        );
         Ok(PeriodOf {
             days,
             expected_kwh_per_m2,

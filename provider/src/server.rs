@@ -14,11 +14,10 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{body::Body, body::Bytes, Json, Router};
 use failure::Failure;
-use parasol_claim::{identity::Challenge, Cell, Hash};
+use parasol_claim::{identity::Challenge, Hash, Query, MAX_COPIES};
 use parasol_files::document::{AnyRequest, Document, Either};
 use parasol_files::{either, output, time};
 use serde_json::json;
-use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use subtle::ConstantTimeEq;
@@ -30,8 +29,6 @@ pub const MAX_BODY_MIB: usize = 8;
 pub const MIN_TOKEN_BYTES: usize = 16;
 /// How long a request is worked on, unless the operator says otherwise. Clients wait 120 s.
 pub const WORK_SECONDS: u32 = 100;
-/// The most times that a request may name one cell.
-const MAX_COPIES: usize = 16;
 const MAX_CHALLENGE_KIB: usize = 4;
 const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 /// Requests being read or answered at once. One token gets half of them.
@@ -66,14 +63,6 @@ async fn read(body: Body, kib: usize) -> Result<Bytes, Failure> {
     body.map_err(|_| Failure(StatusCode::REQUEST_TIMEOUT, late.into()))?.map_err(|_| {
         Failure(StatusCode::PAYLOAD_TOO_LARGE, format!("this request is at most {kib} KiB"))
     })
-}
-
-fn refuse_copies(cells: &[Cell]) -> Result<(), Failure> {
-    let mut copies = HashMap::<_, usize>::new();
-    cells.iter().for_each(|cell| *copies.entry(cell).or_default() += 1);
-    let rule = || format!("a request names one cell at most {MAX_COPIES} times");
-    let is_within = copies.values().all(|count| *count <= MAX_COPIES);
-    is_within.then_some(()).ok_or_else(|| Failure(StatusCode::BAD_REQUEST, rule()))
 }
 
 impl Service {
@@ -159,7 +148,10 @@ impl Service {
     fn work(&self, body: &[u8], job: &Job) -> Result<Response, Failure> {
         let request = AnyRequest::from_json(body)
             .map_err(|error| Failure(StatusCode::BAD_REQUEST, error.to_string()))?;
-        refuse_copies(either!(&request, request => &request.cells))?;
+        if either!(&request, request => request.scope().repeats_a_cell()) {
+            let rule = format!("a request names one cell at most {MAX_COPIES} times");
+            return Err(Failure(StatusCode::BAD_REQUEST, rule));
+        }
         let (provider, data) = (&self.provider, Data::Store(&self.store));
         let answer = match &request {
             Either::First(request) => provider.answer_samples(request, data, job)?.to_json()?,

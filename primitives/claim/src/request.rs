@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 
 /// The most cells in one request.
 pub const MAX_CELLS: usize = 1024;
+/// The most times that a service lets a request name one cell.
+pub const MAX_COPIES: usize = 16;
 /// The widest box of pixels.
 pub const MAX_BOX: u8 = 15;
 /// The furthest that a scan may be from the time it stands for.
@@ -132,6 +134,14 @@ pub(crate) fn require(holds: bool, error: BadRequest) -> Result<(), BadRequest> 
 }
 
 impl Scope<'_> {
+    /// Whether it names one cell more than [`MAX_COPIES`] times. Such a request is valid, since a
+    /// policy may hold it, but is answered only offline.
+    pub fn repeats_a_cell(&self) -> bool {
+        let mut copies = std::collections::HashMap::<_, usize>::new();
+        self.cells.iter().for_each(|cell| *copies.entry(cell).or_default() += 1);
+        copies.into_values().any(|count| count > MAX_COPIES)
+    }
+
     /// Checks the limits, with room for that many samples. `subject` checks what is asked for.
     pub(crate) fn validate(
         &self,

@@ -60,6 +60,10 @@ fn a_released_string_as_bytes_drafts_and_checks_up_to_its_capacity() {
     policy.check_with(&&string[..], &|| ()).unwrap();
     let error = draft(format!("{TERMS}{PRODUCT}").replace("= 60", "= 15")).err().unwrap();
     assert!(error.to_string().contains("has 2688 samples, and this chain proves at most 2236"));
+    let site = "[[site]]\nlatitude = 35.123456\nlongitude = -106.654321\nelevation_m = 1500\n";
+    let one_day = TERMS.replace("[site]", "[[site]]").replace("03-01", "02-02");
+    let error = draft(format!("{one_day}{PRODUCT}\n{}", site.repeat(16))).err().unwrap();
+    assert!(error.to_string().contains("listed over 16 times"));
 }
 
 #[test]
