@@ -67,7 +67,7 @@ fn main() {
     let mut spec: Value = serde_json::from_str(&spec).unwrap();
     let genesis = &mut spec["genesis"]["runtimeGenesis"]["patch"];
     genesis["consortium"]["blockMillis"] = json!(6000);
-    // No session may begin during the run: the pool can then lose the end of a long run of nonces.
+    // A session's first block takes no transactions.
     genesis["consortium"]["sessionBlocks"] = json!(100);
     genesis["insurance"]["timing"]["outage"] = json!(60_000);
     world.write("chain.json", spec.to_string());

@@ -9,6 +9,7 @@ use parasol_files::{document::Either, either};
 use parasol_policy::{Claim, Millis, PeriodTerms, Terms, Tier, UpTo, UNIT};
 use rayon::prelude::*;
 use serde_json::{json, Value};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 const THRESHOLD: BasisPoints = BasisPoints(9000);
@@ -89,7 +90,7 @@ pub fn key(name: &str) -> Key {
 
 /// Signs each call with its key, in order of nonce.
 pub fn sign<'a>(chain: &Chain, calls: impl IntoIterator<Item = (&'a Key, Call)>) -> Vec<Vec<u8>> {
-    let (state, mut nonces) = (chain.state().unwrap(), std::collections::BTreeMap::new());
+    let (state, mut nonces) = (chain.state().unwrap(), BTreeMap::new());
     let sign = |(key, call): (&Key, Call)| {
         let next = || chain.rpc::<u32>("system_accountNextIndex", json!([key.account()])).unwrap();
         let nonce =
@@ -108,9 +109,21 @@ pub fn send(chain: &Chain, extrinsics: &[Vec<u8>]) {
 
 /// Signs and sends calls, and waits until the last is finalised.
 pub fn submit<'a>(chain: &Chain, calls: impl IntoIterator<Item = (&'a Key, Call)>) {
-    send(chain, &sign(chain, calls));
-    let pending = || chain.rpc::<Vec<Value>>("author_pendingExtrinsics", json!([])).unwrap();
-    crate::dwindles("the pool is empty", || pending().len());
+    // A transaction that arrives as a block is imported can miss the pool's new view. Those after it
+    // then wait in the queue of future ones, which drops what it has no room for.
+    const AT_A_TIME: usize = 500;
+    let mut calls = calls.into_iter().peekable();
+    while calls.peek().is_some() {
+        let some: Vec<_> = calls.by_ref().take(AT_A_TIME).collect();
+        let senders: BTreeSet<_> = some.iter().map(|(key, _)| key.account()).collect();
+        let landed = || {
+            let best = chain.best_state().unwrap();
+            senders.iter().map(|who| best.balance(who).unwrap().nonce as usize).sum::<usize>()
+        };
+        let all = landed() + some.len();
+        send(chain, &sign(chain, some));
+        crate::dwindles("they are in blocks", || all - landed());
+    }
     let best =
         chain.state_at(chain.rpc("chain_getBlockHash", json!([])).unwrap()).unwrap().number();
     crate::eventually("they are finalised", || {
