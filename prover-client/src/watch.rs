@@ -3,6 +3,8 @@
 //! It keeps no state of its own: each round starts from the finalised chain, so a restart or an
 //! outage loses nothing. What it reports is public already, and names no site, day or index.
 
+mod losses;
+
 pub use crate::chain::BATCH;
 
 use crate::chain::{Call, Chain, Receipt, State};
@@ -13,14 +15,12 @@ use crate::policy_file::PolicyOf;
 use crate::status::{moment, Status};
 use crate::{keys::Key, to_hex};
 use anyhow::{Context, Result};
+use losses::{missed, Outline};
 use parasol_files::{coins::Coins, either, output::Report, strings::Strings, time};
-use parasol_policy::{Balance, Claim, Ending, Millis, PolicyId, Stage};
+use parasol_policy::{Claim, Ending, PolicyId, Stage};
 use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-
-/// A period that is unresolved this close to its deadline is a warning.
-const WARNING_MILLIS: Millis = 7 * 86_400_000;
 
 /// The `.policy` files in a folder.
 pub fn policy_files(folder: &Path) -> Result<Vec<PathBuf>> {
@@ -65,37 +65,6 @@ pub struct Memory {
     ended: BTreeSet<PolicyId>,
 }
 
-/// A policy's id, and when each of its periods can be claimed.
-struct Outline {
-    id: PolicyId,
-    periods: Vec<ClaimWindow>,
-}
-
-struct ClaimWindow {
-    end: i64,
-    deadline: Millis,
-}
-
-impl Outline {
-    fn of(DossierOf { policy, .. }: &DossierOf<impl Form>) -> Self {
-        let window = |period| ClaimWindow { end: policy.end_of(period), deadline: period.deadline };
-        Self { id: policy.id, periods: policy.periods.iter().map(window).collect() }
-    }
-
-    /// The periods that are over, unresolved and close to their deadline, each with that deadline.
-    fn near_deadlines(&self, memory: &Memory) -> Vec<(usize, Millis)> {
-        let now = time::now();
-        let is_near = |(index, period): &(usize, &ClaimWindow)| {
-            let left = (period.deadline / 1000) as i64 - now;
-            period.end < now
-                && (0..=WARNING_MILLIS as i64 / 1000).contains(&left)
-                && !memory.resolved.contains(&(self.id, *index))
-        };
-        let near = self.periods.iter().enumerate().filter(is_near);
-        near.map(|(index, period)| (index, period.deadline)).collect()
-    }
-}
-
 /// What a round has to go on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum View {
@@ -106,26 +75,6 @@ enum View {
     Doubtful,
     /// Nothing.
     None,
-}
-
-/// What an expired period, which paid `paid`, may have lost.
-fn missed(
-    dossier: &DossierOf<impl Form>,
-    period: usize,
-    paid: Balance,
-    strings: &Strings,
-) -> Option<String> {
-    let policy = &dossier.policy;
-    let Ok(answers) = dossier.answers(period, &Providers::default(), strings, false) else {
-        return (paid == 0).then(|| "its deadline passed before its index was read".into());
-    };
-    let Some(attestations) = claim::attestations(&answers) else {
-        let loss = "its deadline passed before its notice refunded the premium";
-        return (paid == 0).then(|| loss.into());
-    };
-    let reading = claim::read(policy, period, &attestations).ok()?;
-    let owed = policy.payouts.tiers[reading.tier.ok()?].1 .0.checked_sub(paid)?;
-    (owed > 0).then(|| format!("its deadline passed before a claim of {} landed", Coins(owed)))
 }
 
 impl Watcher<'_> {
