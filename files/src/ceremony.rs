@@ -1,5 +1,5 @@
-//! Tying a verifying key to the ceremony. The string's id in a key is only a label, which anyone can
-//! put on a key whose secrets they know.
+//! Tying a verifying key to the ceremony. The string's id in a key is only a label, which anyone
+//! can put on a key whose secrets they know.
 
 use crate::strings::{self, StringFile, Strings};
 use crate::{atomic::folder_of, document, output};

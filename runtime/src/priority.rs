@@ -1,4 +1,4 @@
-//! The order of the pool: valid claims, notices and free calls first, and within each rank the higher tip.
+//! The order of the pool: valid claims, notices and free calls first, and then the higher tip.
 
 use crate::{Executive, Insurance, RuntimeCall, RuntimeOrigin, UncheckedExtrinsic};
 use frame_support::dispatch::CheckIfFeeless;
@@ -25,7 +25,7 @@ pub(crate) fn validate(
     // First, so that no proof is verified for a sender with no funds or a false signature.
     let mut valid = Executive::validate_transaction(source, transaction, block)?;
     valid.priority = valid.priority.min(DEADLINE_RANK - 1);
-    // A call that skips its fee skips its tip too. It is free only once, so only under the next nonce.
+    // A call that skips its fee skips its tip too. It is free once, so only under the next nonce.
     let is_free = |call: &pallet_insurance::Call<_>| match signer {
         Some(MultiAddress::Id(who)) => {
             valid.requires.is_empty() && call.is_feeless(&RuntimeOrigin::signed(who))

@@ -109,8 +109,8 @@ pub fn send(chain: &Chain, extrinsics: &[Vec<u8>]) {
 
 /// Signs and sends calls, and waits until the last is finalised.
 pub fn submit<'a>(chain: &Chain, calls: impl IntoIterator<Item = (&'a Key, Call)>) {
-    // A transaction that arrives as a block is imported can miss the pool's new view. Those after it
-    // then wait in the queue of future ones, which drops what it has no room for.
+    // A transaction that arrives as a block is imported can miss the pool's new view. Those after
+    // it then wait in the queue of future ones, which drops what it has no room for.
     const AT_A_TIME: usize = 500;
     let mut calls = calls.into_iter().peekable();
     while calls.peek().is_some() {

@@ -136,7 +136,7 @@ impl Model {
         self.terms.iter().flatten().map(|term| term.clear_kwh_per_m2).sum()
     }
 
-    /// The most, in kWh/m², that `other` can read differently, over all imagery from black to white.
+    /// The most, in kWh/m², that `other` can read differently, on any imagery from black to white.
     pub(crate) fn most_apart(&self, other: &Self) -> f64 {
         let apart = |(a, b): (&Term, &Term)| {
             let at = |albedo| (a.kwh_per_m2(albedo) - b.kwh_per_m2(albedo)).abs();

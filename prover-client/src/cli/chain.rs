@@ -41,7 +41,9 @@ impl Command {
                 provider.key,
                 if revoked { ", revoked" } else { "" }
             );
-            providers.push(json!({ "provider": number, "name": name, "key": provider.key, "revoked": revoked }));
+            providers.push(json!({
+                "provider": number, "name": name, "key": provider.key, "revoked": revoked,
+            }));
         }
         let key = json!({
             "key": key, "key_hash": hashes.last(), "string": string, "largest_class": largest,

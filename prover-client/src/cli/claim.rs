@@ -238,7 +238,8 @@ fn submit_claim(path: &Path, session: &Session) -> Result<Report> {
         _ => {
             chain.ensure_fresh()?;
             bail!(
-                "this claim can pay nothing: its policy is {}, and its period is not open to claims",
+                "this claim can pay nothing: its policy is {}, and its period is not open to \
+                 claims",
                 status.word()
             )
         }

@@ -64,7 +64,8 @@ impl Args {
             (!self.history.is_empty()).then(|| self.reading.read(&self.history)).transpose()?;
         let page = match &self.policy {
             Some(path) => {
-                either!(session.dossier(path)?, dossier => self.of_policy(&dossier, history, session))?
+                let dossier = session.dossier(path)?;
+                either!(dossier, dossier => self.of_policy(&dossier, history, session))?
             }
             None => {
                 let terms = self.terms.as_deref().map(TermsFile::load).transpose()?;

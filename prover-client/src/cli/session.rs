@@ -40,7 +40,8 @@ pub struct Options {
     #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = keys::DEVELOPMENT_NAMES)]
     dev: Option<String>,
     /// On a live chain, use a key from the public development phrase all the same.
-    #[arg(long, global = true, env = "PARASOL_INSECURE_KEY", value_parser = BoolishValueParser::new())]
+    #[arg(long, global = true, env = "PARASOL_INSECURE_KEY")]
+    #[arg(value_parser = BoolishValueParser::new())]
     insecure_key: bool,
     /// Print the call for polkadot.js Apps or another signer, and send nothing.
     #[arg(long, global = true)]

@@ -23,7 +23,8 @@ fn deadlines(first: Date, kind: &str, count: i64, more: &str) -> Vec<Millis> {
     };
     let [insurer, insuree] = [[1; 32], [2; 32]].map(parasol::Account::from);
     let terms = TermsFile::parse(&format!(
-        "insurer = '{insurer}'\ninsuree = '{insuree}'\ncover = '{first}..{}'\nperiods = '{kind}'\n{more}
+        "insurer = '{insurer}'\ninsuree = '{insuree}'\ncover = '{first}..{}'
+        periods = '{kind}'\n{more}
         utc_offset = '-07:00'\nexpected_kwh_per_m2 = {:?}\nthreshold = '90%'\nsum_insured = 1000
         premium = 60\nsite = {{ latitude = 35, longitude = -106, elevation_m = 1500 }}
         source = {{ provider = 0, measure = 'clear-sky-index' }}",
