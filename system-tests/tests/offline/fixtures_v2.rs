@@ -32,7 +32,7 @@ fn the_stored_policy_store_and_answers_still_give_the_same_values_and_a_claim() 
         world.json(&format!("parasol data add v2/roof.policy v2/answer-{source}.json {string}"));
         world.json(&format!(
             "parasol-provider answer v2/request-{source}.json --out answer-{source}.json \
-             --store v2/store --complete --key provider.key {string}"
+             --store v2/store --key provider.key {string}"
         ));
     }
     let values = |folder| {
