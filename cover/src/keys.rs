@@ -33,7 +33,9 @@ impl Key {
         let uri = secret.trim().parse::<SecretUri>().ok();
         let pair = uri.as_ref().and_then(|uri| Keypair::from_uri(uri).ok());
         let pair = pair.context("the key is no secret phrase or hex seed")?;
-        Ok(Self { pair, is_public: uri.and_then(root) == *DEVELOPMENT_ROOT })
+        // A path alone stands for that phrase, which saves stretching it again.
+        let is_public = secret.trim().starts_with('/') || uri.and_then(root) == *DEVELOPMENT_ROOT;
+        Ok(Self { pair, is_public })
     }
 
     /// Whether it derives from the public development phrase, as a secret of only `//words` does.

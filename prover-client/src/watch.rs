@@ -153,7 +153,9 @@ impl Watcher<'_> {
         {
             let is_news = progress.ending.is_some() && memory.resolved.insert((id, index));
             if is_news && progress.ending == Some(Ending::Expired) {
-                dossier.signers = Some(Signers::read(&dossier.policy, state)?);
+                if dossier.signers.is_none() {
+                    dossier.signers = Some(Signers::read(&dossier.policy, state)?);
+                }
                 let missed = missed(dossier, index, progress.paid, self.strings);
                 missed.into_iter().for_each(|loss| self.say("missed", Some((id, index)), loss));
             }

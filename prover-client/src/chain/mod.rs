@@ -204,17 +204,20 @@ impl Chain {
     }
 
     /// The block that results are read from.
+    fn head_hash(&self) -> Result<H256> {
+        let method =
+            if self.waits_for_finality { "chain_getFinalizedHead" } else { "chain_getBlockHash" };
+        self.rpc(method, json!([]))
+    }
+
     fn head(&self) -> Result<(u64, H256)> {
-        match self.waits_for_finality {
-            true => self.finalised(),
-            false => self.with_number(self.rpc("chain_getBlockHash", json!([]))?),
-        }
+        self.with_number(self.head_hash()?)
     }
 
     /// The latest finalised state, from a node that has caught up.
     pub fn state(&self) -> Result<State<'_>> {
         self.ensure_synced()?;
-        self.state_at(self.head()?.1)
+        self.state_at(self.head_hash()?)
     }
 
     fn ensure_synced(&self) -> Result<()> {

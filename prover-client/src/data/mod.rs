@@ -85,12 +85,13 @@ impl<S: Form> DossierOf<S> {
         strings: Option<&Strings>,
     ) -> Result<Option<AnswerFor<S>>> {
         let known = self.signers_of(request).filter(|(signers, id)| signers.doubt(*id).is_none());
+        let first = known.is_none().then(|| kept::first_signer(&self.folder, request)).flatten();
         kept::choose(&self.folder, request, &|answer| {
             let signer = answer.signer();
             match known {
                 Some((signers, provider)) => signers.check(provider, &signer)?,
                 None => ensure!(
-                    kept::first_signer(&self.folder, request) == Some(signer),
+                    first == Some(signer),
                     "the kept answers have different signers; give a node, or --provider-key"
                 ),
             }
