@@ -6,13 +6,15 @@
 
 extern crate alloc;
 
+mod bond;
+mod funding;
 mod quorum;
 mod registry;
 mod state;
 mod terms;
 
 pub use bounded_collections::{BoundedVec, ConstU32};
-pub use {quorum::*, registry::*, state::*, terms::*};
+pub use {bond::*, funding::*, quorum::*, registry::*, state::*, terms::*};
 
 /// An amount in the chain's smallest unit.
 pub type Balance = u128;
@@ -38,6 +40,8 @@ pub const MAX_TIERS: u32 = 8;
 pub const MAX_PERIODS: u32 = 60;
 /// The most members in a community.
 pub const MAX_MEMBERS: u32 = 500;
+/// The most keys of a multisig.
+pub const MAX_SIGNATORIES: u32 = 32;
 /// How far ahead a deadline can be: ten years.
 pub const MAX_TERM: Millis = 3653 * 86_400_000;
 /// How long one party's consent to cancel stands: a day.
