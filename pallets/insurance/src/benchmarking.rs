@@ -1,6 +1,9 @@
 //! Benchmarks, each at its call's worst, with real proofs from the host.
 
+mod funding;
 mod quorum;
+
+pub use funding::endow;
 
 use crate::claims::Proved;
 use crate::community::MEMBERS_PER_STEP;
@@ -336,6 +339,66 @@ mod benchmarks {
         #[extrinsic_call]
         _(anyone::<T>(), deal.id(), 0, deal.notices.clone());
         assert!(Outcomes::<T>::contains_key(deal.id()));
+    }
+
+    // This and the next two are whole calls on a small policy, so each is more than all that a
+    // currency or a bond adds to such a call.
+    #[benchmark]
+    fn fund_offer() {
+        let deal = Deal::<T>::plain(prepare::<T>(), 0, 1, 1);
+        let (own, on_a_bond) = (deal.funding(false), deal.funding(true));
+        let make = |funding| {
+            Pallet::<T>::do_offer_funded(deal.insurer.clone(), deal.terms.clone(), None, funding)
+        };
+        #[block]
+        {
+            assert!(make(own).and(make(on_a_bond)).is_ok());
+        }
+    }
+
+    // No call makes more payments than this does.
+    #[benchmark]
+    fn currency_upkeep() {
+        let deal = Deal::<T>::about_to_cancel(false);
+        #[block]
+        {
+            assert!(Pallet::<T>::do_cancel(deal.terms.insuree.clone(), deal.claim.policy).is_ok());
+        }
+        assert!(deal.is_closed());
+    }
+
+    #[benchmark]
+    fn bond_upkeep() {
+        let deal = Deal::<T>::about_to_cancel(true);
+        #[block]
+        {
+            assert!(Pallet::<T>::do_cancel(deal.terms.insuree.clone(), deal.claim.policy).is_ok());
+        }
+        assert!(deal.is_closed());
+    }
+
+    // As `split_payout`.
+    #[benchmark]
+    fn split_currency() {
+        let deal = Deal::<T>::largest().open_funded(false);
+        assert!(Pallet::<T>::settle(&deal.claim, &mut Weight::zero()).is_ok());
+        (1..MAX_MEMBERS / MEMBERS_PER_STEP).for_each(|_| assert!(Pallet::<T>::do_split().is_ok()));
+        #[extrinsic_call]
+        split_payout(anyone::<T>());
+        assert!(!Communities::<T>::contains_key(deal.claim.policy));
+    }
+
+    #[benchmark]
+    fn collect_currency() -> Result<(), BenchmarkError> {
+        let deal = Deal::<T>::shared(1, 0).open_funded(false);
+        let asset = Backings::<T>::get(deal.claim.policy).currency.ok_or("it has a currency")?;
+        let who: T::AccountId = account("member", 0, 0);
+        Pallet::<T>::move_to_pot(Some(asset), (HoldReason::Collateral, &deal.insurer), UNIT)?;
+        Owed::<T>::insert(&who, asset, Debt { amount: UNIT, deposit: Some((deal.insurer, 1)) });
+        #[extrinsic_call]
+        _(anyone::<T>(), who.clone(), asset);
+        assert!(!Owed::<T>::contains_key(who, asset));
+        Ok(())
     }
 
     #[benchmark]

@@ -1,6 +1,6 @@
 //! Claims: check against the policy, verify through the host function, then pay.
 
-use crate::{Config, Error, Event, HoldReason, Insurers, KeyBytes, Pallet, PolicyOf, WeightInfo};
+use crate::{Backings, Config, Error, Event, KeyBytes, Pallet, PolicyOf, WeightInfo};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 use frame_support::dispatch::{DispatchErrorWithPostInfo, PostDispatchInfo};
@@ -153,7 +153,8 @@ impl<T: Config> Pallet<T> {
             alone.saturating_add(in_batch)
         };
         let settle = Self::shared_weight(MAX_PERIODS).max(T::WeightInfo::settle(MAX_PERIODS));
-        let settle = settle.saturating_add(C::upkeep_weight::<T>());
+        let settle =
+            settle.saturating_add(C::upkeep_weight::<T>()).saturating_add(Self::funding_weight());
         let each = |claim: &C| claim.check_weight::<T>(MAX_PERIODS).saturating_add(settle);
         // Claims under several keys form several batches, of at least two claims each.
         let batches = match count {
@@ -173,7 +174,9 @@ impl<T: Config> Pallet<T> {
         let (id, period, tier) = claim.target();
         let (policy, index) = (Self::policy(&id)?, usize::from(period));
         let amount = policy.payable(index, tier.into());
+        let backing = Backings::<T>::get(id);
         let plain = policy.sponsor.is_none()
+            && backing.currency.is_none()
             && !policy.is_community
             && amount >= T::Currency::minimum_balance();
         let periods = policy.periods.len() as u32;
@@ -183,6 +186,7 @@ impl<T: Config> Pallet<T> {
             Self::shared_weight(periods)
         });
         weight.saturating_accrue(C::upkeep_weight::<T>());
+        weight.saturating_accrue(Self::funding_weight_of(&id));
         ensure!(amount > 0, Error::<T>::AlreadyPaid);
 
         Self::change(id, policy, |policy| {
@@ -193,19 +197,19 @@ impl<T: Config> Pallet<T> {
             // Consent to cancel was given on other facts.
             policy.cancel = None;
 
+            let (reason, payer) = Self::book_claim(backing, &policy.insurer, amount);
             if policy.is_community {
-                Self::queue_payout(id, &policy.insurer, amount)?;
+                Self::move_to_pot(backing.currency, (reason, &payer), amount)?;
+                Self::queue_payout(id, backing.currency, amount);
             } else {
-                Self::pay(HoldReason::Collateral, &policy.insurer, &policy.insuree, amount)?;
+                Self::pay(backing.currency, (reason, &payer), &policy.insuree, amount)?;
                 if !plain {
-                    Self::back_deferred(&policy.insuree, &policy.insurer, &mut policy.deposit);
+                    let creditor = (&policy.insuree, backing.currency);
+                    Self::back_deferred(creditor, &policy.insurer, &mut policy.deposit);
                 }
             }
-            Insurers::<T>::mutate(&policy.insurer, |insurer| {
-                insurer.claims_paid.saturating_accrue(amount)
-            });
-            if let Some((premium, subsidy)) = pending {
-                Self::earn(policy, premium, subsidy)?;
+            if let Some(premiums) = pending {
+                Self::earn(backing, policy, premiums)?;
             }
             Self::deposit_event(Event::ClaimPaid { policy: id, period: index as u8, tier, amount });
 

@@ -1,11 +1,9 @@
 //! Splitting a community's payouts, a bounded number of members at a time.
 
-use crate::{
-    Communities, Config, Error, Event, HoldReason, Members, Pallet, PayoutQueue, Payouts, Policies,
-    WeightInfo,
-};
+use crate::{Communities, Config, Error, Event, HoldReason, Members, Pallet, PayoutCurrencies};
+use crate::{PayoutQueue, Payouts, Policies, WeightInfo};
 use frame_support::{pallet_prelude::*, storage::with_storage_layer, weights::WeightMeter};
-use parasol_policy::{split, Balance, Member, PolicyId, UpTo, MAX_MEMBERS};
+use parasol_policy::{split, AssetId, Balance, Member, PolicyId, UpTo, MAX_MEMBERS};
 
 /// The members paid in one step.
 pub(crate) const MEMBERS_PER_STEP: u32 = 50;
@@ -39,7 +37,7 @@ impl<T: Config> Pallet<T> {
         members: UpTo<Member<T::AccountId>, MAX_MEMBERS>,
     ) -> DispatchResult {
         let deposit = Self::deposit_for(&members);
-        Self::hold(HoldReason::Deposit, insurer, deposit)?;
+        Self::hold(None, HoldReason::Deposit, insurer, deposit)?;
         Communities::<T>::insert(id, Community { insurer: insurer.clone(), deposit, waiting: 0 });
         Members::<T>::insert(id, members);
         Ok(())
@@ -51,7 +49,7 @@ impl<T: Config> Pallet<T> {
             Some(community) if community.waiting == 0 && !Policies::<T>::contains_key(id) => {
                 Communities::<T>::remove(id);
                 Members::<T>::remove(id);
-                Self::release(HoldReason::Deposit, &community.insurer, community.deposit)
+                Self::release(None, HoldReason::Deposit, &community.insurer, community.deposit)
             }
             _ => Ok(()),
         }
@@ -65,35 +63,35 @@ impl<T: Config> Pallet<T> {
         });
     }
 
-    pub(crate) fn queue_payout(
-        id: PolicyId,
-        insurer: &T::AccountId,
-        amount: Balance,
-    ) -> DispatchResult {
-        Self::pay(HoldReason::Collateral, insurer, &Self::pot(), amount)?;
+    /// Queues a payout that is in the pot.
+    pub(crate) fn queue_payout(id: PolicyId, currency: Option<AssetId>, amount: Balance) {
         Self::count_waiting(id, 1);
         PayoutQueue::<T>::mutate(|(_, end)| {
             Payouts::<T>::insert(*end, Payout { policy: id, amount, done: 0 });
+            currency.inspect(|asset| PayoutCurrencies::<T>::insert(*end, asset));
             *end = end.wrapping_add(1);
         });
-        Ok(())
     }
 
     /// The weight of one step.
     pub(crate) fn split_weight() -> Weight {
-        T::WeightInfo::split_payout().saturating_add(Self::backing_weight(MEMBERS_PER_STEP))
+        let in_coins = T::WeightInfo::split_payout().saturating_add(T::DbWeight::get().reads(1));
+        in_coins
+            .max(T::WeightInfo::split_currency())
+            .saturating_add(Self::backing_weight(MEMBERS_PER_STEP))
     }
 
     pub(crate) fn do_split() -> DispatchResult {
         let (first, end) = PayoutQueue::<T>::get();
         let Payout { policy, amount, done } =
             Payouts::<T>::get(first).ok_or(Error::<T>::NothingToSplit)?;
-        let members = Members::<T>::get(policy);
+        let (members, currency) = (Members::<T>::get(policy), PayoutCurrencies::<T>::get(first));
         let parts = members.iter().zip(split(amount, members.iter().map(|member| member.shares)));
         let mut community = Communities::<T>::get(policy).ok_or(Error::<T>::NothingToSplit)?;
         for (member, part) in parts.skip(done as usize).take(MEMBERS_PER_STEP as usize) {
-            Self::pay_from_pot(&member.account, part)?;
-            Self::back_deferred(&member.account, &community.insurer, &mut community.deposit);
+            Self::pay_from_pot(currency, &member.account, part)?;
+            let creditor = (&member.account, currency);
+            Self::back_deferred(creditor, &community.insurer, &mut community.deposit);
         }
         Communities::<T>::insert(policy, community);
         let done = done.saturating_add(MEMBERS_PER_STEP);
@@ -102,6 +100,7 @@ impl<T: Config> Pallet<T> {
             return Ok(());
         }
         Payouts::<T>::remove(first);
+        currency.inspect(|_| PayoutCurrencies::<T>::remove(first));
         PayoutQueue::<T>::put((first.wrapping_add(1), end));
         Self::count_waiting(policy, -1);
         Self::deposit_event(Event::PayoutSplit { policy, amount });

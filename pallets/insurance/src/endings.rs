@@ -1,8 +1,9 @@
 //! How periods and policies end, and where their premiums and collateral go.
 
-use crate::{Agenda, Config, Error, Event, HoldReason, Insurers, NextOutcome, Now, OutcomeRing};
+use crate::{Agenda, Backings, Config, Error, Event, HoldReason, NextOutcome, Now, OutcomeRing};
 use crate::{Outcomes, Pallet, Policies, PolicyOf, Providers, WeightInfo};
 use frame_support::{pallet_prelude::*, storage::with_storage_layer, weights::WeightMeter};
+use pallet_bonds::{Capital, Entry, Vault};
 use parasol_claim::{Hash, NoticeStatement, PublicKey, Signature};
 use parasol_policy::*;
 
@@ -18,7 +19,7 @@ impl<T: Config> Pallet<T> {
         change(&mut policy)?;
         let still_held = was_held.saturating_sub(policy.paid().saturating_sub(was_paid));
         let spare = still_held.saturating_sub(policy.collateral());
-        Self::release(HoldReason::Collateral, &policy.insurer, spare)?;
+        Self::free_collateral(Backings::<T>::get(id), &policy.insurer, spare)?;
 
         let due = policy.due();
         if due != was_due {
@@ -34,7 +35,10 @@ impl<T: Config> Pallet<T> {
 
     fn close(id: PolicyId, policy: PolicyOf<T>) -> DispatchResult {
         Policies::<T>::remove(id);
-        Self::release(HoldReason::Deposit, &policy.insurer, policy.deposit)?;
+        Self::release_deposit(&policy.insurer, policy.deposit)?;
+        if let Some(bond) = Backings::<T>::get(id).bond {
+            T::Bonds::record(bond, Entry::Ended(id));
+        }
         if policy.is_community {
             Self::dissolve_if_done(id)?;
         }
@@ -50,23 +54,11 @@ impl<T: Config> Pallet<T> {
         );
         if let Some(oldest) = OutcomeRing::<T>::mutate(place, |entry| entry.replace(id)) {
             Outcomes::<T>::remove(oldest);
+            Backings::<T>::remove(oldest);
         }
         let outcome = policy.periods.iter().map(|period| period.progress).collect();
         Outcomes::<T>::insert(id, Outcome::truncate_from(outcome));
         Self::deposit_event(Event::Closed { policy: id, paid: policy.paid() });
-        Ok(())
-    }
-
-    /// Gives the insurer these parts of the premium.
-    pub(crate) fn earn(policy: &PolicyOf<T>, premium: Balance, subsidy: Balance) -> DispatchResult {
-        Self::pay(HoldReason::Premium, &policy.insuree, &policy.insurer, premium)?;
-        if let Some(sponsor) = &policy.sponsor {
-            Self::pay(HoldReason::Premium, sponsor, &policy.insurer, subsidy)?;
-        }
-        Insurers::<T>::mutate(&policy.insurer, |insurer| {
-            let earned = premium.saturating_add(subsidy);
-            insurer.premiums_earned = insurer.premiums_earned.saturating_add(earned);
-        });
         Ok(())
     }
 
@@ -87,15 +79,16 @@ impl<T: Config> Pallet<T> {
         let after = policy.pending_premiums();
         let (premium, subsidy) =
             (before.0.saturating_sub(after.0), before.1.saturating_sub(after.1));
+        let backing = Backings::<T>::get(id);
         if matches!(ending, Ending::Exhausted | Ending::Expired) {
-            return Self::earn(policy, premium, subsidy);
+            return Self::earn(backing, policy, (premium, subsidy));
         }
         if is_open {
-            Self::release(HoldReason::Premium, &policy.insuree, premium)?;
+            Self::release(backing.currency, HoldReason::Premium, &policy.insuree, premium)?;
         }
         match &policy.sponsor {
             Some(sponsor) if policy.is_sponsored() => {
-                Self::release(HoldReason::Premium, sponsor, subsidy)
+                Self::release(backing.currency, HoldReason::Premium, sponsor, subsidy)
             }
             _ => Ok(()),
         }
@@ -136,7 +129,10 @@ impl<T: Config> Pallet<T> {
         let time = if is_open { Self::clock() } else { Now::<T>::get() };
         ensure!(policy.due().is_some_and(|due| due < time), Error::<T>::NothingDue);
         let weight = T::WeightInfo::expire(policy.periods.len() as u32);
-        let weight = if policy.has_quorum() { Self::with_upkeep(weight) } else { weight };
+        let weight = match policy.has_quorum() {
+            true => Self::with_upkeep(weight),
+            false => weight.saturating_add(Self::funding_weight_of(&id)),
+        };
         Self::change(id, policy, |policy| match is_open {
             true => Self::end_overdue(id, policy),
             false => Self::end_all(id, policy, Ending::Lapsed),
@@ -226,11 +222,17 @@ impl<T: Config> Pallet<T> {
         policy.cancel.as_ref().filter(|(_, until)| Now::<T>::get() <= *until).map(|(who, _)| who)
     }
 
-    pub(crate) fn cancellable(who: &T::AccountId, id: &PolicyId) -> Result<PolicyOf<T>, Error<T>> {
+    pub(crate) fn cancellable(
+        who: &T::AccountId,
+        id: &PolicyId,
+    ) -> Result<PolicyOf<T>, DispatchError> {
         let policy = Self::policy(id)?;
-        ensure!(policy.insurer == *who || policy.insuree == *who, Error::NotAParty);
-        ensure!(policy.stage == Stage::Open, Error::NotOpen);
-        ensure!(Self::proposer(&policy) != Some(who), Error::AlreadyProposed);
+        ensure!(policy.insurer == *who || policy.insuree == *who, Error::<T>::NotAParty);
+        ensure!(policy.stage == Stage::Open, Error::<T>::NotOpen);
+        ensure!(Self::proposer(&policy) != Some(who), Error::<T>::AlreadyProposed);
+        if Backings::<T>::get(id).bond.is_some() {
+            T::Bonds::ensure_cancellable(id)?;
+        }
         Ok(policy)
     }
 

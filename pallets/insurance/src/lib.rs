@@ -1,20 +1,23 @@
 //! Private parametric insurance: policies, escrow, claims and payout.
 //!
 //! Money never leaves its owner's account until it is owed: collateral, premiums and deposits are
-//! holds. The pallet's own account, the pot, keeps only payouts on their way to community members
-//! and amounts too small to open their recipient's account.
+//! holds. The pallet's own account, the pot, keeps only the bonds' money, payouts on their way to
+//! community members, and amounts that could not be delivered.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
 extern crate alloc;
 
+mod assets;
 mod claims;
 mod clock;
 mod community;
 mod endings;
 mod escrow;
+mod funding;
 #[cfg(any(feature = "try-runtime", test))]
 mod invariants;
+pub mod migrations;
 mod offers;
 mod pool;
 mod quorum;
@@ -38,6 +41,7 @@ pub mod pallet {
     use super::*;
     use alloc::vec::Vec;
     use frame_support::traits::fungible::{Mutate, MutateHold};
+    use frame_support::traits::fungibles;
     use frame_support::{pallet_prelude::*, PalletId};
     use frame_system::pallet_prelude::*;
     use parasol_claim::{KeyInfo, PublicKey, Signature, MAX_BATCH, MAX_KEY_BYTES};
@@ -47,7 +51,7 @@ pub mod pallet {
     /// A policy of this runtime.
     pub type PolicyOf<T> = Policy<<T as frame_system::Config>::AccountId>;
 
-    const STORAGE_VERSION: StorageVersion = StorageVersion::new(1);
+    const STORAGE_VERSION: StorageVersion = StorageVersion::new(2);
 
     #[pallet::pallet]
     #[pallet::storage_version(STORAGE_VERSION)]
@@ -57,9 +61,20 @@ pub mod pallet {
     pub trait Config:
         frame_system::Config<Hash = <BlakeTwo256 as sp_runtime::traits::Hash>::Output>
     {
-        /// The money.
+        /// The coin.
         type Currency: Mutate<Self::AccountId, Balance = Balance>
             + MutateHold<Self::AccountId, Reason = Self::RuntimeHoldReason>;
+        /// The currencies' balances.
+        type Assets: fungibles::MutateHold<
+            Self::AccountId,
+            AssetId = AssetId,
+            Balance = Balance,
+            Reason = Self::RuntimeHoldReason,
+        >;
+        /// Which currencies are admitted.
+        type Currencies: pallet_currencies::Registry;
+        /// The bonds' books.
+        type Bonds: pallet_bonds::Capital<Self::AccountId>;
         /// The runtime's reasons for holds.
         type RuntimeHoldReason: From<HoldReason>;
         /// Who admits insurers, and registers providers and verifying keys.
@@ -88,13 +103,22 @@ pub mod pallet {
         Premium,
         /// Storage.
         Deposit,
+        /// The bonds' capital and premiums, in the pot.
+        Bond,
+        /// Amounts of a currency that are in the pot on their way to someone.
+        Owed,
     }
 
     /// Policies that are offered or open.
     #[pallet::storage]
     pub type Policies<T: Config> = StorageMap<_, Blake2_128Concat, PolicyId, PolicyOf<T>>;
 
-    /// Who decides each of those that a quorum decides.
+    /// The currency and the bond of each policy that has either, for as long as it or its outcome is
+    /// stored. Any other is in coins, on its insurer's own capital.
+    #[pallet::storage]
+    pub type Backings<T> = StorageMap<_, Blake2_128Concat, PolicyId, Backing, ValueQuery>;
+
+    /// Who decides each policy that a quorum decides.
     #[pallet::storage]
     pub type Quorums<T> = StorageMap<_, Blake2_128Concat, PolicyId, Quorum>;
 
@@ -138,6 +162,10 @@ pub mod pallet {
     #[pallet::storage]
     pub type Payouts<T> = StorageMap<_, Twox64Concat, u64, Payout>;
 
+    /// The currency of each of those that is not in coins.
+    #[pallet::storage]
+    pub type PayoutCurrencies<T> = StorageMap<_, Twox64Concat, u64, AssetId>;
+
     /// The queue's first place, and the one after its last.
     #[pallet::storage]
     pub type PayoutQueue<T> = StorageValue<_, (u64, u64), ValueQuery>;
@@ -151,6 +179,29 @@ pub mod pallet {
     #[pallet::storage]
     pub type DeferredDeposits<T: Config> =
         StorageMap<_, Blake2_128Concat, T::AccountId, (T::AccountId, Balance)>;
+
+    /// Amounts of a currency that could not be delivered. See `collect_currency`.
+    #[pallet::storage]
+    pub type Owed<T: Config> = StorageDoubleMap<
+        _,
+        Blake2_128Concat,
+        T::AccountId,
+        Twox64Concat,
+        AssetId,
+        Debt<T::AccountId>,
+    >;
+
+    /// Each insurer's totals in each currency. Those in coins are in `Insurers`.
+    #[pallet::storage]
+    pub type CurrencyTotals<T: Config> = StorageDoubleMap<
+        _,
+        Blake2_128Concat,
+        T::AccountId,
+        Twox64Concat,
+        AssetId,
+        Totals,
+        ValueQuery,
+    >;
 
     /// Everyone who was ever admitted as an insurer.
     #[pallet::storage]
@@ -235,6 +286,10 @@ pub mod pallet {
         ProviderRevoked { provider: ProviderId },
         /// New policies use verifying key `key`, from the reference string with the id `string`.
         KeyActivated { key: KeyId, string: [u8; 32] },
+        /// `who` received `amount` of `currency` out of a hold.
+        Delivered { who: T::AccountId, currency: AssetId, amount: Balance },
+        /// `who` cannot receive `amount` of `currency` now, so it is kept for `collect_currency`.
+        Undelivered { who: T::AccountId, currency: AssetId, amount: Balance },
     }
 
     #[pallet::error]
@@ -333,6 +388,12 @@ pub mod pallet {
         NoQuorum,
         /// The notices, from rising seats, and the revoked providers still leave a quorum.
         TooFewNotices,
+        /// The currency is unknown or suspended, or has another symbol or other decimals.
+        CurrencyNotAdmitted,
+        /// A policy with neither a currency nor a bond is offered with `offer` or `offer_quorum`.
+        NoFunding,
+        /// The issuer has frozen the currency or blocked the account, or this is too little to open it.
+        StillUndeliverable,
     }
 
     #[pallet::genesis_config]
@@ -380,13 +441,14 @@ pub mod pallet {
     impl<T: Config> Pallet<T> {
         /// Offer a policy, as an admitted insurer. The collateral and a deposit go on hold.
         #[pallet::call_index(0)]
-        #[pallet::weight(T::WeightInfo::offer(terms.periods.len() as u32, terms.members.len() as u32))]
+        #[pallet::weight(Pallet::<T>::offer_weight(terms, false))]
         pub fn offer(origin: OriginFor<T>, terms: Terms<T::AccountId>) -> DispatchResult {
             Self::do_offer(ensure_signed(origin)?, terms)
         }
 
         /// Put an offer's subsidies on hold, as its sponsor.
         #[pallet::call_index(1)]
+        #[pallet::weight(T::WeightInfo::sponsor().saturating_add(Pallet::<T>::funding_weight()))]
         pub fn sponsor(origin: OriginFor<T>, policy: PolicyId) -> DispatchResult {
             Self::do_sponsor(ensure_signed(origin)?, policy)
         }
@@ -403,7 +465,8 @@ pub mod pallet {
             Self::do_accept(ensure_signed(origin)?, policy)
         }
 
-        /// Withdraw an offer that has not been accepted, as its insurer or sponsor.
+        /// Withdraw an offer that has not been accepted, as its insurer, its sponsor or its
+        /// bond's trustee.
         #[pallet::call_index(3)]
         #[pallet::weight(Pallet::<T>::with_upkeep(T::WeightInfo::withdraw()))]
         pub fn withdraw(origin: OriginFor<T>, policy: PolicyId) -> DispatchResult {
@@ -433,6 +496,7 @@ pub mod pallet {
         /// Void a period with the "no data" notice of one of its sources, from any account. Its
         /// premium goes back to whoever paid. Free on success.
         #[pallet::call_index(6)]
+        #[pallet::weight(T::WeightInfo::void_period().saturating_add(Pallet::<T>::funding_weight()))]
         pub fn void_period(
             origin: OriginFor<T>,
             policy: PolicyId,
@@ -560,7 +624,7 @@ pub mod pallet {
         /// As `offer`, for a policy that a quorum of providers decides. `terms` then have no
         /// providers, no requests, and zeros for the class and the commitments.
         #[pallet::call_index(18)]
-        #[pallet::weight(T::WeightInfo::offer_quorum(terms.periods.len() as u32, terms.members.len() as u32))]
+        #[pallet::weight(Pallet::<T>::offer_weight(terms, true))]
         pub fn offer_quorum(
             origin: OriginFor<T>,
             terms: Terms<T::AccountId>,
@@ -594,6 +658,7 @@ pub mod pallet {
         /// As `void_period`, with notices from so many providers that, with those that are
         /// revoked, too few remain for a quorum.
         #[pallet::call_index(21)]
+        #[pallet::weight(T::WeightInfo::void_quorum_period().saturating_add(Pallet::<T>::funding_weight()))]
         pub fn void_quorum_period(
             origin: OriginFor<T>,
             policy: PolicyId,
@@ -602,6 +667,31 @@ pub mod pallet {
         ) -> DispatchResultWithPostInfo {
             ensure_signed(origin)?;
             Self::do_void_quorum_period(policy, period.into(), &notices)?;
+            Ok(Pays::No.into())
+        }
+
+        /// As `offer` or, with a quorum, `offer_quorum`, for a policy in a currency or on a bond. One
+        /// on a bond can be accepted only after `bonds.countersign`.
+        #[pallet::call_index(22)]
+        #[pallet::weight(Pallet::<T>::offer_weight(terms, quorum.is_some()).saturating_add(T::WeightInfo::fund_offer()))]
+        pub fn offer_funded(
+            origin: OriginFor<T>,
+            terms: Terms<T::AccountId>,
+            quorum: Option<QuorumTerms>,
+            funding: Funding,
+        ) -> DispatchResult {
+            Self::do_offer_funded(ensure_signed(origin)?, terms, quorum, funding)
+        }
+
+        /// As `collect`, for what is kept in a currency.
+        #[pallet::call_index(23)]
+        pub fn collect_currency(
+            origin: OriginFor<T>,
+            who: T::AccountId,
+            currency: AssetId,
+        ) -> DispatchResultWithPostInfo {
+            ensure_signed(origin)?;
+            Self::do_collect_currency(who, currency)?;
             Ok(Pays::No.into())
         }
     }

@@ -1,9 +1,10 @@
 //! From an offer to an open policy.
 
 use crate::{Agenda, Communities, Config, Error, Event, HoldReason, Insurers, Keys, Now, Outcomes};
-use crate::{Pallet, Policies, PolicyOf, Quorums, TimingRules};
+use crate::{Backings, Pallet, Policies, PolicyOf, Quorums, TimingRules, WeightInfo};
 use alloc::vec::Vec;
 use frame_support::pallet_prelude::*;
+use pallet_bonds::Capital;
 use parasol_claim::SizeClass;
 use parasol_policy::*;
 
@@ -66,12 +67,29 @@ impl<T: Config> Pallet<T> {
         Ok(())
     }
 
+    /// The weight of an offer in coins, which looks for its backing too.
+    pub(crate) fn offer_weight(terms: &Terms<T::AccountId>, has_quorum: bool) -> Weight {
+        let weight = if has_quorum { T::WeightInfo::offer_quorum } else { T::WeightInfo::offer };
+        weight(terms.periods.len() as u32, terms.members.len() as u32)
+            .saturating_add(T::DbWeight::get().reads(1))
+    }
+
     pub(crate) fn do_offer(insurer: T::AccountId, terms: Terms<T::AccountId>) -> DispatchResult {
         let id = terms.id(&insurer);
         Self::check_parties(&id, &insurer, &terms)?;
+        Self::store_single_offer(id, insurer, terms, 0)
+    }
+
+    /// Checks and stores terms that one proof decides. `extra` is as for [`Self::store_offer`].
+    pub(crate) fn store_single_offer(
+        id: PolicyId,
+        insurer: T::AccountId,
+        terms: Terms<T::AccountId>,
+        extra: Balance,
+    ) -> DispatchResult {
         terms.validate().map_err(Error::<T>::from)?;
         Self::check_against_chain(&terms, [terms.class].into_iter())?;
-        Self::store_offer(id, insurer, terms, 0)
+        Self::store_offer(id, insurer, terms, extra)
     }
 
     /// Stores checked terms. `extra` is the deposit for whatever is stored beside them.
@@ -103,8 +121,8 @@ impl<T: Config> Pallet<T> {
         };
         policy.deposit = Self::deposit_for(&policy).saturating_add(extra);
         let collateral = policy.collateral();
-        Self::hold(HoldReason::Collateral, &insurer, collateral)?;
-        Self::hold(HoldReason::Deposit, &insurer, policy.deposit)?;
+        Self::lock_collateral(id, &policy, terms.lapses_at)?;
+        Self::hold(None, HoldReason::Deposit, &insurer, policy.deposit)?;
         if policy.is_community {
             Self::found_community(id, &insurer, terms.members)?;
         }
@@ -136,7 +154,7 @@ impl<T: Config> Pallet<T> {
         let lapses_at = Self::standing(&policy)?;
         ensure!(!policy.is_sponsored(), Error::<T>::AlreadySponsored);
         let (_, subsidy) = policy.pending_premiums();
-        Self::hold(HoldReason::Premium, &who, subsidy)?;
+        Self::hold(Backings::<T>::get(id).currency, HoldReason::Premium, &who, subsidy)?;
         policy.stage = Stage::Offered { lapses_at, sponsored: true };
         Policies::<T>::insert(id, policy);
         Self::deposit_event(Event::Sponsored { policy: id, subsidy });
@@ -144,11 +162,17 @@ impl<T: Config> Pallet<T> {
     }
 
     /// The offer, with its providers' current keys, if only a lack of funds can stop `who` accepting.
-    pub(crate) fn acceptable(who: &T::AccountId, id: &PolicyId) -> Result<PolicyOf<T>, Error<T>> {
+    pub(crate) fn acceptable(
+        who: &T::AccountId,
+        id: &PolicyId,
+    ) -> Result<PolicyOf<T>, DispatchError> {
         let mut policy = Self::policy(id)?;
-        ensure!(policy.insuree == *who, Error::NotAParty);
+        ensure!(policy.insuree == *who, Error::<T>::NotAParty);
         Self::standing(&policy)?;
-        ensure!(policy.is_sponsored(), Error::NotSponsored);
+        ensure!(policy.is_sponsored(), Error::<T>::NotSponsored);
+        if Backings::<T>::get(id).bond.is_some() {
+            T::Bonds::ensure_acceptable(id)?;
+        }
         let sources = Self::pin(policy.sources.iter().map(|source| source.provider))?;
         policy.sources = BoundedVec::truncate_from(sources);
         if policy.has_quorum() {
@@ -160,7 +184,7 @@ impl<T: Config> Pallet<T> {
     pub(crate) fn do_accept(who: T::AccountId, id: PolicyId) -> DispatchResult {
         let policy = Self::acceptable(&who, &id)?;
         let (premium, _) = policy.pending_premiums();
-        Self::hold(HoldReason::Premium, &who, premium)?;
+        Self::hold(Backings::<T>::get(id).currency, HoldReason::Premium, &who, premium)?;
         if policy.has_quorum() {
             Quorums::<T>::insert(id, Self::pinned_again(&id)?);
         }
@@ -173,7 +197,10 @@ impl<T: Config> Pallet<T> {
 
     pub(crate) fn do_withdraw(who: T::AccountId, id: PolicyId) -> DispatchResult {
         let policy = Self::policy(&id)?;
-        ensure!(policy.insurer == who || policy.sponsor == Some(who), Error::<T>::NotAParty);
+        let is_trustee =
+            Backings::<T>::get(id).bond.is_some_and(|it| T::Bonds::is_trustee(it, &who));
+        let has_a_say = is_trustee || policy.insurer == who || policy.sponsor == Some(who);
+        ensure!(has_a_say, Error::<T>::NotAParty);
         ensure!(policy.stage != Stage::Open, Error::<T>::AlreadyOpen);
         Self::change(id, policy, |policy| Self::end_all(id, policy, Ending::Withdrawn))
     }

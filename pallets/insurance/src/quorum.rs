@@ -101,6 +101,17 @@ impl<T: Config> Pallet<T> {
     ) -> DispatchResult {
         let id = quorum.id(&terms, &insurer);
         Self::check_parties(&id, &insurer, &terms)?;
+        Self::store_quorum_offer(id, insurer, terms, quorum, 0)
+    }
+
+    /// Checks and stores terms with their quorum. `extra` is as for [`Self::store_offer`].
+    pub(crate) fn store_quorum_offer(
+        id: PolicyId,
+        insurer: T::AccountId,
+        terms: Terms<T::AccountId>,
+        quorum: QuorumTerms,
+        extra: Balance,
+    ) -> DispatchResult {
         quorum.validate(&terms).map_err(Error::<T>::from)?;
         Self::check_against_chain(&terms, quorum.seats.iter().map(|seat| seat.class))?;
         let pinned =
@@ -109,12 +120,12 @@ impl<T: Config> Pallet<T> {
         let deposit = Self::deposit_for(&pinned).saturating_add(Self::deposit_for(&quorum.seats));
         Quorums::<T>::insert(id, pinned);
         Seats::<T>::insert(id, quorum.seats);
-        Self::store_offer(id, insurer, terms, deposit)
+        Self::store_offer(id, insurer, terms, deposit.saturating_add(extra))
     }
 
-    /// The weight of a call on any policy, given its weight on one without a quorum.
+    /// The weight of a call on any policy, given its weight on one in coins without a quorum.
     pub(crate) fn with_upkeep(weight: Weight) -> Weight {
-        weight.saturating_add(T::WeightInfo::quorum_upkeep())
+        weight.saturating_add(T::WeightInfo::quorum_upkeep()).saturating_add(Self::funding_weight())
     }
 
     pub(crate) fn remove_quorum(id: &PolicyId) {

@@ -23,6 +23,11 @@ pub trait WeightInfo {
     fn check_quorum_claim(p: u32) -> Weight;
     fn quorum_upkeep() -> Weight;
     fn void_quorum_period() -> Weight;
+    fn fund_offer() -> Weight;
+    fn currency_upkeep() -> Weight;
+    fn bond_upkeep() -> Weight;
+    fn split_currency() -> Weight;
+    fn collect_currency() -> Weight;
     fn void_policy() -> Weight;
     fn cancel() -> Weight;
     fn keep() -> Weight;
@@ -123,6 +128,26 @@ impl<T: frame_system::Config> WeightInfo for Measured<T> {
 
     fn void_quorum_period() -> Weight {
         Weight::from_parts(499_485_000, 0).saturating_add(T::DbWeight::get().reads_writes(23, 16))
+    }
+
+    fn fund_offer() -> Weight {
+        T::DbWeight::get().reads_writes(20, 20)
+    }
+
+    fn currency_upkeep() -> Weight {
+        T::DbWeight::get().reads_writes(20, 20)
+    }
+
+    fn bond_upkeep() -> Weight {
+        T::DbWeight::get().reads_writes(20, 20)
+    }
+
+    fn split_currency() -> Weight {
+        T::DbWeight::get().reads_writes(20, 20)
+    }
+
+    fn collect_currency() -> Weight {
+        T::DbWeight::get().reads_writes(20, 20)
     }
 
     fn void_policy() -> Weight {
