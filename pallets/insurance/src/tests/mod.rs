@@ -1,6 +1,8 @@
 //! The pallet against real balances, the real host function and real proofs of synthetic claims.
 
+mod bonds;
 mod claims;
+mod currencies;
 mod endings;
 mod matrix;
 mod offers;
@@ -27,7 +29,11 @@ frame_support::construct_runtime!(
     pub enum Test {
         System: frame_system,
         Balances: pallet_balances,
+        Assets: pallet_assets,
+        Holder: pallet_assets_holder,
+        Currencies: pallet_currencies,
         Insurance: crate,
+        Bonds: pallet_bonds,
     }
 );
 
@@ -45,6 +51,33 @@ impl pallet_balances::Config for Test {
     type ExistentialDeposit = ConstU128<DUST>;
 }
 
+#[derive_impl(pallet_assets::config_preludes::TestDefaultConfig)]
+impl pallet_assets::Config for Test {
+    type Balance = Balance;
+    type Currency = Balances;
+    type CreateOrigin = frame_system::EnsureSigned<u64>;
+    type ForceOrigin = frame_system::EnsureRoot<u64>;
+    type MetadataDepositBase = ConstU128<0>;
+    type MetadataDepositPerByte = ConstU128<0>;
+    type Holder = Holder;
+}
+
+impl pallet_assets_holder::Config for Test {
+    type RuntimeHoldReason = RuntimeHoldReason;
+    type RuntimeEvent = RuntimeEvent;
+}
+
+impl pallet_currencies::Config for Test {
+    type Assets = Assets;
+    type AdminOrigin = frame_system::EnsureRoot<u64>;
+    type WeightInfo = pallet_currencies::weights::Measured<Test>;
+}
+
+impl pallet_bonds::Config for Test {
+    type Vault = Insurance;
+    type WeightInfo = pallet_bonds::weights::Measured<Test>;
+}
+
 parameter_types! {
     pub const Pot: PalletId = PalletId(*b"parasol/");
     pub const IdleWeight: Weight = Weight::from_parts(100_000_000_000, u64::MAX);
@@ -52,6 +85,9 @@ parameter_types! {
 
 impl Config for Test {
     type Currency = Balances;
+    type Assets = Holder;
+    type Currencies = Currencies;
+    type Bonds = Bonds;
     type RuntimeHoldReason = RuntimeHoldReason;
     type AdminOrigin = frame_system::EnsureRoot<u64>;
     type PalletId = Pot;
@@ -242,20 +278,15 @@ fn genesis() -> GenesisConfig<Test> {
 fn run_funded(insurer: Balance, test: impl FnOnce()) {
     let balances = vec![(INSURER, insurer), (INSUREE, FUNDS), (SPONSOR, FUNDS), (STRANGER, FUNDS)];
     let balances = pallet_balances::GenesisConfig { balances, ..Default::default() };
-    let storage =
-        RuntimeGenesisConfig { system: Default::default(), balances, insurance: genesis() }
-            .build_storage();
+    let storage = RuntimeGenesisConfig { balances, insurance: genesis(), ..Default::default() }
+        .build_storage();
     sp_io::TestExternalities::new(storage.unwrap()).execute_with(|| {
         System::set_block_number(1);
         Insurance::on_timestamp_set(START);
         let issuance = Balances::total_issuance();
         test();
         assert_ok!(Insurance::check_invariants());
-        let accounts = frame_system::Account::<Test>::iter_values();
-        assert_eq!(
-            accounts.map(|account| account.data.free + account.data.reserved).sum::<Balance>(),
-            issuance
-        );
+        currencies::assert_conserved();
         assert_eq!(Balances::total_issuance(), issuance);
     });
 }
