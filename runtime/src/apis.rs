@@ -11,7 +11,12 @@ use sp_runtime::traits::Block as BlockT;
 use sp_runtime::transaction_validity::{TransactionSource, TransactionValidity};
 
 #[cfg(feature = "runtime-benchmarks")]
-frame_benchmarking::define_benchmarks!([pallet_consortium, Consortium] [pallet_insurance, Insurance]);
+frame_benchmarking::define_benchmarks!(
+    [pallet_bonds, Bonds]
+    [pallet_consortium, Consortium]
+    [pallet_currencies, Currencies]
+    [pallet_insurance, Insurance]
+);
 
 sp_api::impl_runtime_apis! {
     impl sp_api::Core<Block> for Runtime {

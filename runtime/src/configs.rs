@@ -1,12 +1,13 @@
-//! Blocks, money and insurance.
+//! Blocks, the coin and insurance.
 
 use crate::*;
-use frame_support::traits::{ConstBool, ConstU128, ConstU32, ConstU64, ConstU8, VariantCountOf};
+use frame_support::traits::{ConstBool, ConstU128, ConstU32, ConstU64, ConstU8};
+use frame_support::traits::{InsideBoth, VariantCountOf};
 use frame_support::weights::constants::{ParityDbWeight, WEIGHT_REF_TIME_PER_SECOND};
 use frame_support::weights::{ConstantMultiplier, Weight};
 use frame_support::{derive_impl, dispatch::DispatchClass, parameter_types, PalletId};
 use frame_system::limits::{BlockLength, BlockWeights};
-use pallet_transaction_payment::{FungibleAdapter, Multiplier, TargetedFeeAdjustment};
+use pallet_transaction_payment::{Multiplier, TargetedFeeAdjustment};
 use parasol_policy::UNIT;
 use sp_runtime::{FixedPointNumber, Perbill, Perquintill};
 
@@ -50,7 +51,8 @@ parameter_types! {
 
 #[derive_impl(frame_system::config_preludes::SolochainDefaultConfig)]
 impl frame_system::Config for Runtime {
-    type BaseCallFilter = KeepsChainGovernable;
+    type BaseCallFilter = InsideBoth<KeepsChainGovernable, KeepsDenominations>;
+    type SingleBlockMigrations = pallet_insurance::migrations::ToVersion2<Runtime>;
     type Block = Block;
     type BlockWeights = RuntimeBlockWeights;
     type BlockLength = RuntimeBlockLength;
@@ -107,7 +109,7 @@ impl pallet_balances::Config for Runtime {
 // Fees are burnt, so that no member gains by them. A millisecond of weight costs 0.001.
 impl pallet_transaction_payment::Config for Runtime {
     type RuntimeEvent = RuntimeEvent;
-    type OnChargeTransaction = FungibleAdapter<Balances, ()>;
+    type OnChargeTransaction = CoinsOrCurrency;
     type OperationalFeeMultiplier = ConstU8<5>;
     type WeightToFee = ConstantMultiplier<Balance, ConstU128<1>>;
     type LengthToFee = ConstantMultiplier<Balance, ConstU128<{ UNIT / 100_000 }>>;
@@ -118,7 +120,7 @@ impl pallet_transaction_payment::Config for Runtime {
         LeastMultiplier,
         MostMultiplier,
     >;
-    type WeightInfo = pallet_transaction_payment::weights::SubstrateWeight<Runtime>;
+    type WeightInfo = CoinsOrCurrency;
 }
 
 impl pallet_skip_feeless_payment::Config for Runtime {
@@ -127,6 +129,9 @@ impl pallet_skip_feeless_payment::Config for Runtime {
 
 impl pallet_insurance::Config for Runtime {
     type Currency = Balances;
+    type Assets = AssetsHolder;
+    type Currencies = Currencies;
+    type Bonds = Bonds;
     type RuntimeHoldReason = RuntimeHoldReason;
     type AdminOrigin = TwoThirdsOfCouncil;
     type PalletId = InsurancePot;

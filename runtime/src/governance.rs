@@ -169,6 +169,12 @@ impl Contains<RuntimeCall> for KeepsChainGovernable {
             }
             // Under a new key a member would escape the motion that removes it.
             RuntimeCall::CouncilMembership(pallet_membership::Call::change_key { .. }) => false,
+            // A motion is one call, so that each voter's client can check what it does.
+            RuntimeCall::Council(pallet_collective::Call::propose { proposal, .. })
+                if matches!(**proposal, RuntimeCall::Utility(_)) =>
+            {
+                false
+            }
             // A call can be proposed only once at a time, so a wrong threshold would block it.
             // Under 2 it is tried at once, and takes no place.
             RuntimeCall::Council(pallet_collective::Call::propose { threshold, .. }) => {

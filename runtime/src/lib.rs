@@ -1,4 +1,4 @@
-//! The Parasol runtime: balances, a council of insurers, and the insurance pallet.
+//! The Parasol runtime: money, a council of insurers, their treasuries, insurance and bonds.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 // The runtime macros generate undocumented items and the entry points from the host.
@@ -12,12 +12,16 @@ extern crate alloc;
 mod apis;
 mod configs;
 mod governance;
+mod money;
 mod priority;
+mod treasuries;
 
 pub use apis::*;
 pub use configs::*;
 pub use governance::*;
+pub use money::*;
 pub use parasol_policy::Balance;
+pub use treasuries::*;
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
@@ -120,6 +124,12 @@ mod runtime {
     pub type TransactionPayment = pallet_transaction_payment;
     #[runtime::pallet_index(4)]
     pub type SkipFeelessPayment = pallet_skip_feeless_payment;
+    #[runtime::pallet_index(5)]
+    pub type Assets = pallet_assets;
+    #[runtime::pallet_index(6)]
+    pub type AssetsHolder = pallet_assets_holder;
+    #[runtime::pallet_index(7)]
+    pub type Currencies = pallet_currencies;
 
     // Genesis is built in this order: the council, then its validators, then their keys.
     #[runtime::pallet_index(10)]
@@ -137,4 +147,13 @@ mod runtime {
 
     #[runtime::pallet_index(20)]
     pub type Insurance = pallet_insurance;
+    #[runtime::pallet_index(21)]
+    pub type Bonds = pallet_bonds;
+
+    #[runtime::pallet_index(30)]
+    pub type Utility = pallet_utility;
+    #[runtime::pallet_index(31)]
+    pub type Multisig = pallet_multisig;
+    #[runtime::pallet_index(32)]
+    pub type Proxy = pallet_proxy;
 }
