@@ -1,11 +1,15 @@
 //! Signed extrinsics through the whole runtime: fees, and the council's powers and limits.
 
+#[path = "extrinsics/currencies.rs"]
+mod currencies;
 #[path = "extrinsics/finality.rs"]
 mod finality;
 #[path = "extrinsics/hostile_member.rs"]
 mod hostile_member;
 #[path = "extrinsics/pool.rs"]
 mod pool;
+#[path = "extrinsics/wrappers.rs"]
+mod wrappers;
 
 use codec::Encode;
 use frame_support::dispatch::GetDispatchInfo;
@@ -28,6 +32,7 @@ fn run(members: &[Key], test: impl FnOnce()) {
     let genesis: serde_json::Value = serde_json::json!({
         "system": {}, "transactionPayment": { "multiplier": "1000000000000000000" }, "council": { "members": [] },
         "aura": { "authorities": [] }, "grandpa": { "authorities": [] },
+        "assets": { "assets": [], "metadata": [], "accounts": [], "reserves": [] },
         "balances": { "balances": ([Alice, Bob, Charlie, Dave].map(|who| (who.to_account_id(), 1000 * UNIT))) },
         "councilMembership": { "members": members.iter().map(|who| who.to_account_id()).collect::<Vec<_>>() },
         "consortium": { "validators": [Alice.to_account_id()], "sessionBlocks": 2 },

@@ -19,7 +19,7 @@ fn priority_from(who: Key, call: impl Into<RuntimeCall>, tip: Balance) -> u64 {
     valid.unwrap().unwrap().priority
 }
 
-fn open(seed: u64) -> (Period<'static>, Claim) {
+pub fn open(seed: u64) -> (Period<'static>, Claim) {
     let (imagery, terms) = gift(seed);
     let policy = terms.id(&Alice.to_account_id());
     assert_eq!(apply(Alice, Insure::offer { terms }).0, Ok(()));
