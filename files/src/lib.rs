@@ -6,6 +6,7 @@
 mod atomic;
 pub mod ceremony;
 pub mod coins;
+pub mod denomination;
 pub mod document;
 mod findings;
 pub mod history;
