@@ -1,5 +1,6 @@
 //! A policy file of any version, whether one proof decides its claims or a quorum's.
 
+use crate::funding::{Funded, FundedFile};
 use crate::keys::Key;
 use crate::policy_file::AnyPolicy;
 use crate::quorum::QuorumPolicy;
@@ -11,6 +12,7 @@ use parasol_files::document::{self, Document};
 use parasol_files::{either, output::Report};
 use parasol_policy::PolicyId;
 use serde_json::{json, Value};
+use zeroize::Zeroizing;
 
 /// What two parties agreed.
 #[derive(Clone)]
@@ -25,9 +27,24 @@ impl Agreement {
     /// Parses a policy file.
     pub fn from_json(bytes: &[u8]) -> Result<Self> {
         match document::version_of(bytes) {
+            Some(FundedFile::VERSION) => FundedFile::from_json(bytes)?.try_into(),
             Some(QuorumPolicy::VERSION) => QuorumPolicy::from_json(bytes).map(Self::Quorum),
             _ => AnyPolicy::from_json(bytes).map(|policy| Self::Single(Box::new(policy))),
         }
+    }
+
+    /// Its file, in the earliest version that can hold it.
+    pub fn to_json(&self) -> Result<Zeroizing<Vec<u8>>> {
+        match self {
+            _ if !self.funded().is_plain() => FundedFile::from(self).to_json(),
+            Self::Single(policy) => either!(&**policy, policy => policy.to_json()),
+            Self::Quorum(policy) => policy.to_json(),
+        }
+    }
+
+    /// What its amounts are in, and whose capital it is on.
+    pub fn funded(&self) -> Funded {
+        either!(self.lead(), policy => policy.funded)
     }
 
     /// Each index that is proved apart: one, or one for each provider of the quorum.

@@ -1,6 +1,7 @@
 //! Shorthands that take paths where the rest takes bytes. Only this module touches a disk.
 
 use crate::agreement::Agreement;
+use crate::bond_file::BondFile;
 use crate::cover::{Cover, CoverOf, ValueCover};
 use crate::form::Form;
 use crate::keys::Key;
@@ -12,7 +13,6 @@ use parasol_claim::Hash;
 use parasol_files::radiance::{Radiance, RadianceFile, RadianceOptions};
 use parasol_files::wind::{CurveFile, Hints, Wind};
 use parasol_files::{document, strings::Strings, text};
-use parasol_files::{document::Document, either};
 use parasol_files::{history::Checked, measures::Record};
 use parasol_sonic::string::ReferenceString;
 use std::io::{Read, Seek, Write};
@@ -83,10 +83,14 @@ impl Agreement {
 
     /// Writes it to a new file that only its owner can read.
     pub fn save(&self, path: &Path) -> Result<()> {
-        match self {
-            Self::Single(policy) => either!(&**policy, policy => policy.save(path)),
-            Self::Quorum(policy) => policy.save(path),
-        }
+        document::create(path, |file| Ok(file.write_all(&self.to_json()?)?))
+    }
+}
+
+impl BondFile {
+    /// Reads a bond's file.
+    pub fn load(path: &Path) -> Result<Self> {
+        text::read_with(path, text::MAX_SETTINGS_MIB, Self::parse)
     }
 }
 

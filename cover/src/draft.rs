@@ -3,6 +3,7 @@
 use crate::cover::{CoverOf, Source};
 use crate::deadlines::Schedule;
 use crate::form::{Form, Weighing};
+use crate::funding::Funded;
 use crate::keys::{self, Key};
 use crate::policy_file::{PeriodOf, PolicyOf};
 use crate::strings::StringSource;
@@ -18,7 +19,8 @@ use parasol_policy::{KeyId, Millis, MAX_TERM};
 /// The most samples in all of a policy's periods and sources.
 pub const MAX_POLICY_SAMPLES: usize = 4_000_000;
 const STANDARD_CLAIM_SECONDS: i64 = 30 * DAY;
-const STANDARD_OFFER_SECONDS: i64 = 7 * DAY;
+/// How long an offer stands where the terms do not say.
+pub const STANDARD_OFFER_SECONDS: i64 = 7 * DAY;
 
 /// A draft of the first statement.
 pub type Draft = DraftOf<Source>;
@@ -57,6 +59,7 @@ struct PlannedPeriod {
 pub struct Plan<'a, S> {
     terms: &'a TermsFile,
     periods: Vec<PlannedPeriod>,
+    funded: Funded,
     payouts: Payouts,
     insurer: Account,
     insuree: Account,
@@ -162,6 +165,7 @@ impl<'a, S: Form> Plan<'a, S> {
         Ok(Self {
             terms,
             periods,
+            funded: Funded { currency: terms.denomination()?, bond: terms.bond },
             payouts,
             insurer,
             insuree,
@@ -199,7 +203,7 @@ impl<'a, S: Form> Plan<'a, S> {
             policy.periods.push(period);
             progress();
         }
-        policy.id = policy.terms()?.id(&self.insurer);
+        policy.id = policy.id_by_terms()?;
         policy.validate()?;
         Ok(DraftOf { policy, warnings: self.warnings(chain, &models) })
     }
@@ -233,6 +237,7 @@ impl<'a, S: Form> Plan<'a, S> {
             sponsor: self.terms.sponsor.as_ref().map(|sponsor| sponsor.account.0),
             members: members.collect(),
             lapses_at: self.lapse as Millis * 1000,
+            funded: self.funded,
             payouts: self.payouts.clone(),
             cover: self.cover.clone(),
             periods: Vec::new(),

@@ -1,8 +1,8 @@
 //! What is read from a chain's state, whoever fetched it.
 
-use crate::Account;
+use crate::{funding::Funded, Account};
 use anyhow::Result;
-use parasol_policy::{Insurer, Outcome, Policy, PolicyId};
+use parasol_policy::{AssetId, Insurer, Outcome, Policy, PolicyId, Totals};
 
 /// The insurance pallet's state after one block.
 pub trait Ledger {
@@ -12,6 +12,10 @@ pub trait Ledger {
     fn outcome(&self, id: &PolicyId) -> Result<Option<Outcome>>;
     /// An insurer's standing and totals.
     fn insurer(&self, account: &Account) -> Result<Insurer>;
+    /// An insurer's totals in a currency.
+    fn totals(&self, insurer: &Account, asset: AssetId) -> Result<Totals>;
+    /// A policy's currency and bond.
+    fn funded(&self, id: &PolicyId) -> Result<Funded>;
     /// An insurer's offers and open policies.
     fn book(&self, insurer: &Account) -> Result<Vec<(PolicyId, Policy<Account>)>>;
 }
@@ -27,6 +31,14 @@ impl<T: Ledger> Ledger for &T {
 
     fn insurer(&self, account: &Account) -> Result<Insurer> {
         (**self).insurer(account)
+    }
+
+    fn totals(&self, insurer: &Account, asset: AssetId) -> Result<Totals> {
+        (**self).totals(insurer, asset)
+    }
+
+    fn funded(&self, id: &PolicyId) -> Result<Funded> {
+        (**self).funded(id)
     }
 
     fn book(&self, insurer: &Account) -> Result<Vec<(PolicyId, Policy<Account>)>> {

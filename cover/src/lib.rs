@@ -7,6 +7,7 @@
 mod address;
 pub mod agreement;
 pub mod audit;
+pub mod bond_file;
 pub mod claim;
 pub mod cover;
 mod deadlines;
@@ -15,6 +16,7 @@ mod deadlines;
 mod disk;
 pub mod draft;
 pub mod form;
+pub mod funding;
 pub mod keys;
 pub mod ledger;
 pub mod policy_file;

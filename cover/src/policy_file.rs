@@ -5,6 +5,7 @@ pub use crate::deadlines::MIN_CLAIM_SECONDS;
 use crate::address;
 use crate::cover::{CoverOf, Source, ValueSource};
 use crate::form::{DatumFor, Form};
+use crate::funding::Funded;
 use crate::keys::Key;
 use crate::strings::StringSource;
 use crate::terms::Payouts;
@@ -87,6 +88,9 @@ pub struct PolicyOf<S: Form> {
     pub members: Vec<(Account, u32)>,
     /// The last moment to accept, in Unix milliseconds.
     pub lapses_at: Millis,
+    /// What its amounts are in, and whose capital it is on.
+    #[serde(default, skip_serializing_if = "Funded::is_plain")]
+    pub funded: Funded,
     /// What it pays.
     pub payouts: Payouts,
     /// Where and how sunlight is measured.
@@ -98,12 +102,12 @@ pub struct PolicyOf<S: Form> {
 impl<S: Form> Document for PolicyOf<S> {
     const FORMAT: &'static str = "parasol-policy";
     const VERSION: u32 = DatumFor::<S>::STATEMENT;
-    const LATEST: u32 = 3;
+    const LATEST: u32 = 4;
 
     fn validate(&self) -> Result<()> {
         let intact = || {
             self.validate_index()?;
-            ensure!(self.terms()?.id(&self.insurer) == self.id, "its terms do not match its id");
+            ensure!(self.id_by_terms()? == self.id, "its terms do not match its id");
             Ok(())
         };
         intact().context("this policy file is corrupted")
@@ -144,16 +148,28 @@ impl<S: Form> PolicyOf<S> {
         self.cover.sources.first().map_or(0, S::provider)
     }
 
+    /// The id that it has on chain, unless it is a quorum's seat.
+    pub(crate) fn id_by_terms(&self) -> Result<PolicyId> {
+        let terms = self.terms()?;
+        Ok(match self.funded.on_chain()? {
+            Some(funding) => funding.id(&terms, None, &self.insurer),
+            None => terms.id(&self.insurer),
+        })
+    }
+
     /// The public terms.
     pub fn terms(&self) -> Result<Terms<Account>> {
+        let units = |amount| self.funded.currency.units(amount);
+        let tier = |&(threshold, payout): &(_, _)| Ok(Tier { threshold, payout: units(payout)? });
+        let tiers = self.payouts.tiers.iter().map(tier).collect::<Result<Vec<_>>>()?;
         let period = |period: &PeriodOf<S>| {
             let requests = at_most(period.requests.iter().map(Query::digest), "sources")?;
             Ok(PeriodTerms {
                 commitment: period.commitment,
                 requests,
                 deadline: period.deadline,
-                premium: period.premium.0,
-                subsidy: period.subsidy.0,
+                premium: units(period.premium)?,
+                subsidy: units(period.subsidy)?,
             })
         };
         let terms = Terms {
@@ -162,14 +178,8 @@ impl<S: Form> PolicyOf<S> {
             key: self.key,
             class: self.class,
             providers: at_most(self.cover.sources.iter().map(S::provider), "sources")?,
-            tiers: at_most(
-                self.payouts
-                    .tiers
-                    .iter()
-                    .map(|(threshold, payout)| Tier { threshold: *threshold, payout: payout.0 }),
-                "tiers",
-            )?,
-            limit: self.payouts.limit.0,
+            tiers: at_most(tiers.into_iter(), "tiers")?,
+            limit: units(self.payouts.limit)?,
             periods: at_most(
                 self.periods.iter().map(period).collect::<Result<Vec<_>>>()?.into_iter(),
                 "periods",

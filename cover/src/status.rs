@@ -1,10 +1,11 @@
 //! Where a policy stands on chain, for people and for scripts.
 
+use crate::funding::Funded;
 use crate::ledger::Ledger;
 use crate::{to_hex, Account};
 use anyhow::Result;
 use parasol_claim::SizeClass;
-use parasol_files::{coins::Coins, output::Report, time};
+use parasol_files::{coins::Coins, denomination::Denomination, output::Report, time};
 use parasol_policy::{Balance, Ending, Millis, Policy, PolicyId, Progress, Stage};
 use parasol_policy::{Quorum, Seat, SeatPeriod};
 use serde_json::{json, Value};
@@ -69,14 +70,24 @@ impl Status {
         }
     }
 
-    /// What it has paid.
+    /// What it has paid, if it is in coins.
     pub fn paid(&self) -> Coins {
-        Coins(self.progress().iter().map(|progress| progress.paid).fold(0, Balance::saturating_add))
+        self.paid_in(Denomination::COIN)
     }
 
-    /// As [`Self::public`], with who decides it if a quorum does.
-    pub fn public_with(&self, id: &PolicyId, quorum: Option<(&Quorum, &[Seat])>) -> Report {
-        let mut report = self.public(id);
+    /// What it has paid, given its currency.
+    pub fn paid_in(&self, currency: Denomination) -> Coins {
+        currency.coins(self.progress().iter().map(|it| it.paid).fold(0, Balance::saturating_add))
+    }
+
+    /// As [`Self::public`], for a policy of any funding, and with who decides it if a quorum does.
+    pub fn public_with(
+        &self,
+        id: &PolicyId,
+        funded: Funded,
+        quorum: Option<(&Quorum, &[Seat])>,
+    ) -> Report {
+        let mut report = self.public_in(id, funded);
         let Some((Quorum { needed, .. }, seats)) = quorum else { return report };
         let providers: Vec<_> = seats.iter().map(|seat| seat.provider).collect();
         let period = |period: &SeatPeriod| {
@@ -94,32 +105,41 @@ impl Status {
         report
     }
 
-    /// Everything about the policy that the public can read.
+    /// Everything that the public can read about a policy in the insurer's own coins.
     pub fn public(&self, id: &PolicyId) -> Report {
-        let mut json = json!({ "policy": to_hex(id), "status": self.word(), "paid": self.paid() });
+        self.public_in(id, Funded::default())
+    }
+
+    fn public_in(&self, id: &PolicyId, Funded { currency, bond }: Funded) -> Report {
+        let (coins, show) = (|units| currency.coins(units), |units| currency.show_units(units));
+        let mut json = json!({
+            "policy": to_hex(id), "status": self.word(), "paid": self.paid_in(currency),
+            "currency": currency.symbol, "bond": bond,
+        });
         let mut text = format!(
             "Policy      {}\nStatus      {}, {} paid\n",
             to_hex(id),
             self.word(),
-            self.paid()
+            currency.show(self.paid_in(currency))
         );
         let mut periods: Vec<Value> = self
             .progress()
             .iter()
-            .map(|progress| json!({ "status": word(progress), "paid": Coins(progress.paid) }))
+            .map(|progress| json!({ "status": word(progress), "paid": coins(progress.paid) }))
             .collect();
         if let Self::Live(policy) = self {
             let providers: Vec<_> = policy.sources.iter().map(|source| source.provider).collect();
-            let tiers = policy.tiers.iter().map(|tier| json!({ "threshold_basis_points": tier.threshold, "payout": Coins(tier.payout) }));
+            let tiers = policy.tiers.iter().map(|tier| json!({ "threshold_basis_points": tier.threshold, "payout": coins(tier.payout) }));
             json["terms"] = json!({
                 "insurer": policy.insurer, "insuree": policy.insuree, "sponsor": policy.sponsor, "community": policy.is_community,
                 "providers": providers, "key": policy.key, "size_class": policy.class, "tiers": tiers.collect::<Vec<_>>(),
-                "limit": Coins(policy.limit), "collateral": Coins(policy.collateral()),
+                "limit": coins(policy.limit), "collateral": coins(policy.collateral()),
             });
             text += &format!(
-                "Insurer     {}, holding {}\nInsuree     {}\n",
+                "Insurer     {}, holding {}{}\nInsuree     {}\n",
                 policy.insurer,
-                Coins(policy.collateral()),
+                show(policy.collateral()),
+                bond.map(|bond| format!(" of bond {bond}")).unwrap_or_default(),
                 policy.insuree
             );
             let proofs = match policy.class {
@@ -131,7 +151,7 @@ impl Status {
             text.extend(policy.tiers.iter().map(|tier| {
                 format!(
                     "Tier        {} below {} of a hidden amount\n",
-                    Coins(tier.payout),
+                    show(tier.payout),
                     tier.threshold
                 )
             }));
@@ -142,7 +162,7 @@ impl Status {
             for (json, period) in periods.iter_mut().zip(&policy.periods) {
                 json["deadline"] = moment(period.terms.deadline).into();
                 (json["premium"], json["subsidy"]) =
-                    (json!(Coins(period.terms.premium)), json!(Coins(period.terms.subsidy)));
+                    (json!(coins(period.terms.premium)), json!(coins(period.terms.subsidy)));
                 json["commitment"] = to_hex(period.terms.commitment).into();
                 json["requests"] = period.terms.requests.iter().map(to_hex).collect();
             }
@@ -154,7 +174,7 @@ impl Status {
             text += &format!(
                 "Period {number:<4} {}, {} paid{deadline}\n",
                 word(&progress),
-                Coins(progress.paid)
+                show(progress.paid)
             );
         }
         json["periods"] = periods.into();

@@ -50,6 +50,7 @@ impl<S: Form> PolicyOf<S> {
     /// The readable terms, site and dates included: what a party agrees to.
     pub fn summary(&self) -> Report {
         let (cover, (premium, subsidy)) = (&self.cover, self.premiums());
+        let show = |amount: Coins| self.funded.currency.show(amount);
         let [what, unit] = ["sunlight", "kWh/m²"].map(|words| cover.unit().words(words));
         let mut text = format!(
             "Policy      {}\nInsurer     {}\nInsuree     {}\n",
@@ -62,11 +63,12 @@ impl<S: Form> PolicyOf<S> {
                 .iter()
                 .map(|name| format!("            derived at //parasol//{}\n", printable(name))),
         );
-        text += &format!("Premium     {premium}\n");
+        text += &format!("Premium     {}\n", show(premium));
+        text.extend(self.funded.bond.map(|bond| format!("Capital     bond {bond}\n")));
         text.extend(
             self.sponsor
                 .iter()
-                .map(|sponsor| format!("Sponsor     {sponsor} pays a further {subsidy}\n")),
+                .map(|sponsor| format!("Sponsor     {sponsor} pays a further {}\n", show(subsidy))),
         );
         text.extend(
             self.members
@@ -74,9 +76,10 @@ impl<S: Form> PolicyOf<S> {
                 .map(|(account, shares)| format!("Paid to     {account}, {shares} shares\n")),
         );
         text.extend(self.payouts.tiers.iter().map(|(threshold, payout)| {
+            let payout = show(*payout);
             format!("Pays        {payout} for a period below {threshold} of the expected {what}\n")
         }));
-        text += &format!("Limit       {} in all\n", self.payouts.limit);
+        text += &format!("Limit       {} in all\n", show(self.payouts.limit));
         for crate::cover::Place { site, weight } in &cover.places {
             text += &format!(
                 "Site        {}, {} at {} m, weight {weight}, Linke turbidity {:?}\n",
@@ -100,10 +103,12 @@ impl<S: Form> PolicyOf<S> {
         for (number, period) in (1..).zip(&self.periods) {
             let PeriodOf { days, expected_kwh_per_m2: expected, premium, subsidy, .. } = period;
             let deadline = moment(period.deadline);
-            let sponsored = self.sponsor.map_or(String::new(), |_| format!(", subsidy {subsidy}"));
+            let sponsored =
+                self.sponsor.map_or(String::new(), |_| format!(", subsidy {}", show(*subsidy)));
             text += &format!(
-                "Period {number:<4} {days}, expects {expected} {unit}, premium {premium}\
-                 {sponsored}, claim by {deadline}\n"
+                "Period {number:<4} {days}, expects {expected} {unit}, premium {}\
+                 {sponsored}, claim by {deadline}\n",
+                show(*premium)
             );
             periods.push(json!({
                 "days": days, "expected_kwh_per_m2": expected, "deadline": deadline,
@@ -117,6 +122,7 @@ impl<S: Form> PolicyOf<S> {
             "policy": to_hex(self.id), "insurer": self.insurer, "insuree": self.insuree, "account_name": self.account_name, "sponsor": self.sponsor,
             "members": self.members, "premium": premium, "subsidy": subsidy, "tiers": self.payouts.tiers, "limit": self.payouts.limit,
             "statement": DatumFor::<S>::STATEMENT, "size_class": self.class, "sites": cover.places,
+            "currency": self.funded.currency.symbol, "bond": self.funded.bond,
             "genesis": genesis, "key": self.key, "string": string,
             "sources": sources, "correction": cover.correction, "gaps": cover.gaps,
             "utc_offset": cover.utc_offset, "every_minutes": cover.every_minutes, "periods": periods, "lapses_at": moment(self.lapses_at),

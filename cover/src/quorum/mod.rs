@@ -49,7 +49,7 @@ fn private_parts<S: Form>(seat: &PolicyOf<S>) -> serde_json::Value {
         (&cover.places, cover.utc_offset, cover.every_minutes, cover.correction, cover.gaps);
     let plants = cover.sources.iter().filter_map(S::plant);
     let plants: Vec<_> = plants.map(|plant| (plant.is_wind(), plant.place)).collect();
-    serde_json::json!([chain, seat.insurer, seat.account_name, days, index, plants])
+    serde_json::json!([chain, seat.insurer, seat.funded, seat.account_name, days, index, plants])
 }
 
 impl QuorumPolicy {
@@ -76,7 +76,11 @@ impl QuorumPolicy {
 
     fn id_by_terms(&self) -> Result<PolicyId> {
         let (terms, quorum) = self.terms()?;
-        Ok(quorum.id(&terms, either!(&self.seats[0], seat => &seat.insurer)))
+        let (insurer, funded) = either!(&self.seats[0], seat => (&seat.insurer, seat.funded));
+        Ok(match funded.on_chain()? {
+            Some(funding) => funding.id(&terms, Some(&quorum), insurer),
+            None => quorum.id(&terms, insurer),
+        })
     }
 }
 
@@ -98,7 +102,7 @@ impl Document for QuorumPolicy {
             shared.dedup();
             ensure!(
                 shared.len() == 1,
-                "its seats differ in their chain, parties, sites, plants or days"
+                "its seats differ in their chain, parties, currency, sites, plants or days"
             );
             // Answers are kept under their request, so one provider's could pass for another's.
             let seats = self.terms()?.1.seats;

@@ -1,5 +1,6 @@
 //! The terms file: the short TOML that a policy is drafted from. `docs/terms.md` is its reference.
 
+mod currency;
 mod index;
 mod payouts;
 mod plant;
@@ -7,6 +8,7 @@ mod quorum;
 mod source;
 mod values;
 
+pub use currency::{ensure_decimals, stated};
 pub use index::SeriesOptions;
 pub use payouts::Payouts;
 pub use source::MeasureName;
@@ -17,9 +19,10 @@ use index::{GapTerms, SiteTerms};
 use jiff::Span;
 use parasol_claim::BasisPoints;
 use parasol_files::coins::Coins;
+use parasol_files::denomination::{Amount, Denomination, Symbol};
 use parasol_files::text;
 use parasol_files::time::{DateRange, UtcOffset};
-use parasol_policy::MAX_PERIODS;
+use parasol_policy::{BondId, MAX_PERIODS};
 use serde::Deserialize;
 use source::SourceTerms;
 use std::path::PathBuf;
@@ -41,17 +44,22 @@ pub struct TermsFile {
     #[serde(default)]
     pub expected_kwh_per_m2: List<f64>,
     expected_kwh: Option<List<f64>>,
-    #[serde(default)]
+    currency: Option<Symbol>,
+    decimals: Option<u8>,
+    #[serde(skip)]
+    denomination: Option<Denomination>,
+    pub bond: Option<BondId>,
+    #[serde(default, deserialize_with = "currency::numbers")]
     pub premium: List<Coins>,
     threshold: Option<Percent>,
-    sum_insured: Option<Coins>,
+    sum_insured: Option<Amount>,
     strike: Option<Percent>,
     exit: Option<Percent>,
-    limit: Option<Coins>,
+    limit: Option<Amount>,
     steps: Option<u8>,
     #[serde(default)]
     tier: List<payouts::TierTerms>,
-    overall_limit: Option<Coins>,
+    overall_limit: Option<Amount>,
     pub sponsor: Option<SponsorTerms>,
     #[serde(default)]
     pub member: List<MemberTerms>,
@@ -100,6 +108,7 @@ impl TermsFile {
         );
         ensure!(terms.cover.days().nth(3653).is_none(), "the cover is over ten years long");
         terms.settle_expected()?;
+        terms.settle_currency(text)?;
         terms.quorum.map_or_else(|| terms.check_keys(), |needed| terms.check_quorum(needed))?;
         Ok(terms)
     }
@@ -134,9 +143,11 @@ impl TermsFile {
 
     /// Each period's premium, as the insuree's part and the sponsor's.
     pub fn premiums(&self, periods: usize) -> Result<Vec<(Coins, Coins)>> {
-        let premiums: Vec<_> = match &self.premium.0[..] {
-            [total] => parasol_policy::split(total.0, std::iter::repeat_n(1, periods)).collect(),
-            each if each.len() == periods => each.iter().map(|coins| coins.0).collect(),
+        let currency = self.denomination()?;
+        let written = self.premium.0.iter().map(|premium| currency.units(*premium));
+        let premiums: Vec<_> = match &written.collect::<Result<Vec<_>>>()?[..] {
+            [total] => parasol_policy::split(*total, std::iter::repeat_n(1, periods)).collect(),
+            each if each.len() == periods => each.to_vec(),
             _ => bail!("premium takes one amount for the whole cover, or one for each of its {periods} periods"),
         };
         let (share, whole) =
@@ -147,7 +158,7 @@ impl TermsFile {
                 parasol_policy::split(premium, [whole - share, share].map(u32::from).into_iter())
                     .next()
                     .unwrap_or(0);
-            (Coins(own), Coins(premium - own))
+            (currency.coins(own), currency.coins(premium - own))
         };
         Ok(premiums.into_iter().map(parts).collect())
     }

@@ -3,7 +3,7 @@
 use super::{Percent, TermsFile};
 use anyhow::{bail, ensure, Result};
 use parasol_claim::BasisPoints;
-use parasol_files::coins::Coins;
+use parasol_files::{coins::Coins, denomination::Amount};
 use parasol_policy::{Balance, MAX_TIERS};
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 #[serde(deny_unknown_fields)]
 pub(super) struct TierTerms {
     threshold: Percent,
-    payout: Coins,
+    payout: Amount,
 }
 
 /// What a policy pays.
@@ -25,6 +25,12 @@ pub struct Payouts {
 }
 
 impl Payouts {
+    /// The most that so many periods can pay.
+    pub fn most(&self, periods: usize) -> Coins {
+        let top = self.tiers.last().map_or(0, |tier| tier.1 .0);
+        Coins(top.saturating_mul(periods as Balance)).min(self.limit)
+    }
+
     /// What periods pay in all, given each one's sunlight as a share of the expected.
     pub fn total(&self, shares: impl IntoIterator<Item = f64>) -> Coins {
         let payout = |share: f64| {
@@ -41,9 +47,9 @@ impl Payouts {
 fn steps(
     strike: BasisPoints,
     exit: BasisPoints,
-    limit: Coins,
+    limit: Balance,
     count: u8,
-) -> Result<Vec<(BasisPoints, Coins)>> {
+) -> Result<Vec<(BasisPoints, Balance)>> {
     ensure!(strike > exit, "the strike must be above the exit");
     ensure!((2..=MAX_TIERS).contains(&count.into()), "steps must be from 2 to {MAX_TIERS}");
     let mut paid = 0;
@@ -53,11 +59,11 @@ fn steps(
             BasisPoints(
                 strike.0 - (u32::from(strike.0 - exit.0) * index / u32::from(count - 1)) as u16,
             ),
-            Coins(paid),
+            paid,
         )
     };
     Ok((0..)
-        .zip(parasol_policy::split(limit.0, std::iter::repeat_n(1, count.into())))
+        .zip(parasol_policy::split(limit, std::iter::repeat_n(1, count.into())))
         .map(step)
         .collect())
 }
@@ -65,10 +71,14 @@ fn steps(
 impl TermsFile {
     /// The tiers and the overall limit.
     pub fn payouts(&self) -> Result<Payouts> {
+        let currency = self.denomination()?;
+        let tier = |threshold: Percent, payout| {
+            Ok::<_, anyhow::Error>((threshold.0, currency.read(payout)?))
+        };
         let mut tiers = match (self.threshold, self.sum_insured, self.strike, self.exit, self.limit, self.steps, &self.tier.0[..]) {
-            (Some(threshold), Some(payout), None, None, None, None, []) => vec![(threshold.0, payout)],
-            (None, None, Some(strike), Some(exit), Some(limit), count, []) => steps(strike.0, exit.0, limit, count.unwrap_or(MAX_TIERS as u8))?,
-            (None, None, None, None, None, None, tiers @ [_, ..]) => tiers.iter().map(|tier| (tier.threshold.0, tier.payout)).collect(),
+            (Some(threshold), Some(payout), None, None, None, None, []) => vec![tier(threshold, payout)?],
+            (None, None, Some(strike), Some(exit), Some(limit), count, []) => steps(strike.0, exit.0, currency.read(limit)?, count.unwrap_or(MAX_TIERS as u8))?,
+            (None, None, None, None, None, None, tiers @ [_, ..]) => tiers.iter().map(|it| tier(it.threshold, it.payout)).collect::<Result<_>>()?,
             _ => bail!("say what the policy pays in one way: threshold and sum_insured; or strike, exit and limit; or [[tier]] tables"),
         };
         tiers.sort_by_key(|(threshold, _)| std::cmp::Reverse(*threshold));
@@ -78,11 +88,13 @@ impl TermsFile {
             tiers.is_sorted_by(|a, b| a.0 > b.0 && a.1 < b.1),
             "each tier needs a lower threshold and a higher payout than the one before"
         );
-        ensure!(first.1 .0 > 0 && top.0 .0 > 0, "thresholds and payouts must be above zero");
-        let limit = self
-            .overall_limit
-            .unwrap_or(Coins(top.1 .0.saturating_mul(self.periods()?.len() as Balance)));
-        ensure!(limit >= top.1, "overall_limit is below the top payout of {}", top.1);
-        Ok(Payouts { tiers, limit })
+        ensure!(first.1 > 0 && top.0 .0 > 0, "thresholds and payouts must be above zero");
+        let limit = self.overall_limit.map(|limit| currency.read(limit)).transpose()?;
+        let limit = limit.unwrap_or(top.1.saturating_mul(self.periods()?.len() as Balance));
+        let most = currency.show_units(top.1);
+        ensure!(limit >= top.1, "overall_limit is below the top payout of {most}");
+        let tiers =
+            tiers.into_iter().map(|(threshold, payout)| (threshold, currency.coins(payout)));
+        Ok(Payouts { tiers: tiers.collect(), limit: currency.coins(limit) })
     }
 }
