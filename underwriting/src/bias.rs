@@ -82,6 +82,11 @@ fn are_one_series(Series(a): &Series, Series(b): &Series) -> bool {
 }
 
 impl Fit {
+    /// Whether no bias among them goes uncorrected.
+    pub fn are_known(fits: &[Self]) -> bool {
+        !fits.iter().any(|fit| matches!(fit, Self::Unknown(_)))
+    }
+
     /// The index over the history, if that was measured.
     pub fn ratio(&self) -> Option<f64> {
         match self {

@@ -43,6 +43,8 @@ pub struct Replay {
     pub burn: Burn,
     /// The policy's index over the history, where the two were compared.
     pub bias: Option<f64>,
+    /// Whether every seat's bias is allowed for, or it has none.
+    pub is_corrected: bool,
     /// Reasons for care.
     pub warnings: Vec<String>,
 }
@@ -166,6 +168,6 @@ impl Replay {
         }
         let burn = Burn::over(&past, payouts, Some(&deciding(&in_history, agreement.quorum())));
         let bias = fits.first().and_then(Fit::ratio).map(|bias| rounded(bias, 4));
-        Ok(Self { burn, bias, warnings })
+        Ok(Self { burn, bias, is_corrected: Fit::are_known(&fits), warnings })
     }
 }

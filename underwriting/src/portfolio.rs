@@ -2,11 +2,11 @@
 
 use crate::quote::Burn;
 use anyhow::{Context, Result};
-use parasol_cover::ledger::Ledger;
 use parasol_cover::status::{moment, Status};
+use parasol_cover::{funding::Funded, ledger::Ledger};
 use parasol_cover::{rounded, to_hex, Account};
-use parasol_files::coins::Coins;
-use parasol_policy::{Balance, Policy, PolicyId, Stage};
+use parasol_files::{coins::Coins, denomination::Denomination};
+use parasol_policy::{Balance, Policy, PolicyId, Stage, Totals};
 use serde::Serialize;
 
 fn sum(amounts: impl Iterator<Item = Coins>) -> Coins {
@@ -32,7 +32,7 @@ pub struct Holding {
     pub next_deadline: String,
 }
 
-/// An insurer's book.
+/// An insurer's book in one currency, on its own capital.
 #[derive(Serialize)]
 pub struct Portfolio {
     /// The most that its open policies can still pay.
@@ -50,35 +50,68 @@ pub struct Portfolio {
 }
 
 impl Portfolio {
-    /// Reads the book from the chain.
+    /// Reads the book in coins from the chain.
     pub fn read(state: &impl Ledger, insurer: &Account) -> Result<Self> {
-        let (totals, policies) = (state.insurer(insurer)?, state.book(insurer)?);
+        Ok(Self::read_each(state, insurer, &[Denomination::COIN])?.remove(0))
+    }
+
+    /// Reads the book in each of those currencies.
+    pub fn read_each(
+        state: &impl Ledger,
+        insurer: &Account,
+        currencies: &[Denomination],
+    ) -> Result<Vec<Self>> {
+        let funded = |policy: (PolicyId, _)| Ok((state.funded(&policy.0)?, policy));
+        let all = state.book(insurer)?.into_iter().map(funded).collect::<Result<Vec<_>>>()?;
+        let book = |&currency: &Denomination| {
+            let totals = match currency.asset {
+                Some(asset) => state.totals(insurer, asset)?,
+                None => state.insurer(insurer).map(|it| Totals {
+                    premiums_earned: it.premiums_earned,
+                    claims_paid: it.claims_paid,
+                })?,
+            };
+            let own = all.iter().filter(|(funded, _)| *funded == Funded { currency, bond: None });
+            Ok(Self::new(currency, totals, &own.map(|(_, it)| it.clone()).collect::<Vec<_>>()))
+        };
+        currencies.iter().map(book).collect()
+    }
+
+    /// Whether it has no policy, and never earned or paid anything.
+    pub fn is_empty(&self) -> bool {
+        self.policies.is_empty() && self.premiums_earned.0 == 0 && self.claims_paid.0 == 0
+    }
+
+    fn new(
+        currency: Denomination,
+        totals: Totals,
+        policies: &[(PolicyId, Policy<Account>)],
+    ) -> Self {
         let exposure = |open: bool| {
             sum(policies
                 .iter()
                 .filter(|(_, policy)| (policy.stage == Stage::Open) == open)
-                .map(|(_, policy)| Coins(policy.collateral())))
+                .map(|(_, policy)| currency.coins(policy.collateral())))
         };
         let holding = |(id, policy): &(PolicyId, Policy<Account>)| Holding {
             policy: to_hex(id),
             status: Status::Live(Box::new(policy.clone())).word(),
             insuree: policy.insuree,
-            exposure: Coins(policy.collateral()),
-            premiums_pending: Coins(
-                policy.pending_premiums().0.saturating_add(policy.pending_premiums().1),
-            ),
-            claims_paid: Coins(policy.paid()),
+            exposure: currency.coins(policy.collateral()),
+            premiums_pending: currency
+                .coins(policy.pending_premiums().0.saturating_add(policy.pending_premiums().1)),
+            claims_paid: currency.coins(policy.paid()),
             next_deadline: policy.due().map(moment).unwrap_or_default(),
         };
-        Ok(Self {
+        Self {
             open_exposure: exposure(true),
             offered_exposure: exposure(false),
-            premiums_earned: Coins(totals.premiums_earned),
-            claims_paid: Coins(totals.claims_paid),
+            premiums_earned: currency.coins(totals.premiums_earned),
+            claims_paid: currency.coins(totals.claims_paid),
             loss_ratio: (totals.premiums_earned > 0)
                 .then(|| rounded(totals.claims_paid as f64 / totals.premiums_earned as f64, 4)),
             policies: policies.iter().map(holding).collect(),
-        })
+        }
     }
 
     /// A row for each policy, then one of totals that include the policies which have ended.

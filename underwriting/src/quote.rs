@@ -15,6 +15,7 @@ use parasol_cover::rounded;
 use parasol_cover::terms::{Payouts, TermsFile};
 use parasol_cover::unit::IndexUnit;
 use parasol_files::coins::Coins;
+use parasol_files::denomination::{Denomination, Symbol};
 use parasol_files::history::{Daily, History};
 use parasol_files::time::DateRange;
 use serde::Serialize;
@@ -46,6 +47,11 @@ pub struct Expected {
 /// A price.
 #[derive(Serialize)]
 pub struct Price {
+    /// What its amounts are in.
+    #[serde(skip)]
+    pub denomination: Denomination,
+    /// The symbol of that.
+    pub currency: Symbol,
     /// What the cover pays.
     pub payouts: Payouts,
     /// Each period.
@@ -61,6 +67,9 @@ pub struct Price {
     pub providers: Vec<Expectation>,
     /// Whether the history is the very series that settles the policy, so that there is no bias.
     pub settles_on_history: bool,
+    /// Whether every seat's bias is allowed for, or it has none.
+    #[serde(skip)]
+    pub is_corrected: bool,
     /// Whether the chain will learn the size class of its proofs.
     #[serde(skip)]
     pub has_size_class: bool,
@@ -112,7 +121,7 @@ pub struct Quote {
     pub warnings: Vec<String>,
 }
 
-fn wilson(successes: usize, trials: usize) -> [f64; 2] {
+pub(crate) fn wilson(successes: usize, trials: usize) -> [f64; 2] {
     let (n, p) = (trials as f64, successes as f64 / trials as f64);
     let (centre, spread) =
         (p + Z * Z / (2.0 * n), Z * (p * (1.0 - p) / n + Z * Z / (4.0 * n * n)).sqrt());
@@ -236,7 +245,7 @@ fn expected_by(seat: &TermsFile, fit: &Fit, means: &[f64]) -> Result<[Vec<f64>; 
 impl Price {
     /// `fits` has one for each seat of the terms.
     fn new(terms: &TermsFile, past: &Past, fits: &[Fit], loading: f64) -> Result<Self> {
-        let (days, payouts) = (terms.periods()?, terms.payouts()?);
+        let (days, payouts, currency) = (terms.periods()?, terms.payouts()?, terms.denomination()?);
         let means = Burn::over(past, &payouts, None).means;
         let (mut own, mut in_history) = (Vec::new(), Vec::new());
         for (seat, fit) in terms.seats().iter().zip(fits) {
@@ -277,20 +286,23 @@ impl Price {
             (burn + Z * error).max(chance[1] * usual_payout).min(payouts.limit.to_f64()),
         ];
         Ok(Self {
+            denomination: currency,
+            currency: currency.symbol,
             periods: days.into_iter().enumerate().map(expected).collect(),
             bias: fit.ratio().map(|bias| rounded(bias, 4)),
             quorum: terms.quorum,
             providers: providers.zip(fits).zip(&own).map(expectation).collect(),
+            is_corrected: Fit::are_known(fits),
             cover_trend: past.trend(),
             has_size_class: terms.seats().iter().any(|seat| !seat.weighs_values()),
             settles_on_history: fits.iter().all(|fit| matches!(fit, Fit::Same)),
             paying_years,
             payout_probability: rounded(paying_years as f64 / n, 4),
             payout_probability_range: chance.map(|bound| rounded(bound, 4)),
-            burn_cost: Coins::from_f64(burn),
+            burn_cost: currency.nearest(burn),
             loading,
-            premium: Coins::from_f64(burn * (1.0 + loading)),
-            premium_range: range.map(|bound| Coins::from_f64(bound * (1.0 + loading))),
+            premium: currency.nearest(burn * (1.0 + loading)),
+            premium_range: range.map(|bound| currency.nearest(bound * (1.0 + loading))),
             years,
             payouts,
         })

@@ -1,9 +1,10 @@
-//! The two kinds of chart, as inline SVG that is drawn for a phone and scales up.
+//! The charts, as inline SVG that is drawn for a phone and scales up.
 
 use super::{money, Sunlight};
+use crate::prospectus::Prospectus;
 use maud::{html, Markup};
 use parasol_claim::BasisPoints;
-use parasol_files::{coins::Coins, time::DateRange};
+use parasol_files::{coins::Coins, denomination::Denomination, time::DateRange};
 
 const VIEW: &str = "0 0 360 200";
 const LEFT: f64 = 36.0;
@@ -20,6 +21,9 @@ pub struct Bar {
     pub share: Option<f64>,
     pub pays: bool,
 }
+
+/// The payout levels, and their currency.
+pub type Tiers<'a> = (&'a [(BasisPoints, Coins)], Denomination);
 
 /// The vertical axis.
 struct Axis {
@@ -75,22 +79,18 @@ impl Axis {
     }
 
     /// A line for each tier, at that share of `whole`, labelled where there is room.
-    fn tiers(&self, tiers: &[(BasisPoints, Coins)], whole: f64) -> Markup {
+    fn tiers(&self, (tiers, currency): Tiers, whole: f64) -> Markup {
         let mut labelled = f64::MIN;
         html! { @for (threshold, payout) in tiers {
             @let y = self.y(threshold.fraction() * whole);
             line.tier x1=(LEFT) x2=(RIGHT) y1=(y) y2=(y) {}
-            @if y - labelled >= LINE_HEIGHT { text.tier x=(RIGHT + 4.0) y=({ labelled = y; y + 3.0 }) { (money(*payout)) } }
+            @if y - labelled >= LINE_HEIGHT { text.tier x=(RIGHT + 4.0) y=({ labelled = y; y + 3.0 }) { (money(currency, *payout)) } }
         } }
     }
 }
 
 /// Sunlight added up day by day, against the usual course and the totals below which it pays.
-pub fn running_total(
-    sunlight: &Sunlight,
-    days: DateRange,
-    tiers: &[(BasisPoints, Coins)],
-) -> Markup {
+pub fn running_total(sunlight: &Sunlight, days: DateRange, (tiers, currency): Tiers) -> Markup {
     let whole = sunlight.expected.last().copied().unwrap_or(0.0);
     let thresholds = tiers.iter().map(|(threshold, _)| threshold.fraction() * whole);
     let axis =
@@ -107,7 +107,7 @@ pub fn running_total(
     };
     html! { figure {
         svg viewBox=(VIEW) role="img" aria-label="Sunlight added up day by day, against the usual and the payout levels" {
-            (axis.draw("")) (axis.tiers(tiers, whole))
+            (axis.draw("")) (axis.tiers((tiers, currency), whole))
             polyline.usual points=(points(&sunlight.expected)) {}
             polyline.measured points=(points(&sunlight.measured)) {}
             text x=(LEFT) y=(BOTTOM + 15.0) { (days.from.strftime("%-d %b")) }
@@ -118,7 +118,7 @@ pub fn running_total(
 }
 
 /// Bars up and down from the usual.
-pub fn bars(title: &str, bars: &[Bar], tiers: &[(BasisPoints, Coins)]) -> Markup {
+pub fn bars(title: &str, bars: &[Bar], (tiers, currency): Tiers) -> Markup {
     let shares = bars
         .iter()
         .filter_map(|bar| bar.share)
@@ -139,11 +139,40 @@ pub fn bars(title: &str, bars: &[Bar], tiers: &[(BasisPoints, Coins)]) -> Markup
                 @if index % bars.len().div_ceil(6) == 0 { text x=(tidy(middle)) y=(BOTTOM + 15.0) text-anchor="middle" { (bar.label) } }
             }
             line.usual x1=(LEFT) x2=(RIGHT) y1=(usual) y2=(usual) {}
-            (axis.tiers(tiers, 100.0))
+            (axis.tiers((tiers, currency), 100.0))
         }
         figcaption {
             span.key.block { "Sunlight, against the usual 100%" } span.key.block.pays { "Pays" }
             @if !tiers.is_empty() { span.key.tier { "Payout levels" } }
         }
+    } }
+}
+
+/// The share of years in which a bond's book lost at least each amount.
+pub fn exceedance(prospectus: &Prospectus) -> Markup {
+    let (curve, promise) = (&prospectus.exceedance, &prospectus.promise);
+    let first_loss = promise.first_loss.to_f64();
+    let capital = first_loss + promise.target.to_f64();
+    // Every year loses at least nothing, which would flatten the rest.
+    let losses = curve.iter().filter(|point| point.loss.0 > 0);
+    let axis = Axis::around(losses.clone().map(|it| 100.0 * it.probability).chain([0.0, 5.0]));
+    let x = |loss: f64| tidy(LEFT + (RIGHT - LEFT) * loss / capital);
+    let (mut steps, mut from) = (String::new(), LEFT);
+    for point in losses {
+        let (to, y) = (x(point.loss.to_f64()), axis.y(100.0 * point.probability));
+        steps += &format!("{from},{y} {to},{y} ");
+        from = to;
+    }
+    steps += &format!("{from},{0} {RIGHT},{0}", axis.y(0.0));
+    html! { figure {
+        svg viewBox=(VIEW) role="img" aria-label="The share of past years that lost at least each amount" {
+            (axis.draw("%"))
+            @for (loss, anchor) in [(first_loss, "middle"), (capital, "start")] {
+                line.tier x1=(x(loss)) x2=(x(loss)) y1=(TOP) y2=(BOTTOM) {}
+                text.tier x=(x(loss)) y=(BOTTOM + 15.0) text-anchor=(anchor) { (short(loss)) " " (promise.currency) }
+            }
+            polyline.measured points=(steps) {}
+        }
+        figcaption { span.key.measured { "Years that lost this much or more" } span.key.tier { "Attachment, and exhaustion" } }
     } }
 }

@@ -1,10 +1,13 @@
-//! One self-contained HTML page about a policy or a quote, for a householder to read.
+//! One self-contained HTML page about a policy or a quote, for a householder to read, or about a
+//! bond, for an investor.
 
+mod bond;
 mod charts;
 mod policy;
 mod quorum;
 mod sunlight;
 
+pub use bond::{of_bond, of_prospectus};
 pub use policy::{of_agreement, of_policy};
 pub use sunlight::{Readings, Sunlight};
 
@@ -14,12 +17,18 @@ use charts::Bar;
 use jiff::civil::Date;
 use maud::{html, Markup, PreEscaped};
 use parasol_cover::terms::Payouts;
-use parasol_files::{coins::Coins, time::DateRange};
+use parasol_files::{coins::Coins, denomination::Denomination, time::DateRange};
 
 /// How every page begins, by which an earlier one is recognised.
 pub const START: &str = "<!DOCTYPE html><!-- parasol-report 1 -->";
 
 fn page(title: &str, body: Markup) -> String {
+    let footer = "Sunlight is in kWh/m²: the energy that falls on a level square metre. This page \
+                  holds private details, so share it with care.";
+    framed(title, body, footer)
+}
+
+fn framed(title: &str, body: Markup, footer: &str) -> String {
     let page = html! {
         (PreEscaped(START))
         html lang="en" {
@@ -33,12 +42,15 @@ fn page(title: &str, body: Markup) -> String {
             body { main {
                 header { p.brand { "Parasol" } h1 { (title) } }
                 (body)
-                footer { "Sunlight is in kWh/m²: the energy that falls on a level square metre. This page holds private details, so share it with care." }
+                footer { (footer) }
             } }
         }
     };
     page.into_string()
 }
+
+/// What a cover pays, and in what.
+type Pays<'a> = (&'a Payouts, Denomination);
 
 fn day(date: Date) -> String {
     date.strftime("%-d %b %Y").to_string()
@@ -49,30 +61,37 @@ fn days(range: DateRange) -> String {
     format!("{} to {}", day(range.from), day(range.to.yesterday().unwrap_or(range.to)))
 }
 
-/// An amount to the hundredth, unless it is less.
-fn money(amount: Coins) -> String {
+/// An amount of a currency in full, and of coins to the hundredth, unless it is less.
+fn money(currency: Denomination, amount: Coins) -> String {
     let cent = parasol_policy::UNIT / 100;
-    if amount.0 < cent { amount } else { Coins(amount.0.saturating_add(cent / 2) / cent * cent) }
-        .to_string()
+    if amount.0 < cent || !currency.is_coin() {
+        return currency.show(amount);
+    }
+    Coins(amount.0.saturating_add(cent / 2) / cent * cent).to_string()
 }
 
 fn figures(items: &[(&str, String)]) -> Markup {
     html! { dl.figures { @for (name, value) in items { div { dt { (name) } dd { (value) } } } } }
 }
 
-fn how_it_pays(payouts: &Payouts, periods: usize) -> Markup {
+fn how_it_pays((payouts, currency): Pays, periods: usize) -> Markup {
     html! { section {
         h2 { "How it pays" }
         p { "The sunlight at the site is worked out from satellite and weather data. No one inspects the panels, and the weather alone decides." }
         table {
             thead { tr { th { "If a period’s sunlight is below" } th.number { "It pays" } } }
-            tbody { @for (threshold, payout) in &payouts.tiers { tr { td { (threshold) " of the usual" } td.number { (money(*payout)) } } } }
+            tbody { @for (threshold, payout) in &payouts.tiers { tr { td { (threshold) " of the usual" } td.number { (money(currency, *payout)) } } } }
         }
-        @if periods > 1 { p.note { "Each of the " (periods) " periods is judged alone, up to " (money(payouts.limit)) " in all." } }
+        @if periods > 1 { p.note { "Each of the " (periods) " periods is judged alone, up to " (money(currency, payouts.limit)) " in all." } }
     } }
 }
 
-fn past_years(years: &[Year], bias: Option<f64>, payouts: &Payouts, periods: usize) -> Markup {
+fn past_years(
+    years: &[Year],
+    bias: Option<f64>,
+    (payouts, currency): Pays,
+    periods: usize,
+) -> Markup {
     let sunlight = |year: &Year| year.detrended_kwh_per_m2.unwrap_or(year.kwh_per_m2);
     let mean = years.iter().map(sunlight).sum::<f64>() / years.len() as f64;
     let bar = |year: &Year| Bar {
@@ -91,12 +110,12 @@ fn past_years(years: &[Year], bias: Option<f64>, payouts: &Payouts, periods: usi
             p.note { "The cover’s own measure reads " (format!("{bias:.2}")) " times this record, which is allowed for." }
         }
         // With several periods a year's total is not what the thresholds are compared with.
-        (charts::bars("Each past year’s sunlight against the average", &years.iter().map(bar).collect::<Vec<_>>(), if periods == 1 { &payouts.tiers } else { &[] }))
+        (charts::bars("Each past year’s sunlight against the average", &years.iter().map(bar).collect::<Vec<_>>(), (if periods == 1 { &payouts.tiers } else { &[] }, currency)))
         @if !paying.is_empty() { details {
             summary { "The years that would have paid" }
             table {
                 thead { tr { th { "Year" } th.number { "Sunlight" } th.number { "Payout" } } }
-                tbody { @for year in paying { tr { td { (year.year) } td.number { (format!("{:.0}", sunlight(year))) } td.number { (money(year.payout)) } } } }
+                tbody { @for year in paying { tr { td { (year.year) } td.number { (format!("{:.0}", sunlight(year))) } td.number { (money(currency, year.payout)) } } } }
             }
         } }
     } }
@@ -128,22 +147,23 @@ pub fn of_quote(quote: &Quote) -> Result<String> {
     let price = quote.price.as_ref().context("a page about a quote needs terms")?;
     let (first, last) =
         price.periods.first().zip(price.periods.last()).context("the terms have no period")?;
-    let ([least, most], count) = (price.premium_range.map(money), price.periods.len());
+    let (currency, count) = (price.denomination, price.periods.len());
+    let [least, most] = price.premium_range.map(|bound| money(currency, bound));
     let body = html! {
         p.lead { "Cover against a lack of sun, from " (days(DateRange { from: first.days.from, to: last.days.to })) "." }
         (figures(&[
-            ("Price", money(price.asking())),
-            ("Most it can pay", money(price.payouts.limit)),
+            ("Price", money(currency, price.asking())),
+            ("Most it can pay", money(currency, price.payouts.limit)),
             ("Chance of a payout", format!("{:.0}%", 100.0 * price.payout_probability)),
         ]))
         @for warning in &quote.warnings { p.warning { "Take care: " (warning) "." } }
         div.columns {
-            (past_years(&price.years, price.bias, &price.payouts, count))
-            (how_it_pays(&price.payouts, count))
+            (past_years(&price.years, price.bias, (&price.payouts, currency), count))
+            (how_it_pays((&price.payouts, currency), count))
             section {
                 h2 { "Where the price comes from" }
                 p {
-                    "Over the past years in this " (quote.format) " record, the cover would have paid " (money(price.burn_cost)) " a year on average. "
+                    "Over the past years in this " (quote.format) " record, the cover would have paid " (money(currency, price.burn_cost)) " a year on average. "
                     "The insurer adds " (format!("{:.0}%", 100.0 * price.loading)) " for its costs and risk. "
                     @if let Some(needed) = price.quorum { "A payout needs " (needed) " of " (price.providers.len()) " providers to agree. " }
                     "A few years say little about the next, so a fair price could be from " (least) " to " (most) "."

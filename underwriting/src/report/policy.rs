@@ -10,7 +10,7 @@ use parasol_claim::SizeClass;
 use parasol_cover::{agreement::Agreement, form::Form, policy_file::PolicyOf};
 use parasol_cover::{status::Status, to_hex};
 use parasol_files::time::DateRange;
-use parasol_files::{coins::Coins, either, history::Daily, time};
+use parasol_files::{coins::Coins, denomination::Denomination, either, history::Daily, time};
 use parasol_policy::{Ending, Millis, Progress};
 
 struct Row<'a> {
@@ -21,11 +21,12 @@ struct Row<'a> {
     progress: Option<Progress>,
     /// What its measured sunlight pays in all.
     earns: Coins,
+    currency: Denomination,
 }
 
 impl Row<'_> {
     fn paid(&self) -> Coins {
-        Coins(self.progress.map_or(0, |progress| progress.paid))
+        self.currency.coins(self.progress.map_or(0, |progress| progress.paid))
     }
 
     fn is_unclaimed(&self) -> bool {
@@ -39,7 +40,7 @@ impl Row<'_> {
     fn result(&self) -> String {
         match (self.progress.and_then(|progress| progress.ending), self.sunlight) {
             _ if self.is_unclaimed() => format!("Claim before {}", self.deadline()),
-            _ if self.paid().0 > 0 => format!("Paid {}", money(self.paid())),
+            _ if self.paid().0 > 0 => format!("Paid {}", money(self.currency, self.paid())),
             (Some(Ending::Voided), _) => "Void, refunded".into(),
             (Some(Ending::Cancelled), _) => "Cancelled".into(),
             (Some(Ending::Withdrawn | Ending::Lapsed), _) => "Never began".into(),
@@ -59,7 +60,7 @@ fn latest(policy: &PolicyOf<impl Form>, row: &Row, sunlight: &Sunlight) -> Marku
             "From " (days(row.days)) ", the site " @if sunlight.is_whole() { "had " } @else { "has so far had " }
             strong { (format!("{:.0}%", 100.0 * sunlight.share())) } " of its usual sunlight: " (format!("{:.1} kWh/m²", sunlight.total())) "."
         }
-        (charts::running_total(sunlight, row.days, &policy.payouts.tiers))
+        (charts::running_total(sunlight, row.days, (&policy.payouts.tiers, policy.funded.currency)))
     } }
 }
 
@@ -76,7 +77,7 @@ fn every_period(policy: &PolicyOf<impl Form>, rows: &[Row]) -> Markup {
     html! { section {
         h2 { "What was paid" }
         @if rows.len() > 1 && rows.iter().any(|row| row.sunlight.is_some()) {
-            (charts::bars("Each period’s sunlight against the usual", &rows.iter().map(bar).collect::<Vec<_>>(), &policy.payouts.tiers))
+            (charts::bars("Each period’s sunlight against the usual", &rows.iter().map(bar).collect::<Vec<_>>(), (&policy.payouts.tiers, policy.funded.currency)))
         }
         table {
             thead { tr { th { "From" } th.number { "Usual" } th.number { "Measured" } th.number { "Result" } } }
@@ -113,7 +114,8 @@ pub fn of_policy(
     history: Option<&Daily>,
 ) -> Result<String> {
     let burn = history.map(|daily| Burn::of_policy(policy, daily)).transpose()?;
-    let replay = burn.map(|burn| Replay { burn, bias: None, warnings: Vec::new() });
+    let replay =
+        burn.map(|burn| Replay { burn, bias: None, is_corrected: false, warnings: Vec::new() });
     let sunlight: Vec<_> = sunlight.iter().map(Option::as_ref).collect();
     let has_size_class = policy.class != SizeClass::NONE;
     render(policy, status, &sunlight, replay.as_ref(), (None, has_size_class))
@@ -141,7 +143,8 @@ fn render(
     replay: Option<&Replay>,
     (who_decides, has_size_class): (Option<Markup>, bool),
 ) -> Result<String> {
-    let progress = status.progress();
+    let (progress, currency) = (status.progress(), policy.funded.currency);
+    let money = |amount| money(currency, amount);
     let mut rows = Vec::new();
     for (index, (period, sunlight)) in policy.periods.iter().zip(sunlight).enumerate() {
         let earns = policy
@@ -155,6 +158,7 @@ fn render(
             sunlight: *sunlight,
             progress: progress.get(index).copied(),
             earns,
+            currency,
         });
     }
     let (premium, subsidy) = policy.premiums();
@@ -171,7 +175,7 @@ fn render(
     };
     let body = html! {
         p.lead { "Cover against a lack of sun at " (place) ", from " (days(policy.days()?)) ". " (standing) }
-        (figures(&[("Paid so far", money(status.paid())), ("Most it can pay", money(policy.payouts.limit)), ("Your premium", money(premium))]))
+        (figures(&[("Paid so far", money(status.paid_in(currency))), ("Most it can pay", money(policy.payouts.limit)), ("Your premium", money(premium))]))
         @if subsidy.0 > 0 { p.note { "A sponsor pays a further " (money(subsidy)) " of premium." } }
         @if !policy.members.is_empty() { p.note { "Each payout is split by shares among " (policy.members.len()) " members." } }
         @if let Some(row) = rows.iter().find(|row| row.is_unclaimed()) {
@@ -179,10 +183,10 @@ fn render(
         }
         div.columns {
             @if let Some((row, sunlight)) = rows.iter().rev().find_map(|row| Some((row, row.sunlight?))) { (latest(policy, row, sunlight)) }
-            (how_it_pays(&policy.payouts, rows.len()))
+            (how_it_pays((&policy.payouts, currency), rows.len()))
             (every_period(policy, &rows))
             @if let Some(section) = who_decides { (section) }
-            @if let Some(replay) = replay { (past_years(&replay.burn.years, replay.bias, &policy.payouts, rows.len())) }
+            @if let Some(replay) = replay { (past_years(&replay.burn.years, replay.bias, (&policy.payouts, currency), rows.len())) }
             (gaps(policy, &rows))
             (who_sees_what(has_size_class))
         }

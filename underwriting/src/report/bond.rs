@@ -1,0 +1,127 @@
+//! The two pages about a bond: the investor's report and the prospectus.
+
+use super::{charts, figures, framed};
+use crate::investor::{BondReport, Outlook, Promise};
+use crate::prospectus::{Chance, Prospectus};
+use maud::{html, Markup};
+
+const FOOTER: &str = "This page names no site, and can be shared.";
+
+fn rows(rows: &[(&str, String)]) -> Markup {
+    html! { table { tbody { @for (name, value) in rows { tr { td { (name) } td.number { (value) } } } } } }
+}
+
+fn percent(fraction: f64) -> String {
+    format!("{}%", parasol_cover::rounded(100.0 * fraction, 2))
+}
+
+fn how_it_works(promise: &Promise) -> Markup {
+    let show = |amount| promise.denomination.show(amount);
+    html! { section {
+        h2 { "The terms" }
+        p { "Claims use up the insurer’s first loss, and then the investors’ money. Nothing is paid out until the last policy has ended." }
+        (rows(&[
+            ("Insurer’s first loss", show(promise.first_loss)),
+            ("Investors’ target", show(promise.target)),
+            ("One note", show(promise.note)),
+            ("Investors’ share of the premiums", percent(promise.investor_share)),
+            ("Most for one policy", show(promise.policy_cap)),
+            ("Subscribe until", promise.subscribe_until.clone()),
+            ("New policies until", promise.underwrite_until.clone()),
+            ("Matures", promise.matures.clone()),
+        ]))
+        p.note.id { "The trustee, who countersigns each policy, is " (promise.trustee) "." }
+    } }
+}
+
+/// The investor's report.
+pub fn of_bond(report: &BondReport) -> String {
+    let show = |amount| report.promise.denomination.show(amount);
+    let outlook = |Outlook { now, best, worst }: &Outlook| {
+        rows(&[
+            ("If nothing more happens", show(*now)),
+            ("If no open policy pays", show(*best)),
+            ("If all pay in full", show(*worst)),
+        ])
+    };
+    let body = html! {
+        p.lead { "Status: " (report.status) ". " (report.notes_sold) " of " (report.promise.notes) " notes were sold, and " (report.notes_redeemed) " are redeemed." }
+        (figures(&[
+            ("A note would redeem for", show(report.note_value.now)),
+            ("Capital", show(report.capital)),
+            ("At risk", show(report.exposure)),
+        ]))
+        div.columns {
+            @if let Some(stake) = &report.holding { section {
+                h2 { "Your " (stake.notes) " notes" }
+                (outlook(&stake.value))
+                p.note.id { "Held by " (stake.account) "." }
+            } }
+            section {
+                h2 { "One note" }
+                (outlook(&report.note_value))
+                p.note { "Policies still to be offered are not counted. The insurer and its customers know of a dull month before the chain does." }
+            }
+            section {
+                h2 { "The book" }
+                (rows(&[
+                    ("Policies offered or open", report.policies.to_string()),
+                    ("Premiums earned", show(report.premiums_earned)),
+                    ("Premiums still to be earned", show(report.premiums_pending)),
+                    ("Losses", show(report.losses)),
+                    ("First loss that is left", show(report.first_loss_left)),
+                ]))
+                p.note.id { "The insurer is " (report.insurer) "." }
+            }
+            (how_it_works(&report.promise))
+        }
+    };
+    framed(&format!("Bond {}", report.bond), body, FOOTER)
+}
+
+/// The prospectus.
+pub fn of_prospectus(it: &Prospectus) -> String {
+    let show = |amount| it.promise.denomination.show(amount);
+    let chance = |Chance { years, range: [least, most], .. }: &Chance| {
+        format!("{years} of {} years ({} to {})", it.years, percent(*least), percent(*most))
+    };
+    let body = html! {
+        p.lead { "A bond that backs " (it.covers) " weather covers, replayed over " (it.years) " past years." }
+        (figures(&[
+            ("Investors’ expected loss", percent(it.investors_expected_loss_rate)),
+            ("Chance of attachment", percent(it.attachment.probability)),
+            ("Chance of exhaustion", percent(it.exhaustion.probability)),
+        ]))
+        @for warning in &it.warnings { p.warning { "Take care: " (warning) "." } }
+        div.columns {
+            section {
+                h2 { "How often a loss is reached" }
+                (charts::exceedance(it))
+                details {
+                    summary { "The curve in figures" }
+                    table {
+                        thead { tr { th { "A loss of at least" } th.number { "Years" } th.number { "A note redeems for" } } }
+                        tbody { @for point in &it.exceedance { tr {
+                            td { (show(point.loss)) } td.number { (percent(point.probability)) } td.number { (show(point.note_value)) }
+                        } } }
+                    }
+                }
+            }
+            section {
+                h2 { "What past weather gives" }
+                (rows(&[
+                    ("Most that the covers can pay", show(it.exposure)),
+                    ("Premiums", show(it.premiums)),
+                    ("Expected loss", show(it.expected_loss)),
+                    ("The investors’ part of it", show(it.investors_expected_loss)),
+                    ("A note redeems for, on average", show(it.expected_note_value)),
+                    ("Attachment: losses reach investors", chance(&it.attachment)),
+                    ("Exhaustion: all capital is lost", chance(&it.exhaustion)),
+                ]))
+                p.note { "The ranges are 90% intervals, from the number of years alone. The insurer chose these covers and histories, and only the trustee can check that the bond’s policies match them." }
+            }
+            (how_it_works(&it.promise))
+        }
+    };
+    framed("Prospectus", body, FOOTER)
+}
