@@ -6,10 +6,13 @@ use crate::chain::Chain;
 use crate::cover::{CoverOf, ValueSource};
 use crate::form::Form;
 use crate::keys::Key;
-use crate::terms::TermsFile;
-use crate::{agreement::Agreement, policy_file::AnyPolicy, quorum::QuorumPolicy};
+use crate::policy_file::{AnyPolicy, PolicyOf};
+use crate::terms::{Seconds, TermsFile};
+use crate::{agreement::Agreement, quorum::QuorumPolicy, status::moment};
 use anyhow::{ensure, Context, Result};
-use parasol_files::{document::Either, strings::Strings, time};
+use parasol_files::denomination::{Denomination, Symbol};
+use parasol_files::{document::Either, either, strings::Strings, time};
+use parasol_policy::{BondId, Phase};
 
 /// The first runtime that settles the second statement.
 const SECOND_STATEMENT_SPEC_VERSION: u32 = 2;
@@ -36,6 +39,55 @@ fn read_facts(chain: &Chain, plan: &Plan<impl Form>, strings: &Strings) -> Resul
     })
 }
 
+fn ensure_plain(terms: &TermsFile) -> Result<()> {
+    let is_plain = terms.symbol() == Symbol::COIN && terms.bond.is_none();
+    ensure!(is_plain, "terms with a currency or a bond are drafted by `draft_any`");
+    Ok(())
+}
+
+/// The terms in their currency as the chain has it, with an offer that lapses in time for their bond.
+fn funded_terms(terms: &TermsFile, chain: &Chain, now: i64) -> Result<TermsFile> {
+    let mut terms = terms.clone();
+    if terms.symbol() != Symbol::COIN {
+        terms.read_in(chain.state()?.currency(terms.symbol())?)?;
+    }
+    let Some(id) = terms.bond else { return Ok(terms) };
+    let state = chain.state()?;
+    let bond = state.bond(id)?;
+    let left = (bond.terms.underwrite_until / 1000) as i64 - now;
+    let is_open = matches!(bond.phase(state.time()?), Phase::Subscribing | Phase::Underwriting);
+    ensure!(is_open && left > 0, "bond {id} takes no new policy");
+    terms.offer_valid.get_or_insert(Seconds(left.min(STANDARD_OFFER_SECONDS) as u32));
+    Ok(terms)
+}
+
+/// Fails with the figures, where the chain would refuse the offer with only a name.
+fn ensure_bond_allows(id: BondId, policy: &PolicyOf<impl Form>, chain: &Chain) -> Result<()> {
+    let bond = chain.state()?.bond(id)?;
+    let (terms, currency) = (&bond.terms, Denomination::of(bond.terms.currency.as_ref())?);
+    ensure!(bond.insurer == policy.insurer, "bond {id} is another insurer's");
+    ensure!(
+        currency == policy.funded.currency,
+        "bond {id} is in {0}; write currency = \"{0}\"",
+        currency.symbol
+    );
+    let (most, cap) = (policy.payouts.most(policy.periods.len()), currency.coins(terms.policy_cap));
+    let [own, allowed] = [most, cap].map(|amount| currency.show(amount));
+    ensure!(most <= cap, "this policy can pay {own}, over bond {id}'s cap of {allowed}");
+    ensure!(
+        policy.lapses_at <= terms.underwrite_until,
+        "bond {id} takes policies until {}; shorten offer_valid",
+        moment(terms.underwrite_until)
+    );
+    let last = policy.periods.last().map_or(0, |period| period.deadline);
+    let [own, matures] = [last, terms.matures_at].map(moment);
+    ensure!(
+        last <= terms.matures_at,
+        "the last deadline is {own}, and bond {id} matures {matures}"
+    );
+    Ok(())
+}
+
 /// Drafts a policy of the measure `albedo` for `chain`.
 ///
 /// If the terms name no insuree, `own_key` is the insuree's, and the policy gets an account of its
@@ -48,6 +100,7 @@ pub fn draft(
     name: &str,
     progress: &dyn Fn(),
 ) -> Result<Draft> {
+    ensure_plain(terms)?;
     Drafter { chain, strings, own_key, name, now: time::now(), progress }.by_albedo(terms)
 }
 
@@ -60,10 +113,11 @@ pub fn draft_values(
     name: &str,
     progress: &dyn Fn(),
 ) -> Result<DraftOf<ValueSource>> {
+    ensure_plain(terms)?;
     Drafter { chain, strings, own_key, name, now: time::now(), progress }.by_values(terms)
 }
 
-/// As [`draft`], for any terms, with a quorum or without. It gives the warnings too, and calls
+/// As [`draft`], for any terms: with a quorum, a currency or a bond. It gives the warnings too, and calls
 /// `progress` once for each period of each seat.
 pub fn draft_any(
     terms: &TermsFile,
@@ -74,6 +128,7 @@ pub fn draft_any(
     progress: &dyn Fn(),
 ) -> Result<(Agreement, Vec<String>)> {
     let drafter = Drafter { chain, strings, own_key, name, now: time::now(), progress };
+    let terms = &funded_terms(terms, chain, drafter.now)?;
     let Some(needed) = terms.quorum else {
         let (policy, warnings) = drafter.by_either(terms)?;
         return Ok((Agreement::Single(Box::new(policy)), warnings));
@@ -132,9 +187,13 @@ impl Drafter<'_> {
     }
 
     fn by_either(&self, terms: &TermsFile) -> Result<(AnyPolicy, Vec<String>)> {
-        match terms.weighs_values() {
+        let (policy, warnings) = match terms.weighs_values() {
             false => self.by_albedo(terms).map(|it| (Either::First(it.policy), it.warnings)),
             true => self.by_values(terms).map(|it| (Either::Second(it.policy), it.warnings)),
+        }?;
+        if let Some(bond) = terms.bond {
+            either!(&policy, policy => ensure_bond_allows(bond, policy, self.chain))?;
         }
+        Ok((policy, warnings))
     }
 }

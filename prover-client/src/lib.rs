@@ -11,7 +11,8 @@ pub mod demo;
 pub mod draft;
 pub mod watch;
 
-pub use parasol_cover::{agreement, quorum, unit};
+pub use parasol_cover::{agreement, bond_file, funding, quorum, unit};
 pub use parasol_cover::{audit, cover, form, keys, ledger, policy_file, status, strings, terms};
 pub use parasol_cover::{from_hex, printable, rounded, to_hex, Account};
 pub use parasol_underwriting::{estimate, plants, portfolio, quote, report, residual};
+pub use parasol_underwriting::{investor, prospectus};

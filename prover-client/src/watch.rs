@@ -15,7 +15,7 @@ use crate::status::{moment, Status};
 use crate::{keys::Key, to_hex};
 use anyhow::{Context, Result};
 use losses::{missed, Outline};
-use parasol_files::{coins::Coins, either, output::Report, strings::Strings, time};
+use parasol_files::{either, output::Report, strings::Strings, time};
 use parasol_policy::{Ending, PolicyId, Stage};
 use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
@@ -97,11 +97,18 @@ impl Watcher<'_> {
 
     fn announce(&self, receipt: &Receipt) {
         for (policy, period, tier, amount) in receipt.payments() {
+            // The node may have gone since, and with it the means to read the amount.
+            let funded = self.chain.best_state().and_then(|state| state.funded(&policy));
+            let amount = funded.map_or("a payout".into(), |it| it.currency.show_units(amount));
             self.say(
                 "paid",
                 Some((policy, period.into())),
-                format!("{} for tier {}, in block {}", Coins(amount), tier + 1, receipt.block),
+                format!("{amount} for tier {}, in block {}", tier + 1, receipt.block),
             );
+        }
+        for who in receipt.find::<crate::Account>("Insurance", "Undelivered") {
+            let advice = format!("an amount is kept for {who}; see `parasol claim collect`");
+            self.say("undelivered", None, advice);
         }
         for (policy, period, _) in receipt.ended(Ending::Voided) {
             self.say(

@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use codec::{Compact, Encode};
 use parasol_claim::Notice;
 use parasol_files::either;
-use parasol_policy::{Balance, Claim, PolicyId, MAX_QUORUM_BATCH};
+use parasol_policy::{AssetId, Balance, Claim, PolicyId, MAX_QUORUM_BATCH};
 use subxt::Metadata;
 
 /// A call, by its names in the metadata.
@@ -42,12 +42,42 @@ impl Call {
 
     /// The offer of a policy.
     pub fn offer(agreement: &Agreement) -> Result<Self> {
-        Ok(match agreement {
-            Agreement::Single(policy) => {
-                Self::insurance("offer", either!(&**policy, policy => policy.terms())?)
-            }
-            Agreement::Quorum(policy) => Self::insurance("offer_quorum", policy.terms()?),
+        let (terms, quorum) = match agreement {
+            Agreement::Single(policy) => (either!(&**policy, policy => policy.terms())?, None),
+            Agreement::Quorum(policy) => policy.terms().map(|(terms, it)| (terms, Some(it)))?,
+        };
+        Ok(match (agreement.funded().on_chain()?, quorum) {
+            (None, None) => Self::insurance("offer", terms),
+            (None, Some(quorum)) => Self::insurance("offer_quorum", (terms, quorum)),
+            (Some(funding), quorum) => Self::insurance("offer_funded", (terms, quorum, funding)),
         })
+    }
+
+    /// A call of the bonds pallet.
+    pub fn bonds(name: &'static str, arguments: impl Encode) -> Self {
+        Self::new("Bonds", name, arguments)
+    }
+
+    /// The call with this data, made by a proxy for the account `real`.
+    pub fn proxy(real: &Account, call: &[u8]) -> Self {
+        let any_type = None::<u8>;
+        Self::encoded("Proxy", "proxy", [&(Self::address(real), any_type).encode(), call].concat())
+    }
+
+    /// A call of the assets pallet on one account, with the arguments that follow it.
+    pub fn assets(name: &'static str, asset: AssetId, who: &Account, rest: impl Encode) -> Self {
+        Self::new("Assets", name, (Compact(asset), Self::address(who), rest))
+    }
+
+    /// As [`Self::transfer`], in a currency or with none in coins.
+    pub fn transfer_in(asset: Option<AssetId>, to: &Account, amount: Option<Balance>) -> Self {
+        match (asset, amount) {
+            (None, _) => Self::transfer(to, amount),
+            (Some(asset), Some(amount)) => {
+                Self::assets("transfer_keep_alive", asset, to, Compact(amount))
+            }
+            (Some(asset), None) => Self::assets("transfer_all", asset, to, true),
+        }
     }
 
     /// The first of `claims` and those of its kind that follow it, up to `most` or what a batch
@@ -105,8 +135,11 @@ impl Call {
     pub(super) fn encode_for(&self, node: &Metadata) -> Result<Vec<u8>> {
         super::ensure_matches(node, self.pallet, self.name, |pallet, name| {
             match (self.pallet, name) {
-                // A motion can hold any call, so its type changes with every upgrade.
-                ("Council", "propose") => pallet.call_variant_by_name(name).map(|_| [0; 32]),
+                // These can hold any call, so their types change with every upgrade.
+                ("Council", "propose")
+                | ("Utility", "batch_all")
+                | ("Proxy", "proxy")
+                | ("Multisig", "as_multi") => pallet.call_variant_by_name(name).map(|_| [0; 32]),
                 _ => pallet.call_hash(name),
             }
         })?;

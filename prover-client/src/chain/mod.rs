@@ -1,9 +1,13 @@
 //! Talking to a node. Every request has a time limit, and results are read from finalised state.
 
+mod bonds;
 mod calls;
 mod claims;
 mod freshness;
 mod journal;
+mod money;
+mod multisig;
+mod proxies;
 mod receipt;
 mod signed;
 mod state;
@@ -11,6 +15,9 @@ mod submit;
 
 pub use calls::Call;
 pub use claims::BATCH;
+pub use money::{Listing, Purse};
+pub use multisig::{Approval, Multisig, Proposal};
+pub use proxies::ProxyKind;
 pub use receipt::{Event, Receipt};
 pub use state::{Funds, Motion, State};
 

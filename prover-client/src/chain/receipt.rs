@@ -3,7 +3,7 @@
 use super::{Failure, State};
 use anyhow::Result;
 use codec::Decode;
-use parasol_policy::{Balance, Ending, PolicyId};
+use parasol_policy::{AssetId, Balance, Ending, PolicyId};
 use subxt::{error::DispatchError, events::Phase, utils::H256};
 
 /// An event of a transaction.
@@ -27,7 +27,7 @@ pub struct Receipt {
     pub resumed: bool,
     /// Its events.
     pub events: Vec<Event>,
-    /// Failures inside it: each refused claim of a batch by its index, or a motion's call.
+    /// Failures inside it: each refused claim of a batch by its index, or a call that it wrapped.
     pub refusals: Vec<(u32, Failure)>,
 }
 
@@ -54,8 +54,22 @@ impl Receipt {
             .filter(move |(.., ending)| *ending == how)
     }
 
-    /// The fee that it paid.
+    /// Whether it has an event with that name.
+    pub fn has(&self, pallet: &str, name: &str) -> bool {
+        self.find::<()>(pallet, name).next().is_some()
+    }
+
+    /// The currency in which it paid its fee, if not in coins, and how much of it.
+    pub fn fee_in_currency(&self) -> Option<(AssetId, Balance)> {
+        let paid = self.find::<([u8; 32], _, _)>("Currencies", "FeePaid").next();
+        paid.map(|(_, asset, amount)| (asset, amount))
+    }
+
+    /// The coins that it paid as its fee.
     pub fn fee(&self) -> Balance {
+        if self.fee_in_currency().is_some() {
+            return 0;
+        }
         self.find::<([u8; 32], Balance)>("TransactionPayment", "TransactionFeePaid")
             .map(|(_, fee)| fee)
             .sum()
@@ -103,6 +117,13 @@ impl State<'_> {
                 }
                 ("Council", "Executed", fields) if fields.get(32) == Some(&1) => {
                     refusals.push((0, self.refusal(&fields[33..])))
+                }
+                ("Proxy", "ProxyExecuted", [1, error @ ..]) => {
+                    refusals.push((0, self.refusal(error)))
+                }
+                // After the approver, the timepoint, the multisig and the call's hash.
+                ("Multisig", "MultisigExecuted", fields) if fields.get(104) == Some(&1) => {
+                    refusals.push((0, self.refusal(&fields[105..])))
                 }
                 _ => {}
             }

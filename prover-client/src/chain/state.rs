@@ -1,7 +1,7 @@
 //! Reading the chain's state at one block.
 
 use super::{ensure_matches, Call, Chain};
-use crate::{from_hex, status::Status, to_hex, Account};
+use crate::{from_hex, funding::Funded, status::Status, to_hex, Account};
 use anyhow::{ensure, Context, Result};
 use codec::{Decode, DecodeAll, Encode};
 use parasol_claim::{Hash, KeyInfo, PublicKey};
@@ -48,11 +48,11 @@ pub struct Motion {
     pub call: Vec<u8>,
 }
 
-fn blake2_key(key: impl Encode) -> Vec<u8> {
+pub(super) fn blake2_key(key: impl Encode) -> Vec<u8> {
     key.using_encoded(|key| [&blake2_128(key)[..], key].concat())
 }
 
-fn twox_key(key: impl Encode) -> Vec<u8> {
+pub(super) fn twox_key(key: impl Encode) -> Vec<u8> {
     key.using_encoded(|key| [&twox_64(key)[..], key].concat())
 }
 
@@ -95,12 +95,28 @@ impl State<'_> {
         Ok(prefix(pallet, entry))
     }
 
-    fn get<T: Decode>(&self, pallet: &str, entry: &str, key: &[u8]) -> Result<Option<T>> {
+    pub(super) fn get<T: Decode>(
+        &self,
+        pallet: &str,
+        entry: &str,
+        key: &[u8],
+    ) -> Result<Option<T>> {
         let value = self.raw(&[&self.checked_prefix(pallet, entry)?, key].concat())?;
         value
             .map(|value| T::decode_all(&mut &value[..]))
             .transpose()
             .with_context(|| format!("{pallet}.{entry} does not decode"))
+    }
+
+    /// The first fields of a value.
+    pub(super) fn leading<T: Decode>(
+        &self,
+        pallet: &str,
+        entry: &str,
+        key: &[u8],
+    ) -> Result<Option<T>> {
+        let value = self.raw(&[&self.checked_prefix(pallet, entry)?, key].concat())?;
+        Ok(value.map(|value| T::decode(&mut &value[..])).transpose()?)
     }
 
     fn insurance<T: Decode>(&self, entry: &str, key: &[u8]) -> Result<Option<T>> {
@@ -134,7 +150,14 @@ impl State<'_> {
     pub fn public(&self, id: &PolicyId) -> Result<Report> {
         let (status, quorum) = (Status::read(self, id)?, self.quorum(id)?);
         let seats = quorum.as_ref().map(|_| self.seats(id)).transpose()?;
-        Ok(status.public_with(id, quorum.as_ref().zip(seats.as_deref())))
+        let mut report =
+            status.public_with(id, self.funded(id)?, quorum.as_ref().zip(seats.as_deref()));
+        if let Some(Mandate { is_countersigned, .. }) = self.mandate(id)? {
+            let word = if is_countersigned { "has" } else { "has not yet" };
+            report.text += &format!("Trustee     {word} countersigned\n");
+            report.json["countersigned"] = is_countersigned.into();
+        }
+        Ok(report)
     }
 
     /// The providers of a policy of either kind; none unless it is offered or open.
@@ -159,11 +182,11 @@ impl State<'_> {
         self.insurance("Outcomes", &blake2_key(id))
     }
 
-    /// The entries of one of the insurance pallet's maps that `pick` keeps. It gets each one's
+    /// The entries of a map, under the first part of a key, that `pick` keeps. It gets each one's
     /// storage key and value.
-    fn entries<V: Decode, T>(
+    pub(super) fn entries<V: Decode, T>(
         &self,
-        map: &str,
+        (pallet, map, first): (&str, &str, &[u8]),
         pick: impl Fn(&[u8], V) -> Result<Option<T>>,
     ) -> Result<Vec<T>> {
         #[derive(serde::Deserialize)]
@@ -171,7 +194,7 @@ impl State<'_> {
             changes: Vec<(String, Option<String>)>,
         }
         let (prefix, block) =
-            (to_hex(self.checked_prefix("Insurance", map)?), self.at.block_hash());
+            (to_hex([&self.checked_prefix(pallet, map)?, first].concat()), self.at.block_hash());
         let (mut entries, mut after) = (Vec::new(), None);
         loop {
             let keys: Vec<String> =
@@ -195,7 +218,7 @@ impl State<'_> {
         &self,
         wanted: impl Fn(&Policy<Account>) -> bool,
     ) -> Result<Vec<(PolicyId, Policy<Account>)>> {
-        self.entries("Policies", |key, policy| {
+        self.entries(("Insurance", "Policies", &[]), |key, policy| {
             let id = *key.last_chunk().context("a storage key is too short")?;
             Ok(wanted(&policy).then_some((id, policy)))
         })
@@ -203,7 +226,7 @@ impl State<'_> {
 
     /// The keys that may sign for a source, unless its provider is revoked.
     pub fn keys_of(&self, source: &Source) -> Result<Vec<PublicKey>> {
-        self.entries("ProviderKeys", |key, owner| {
+        self.entries(("Insurance", "ProviderKeys", &[]), |key, owner| {
             // The names of the pallet and the map, and the key's hash.
             let key = PublicKey::decode_all(&mut key.get(48..).unwrap_or_default())?;
             Ok(source.is_served_by(owner).then_some(key))
@@ -356,6 +379,14 @@ impl crate::ledger::Ledger for State<'_> {
 
     fn insurer(&self, account: &Account) -> Result<Insurer> {
         Self::insurer(self, account)
+    }
+
+    fn totals(&self, insurer: &Account, asset: AssetId) -> Result<Totals> {
+        Self::totals(self, insurer, asset)
+    }
+
+    fn funded(&self, id: &PolicyId) -> Result<Funded> {
+        Self::funded(self, id)
     }
 
     fn book(&self, insurer: &Account) -> Result<Vec<(PolicyId, Policy<Account>)>> {

@@ -197,7 +197,11 @@ impl Chain {
         self.finish(key, &|pending| pending.call == hash)
     }
 
-    fn finish(&self, key: &Key, wanted: &dyn Fn(&Pending) -> bool) -> Result<Vec<Receipt>> {
+    pub(super) fn finish(
+        &self,
+        key: &Key,
+        wanted: &dyn Fn(&Pending) -> bool,
+    ) -> Result<Vec<Receipt>> {
         let (journal, mut receipts) =
             (Journal::open(&self.journal, &self.genesis()?, &key.account())?, Vec::new());
         while let Some(entry) = journal.turn().and_then(|_turn| journal.abandoned(wanted))? {

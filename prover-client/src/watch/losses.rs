@@ -58,10 +58,11 @@ pub(super) fn missed(
     strings: &Strings,
 ) -> Option<String> {
     let tally = case.poll(period, &Providers::default(), strings, Patience::ForAll).tally;
-    let payout = |tier: usize| either!(case.lead(), it => it.policy.payouts.tiers[tier].1 .0);
+    let payout = |tier: usize| either!(case.lead(), it => it.policy.payouts.tiers[tier].1);
+    let paid = either!(case.lead(), it => it.policy.funded.currency.coins(paid));
     let before = match tally.tier() {
         Some(tier) if payout(tier) > paid => "a claim landed",
-        _ if paid > 0 => return None,
+        _ if paid.0 > 0 => return None,
         _ if tally.is_void() => "its notice refunded the premium",
         _ if tally.is_settled() => return None,
         _ => "its index was read",
