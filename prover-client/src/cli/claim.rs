@@ -12,7 +12,7 @@ use parasol::status::{self, moment, Status};
 use parasol::terms::Address;
 use parasol::unit::IndexUnit;
 use parasol::{policy_file::PolicyOf, to_hex};
-use parasol_files::coins::Coins;
+use parasol_files::denomination::{Denomination, Symbol};
 use parasol_files::document::{self, Document};
 use parasol_files::either;
 use parasol_files::output::{self, Report};
@@ -45,10 +45,13 @@ pub enum Command {
         #[command(flatten)]
         providers: Providers,
     },
-    /// Deliver payouts that were too small to open an account, once it exists.
+    /// Deliver what could not be: too little to open an account, or a currency that was frozen.
     Collect {
         /// The account, if not your own.
         account: Option<Address>,
+        /// The currency, where several are kept.
+        #[arg(long, value_name = "SYMBOL")]
+        currency: Option<Symbol>,
     },
 }
 
@@ -94,17 +97,18 @@ impl Submitters {
 }
 
 /// What transactions did for one policy.
-fn outcome(id: PolicyId, receipts: &[Receipt]) -> Report {
+fn outcome((id, currency): (PolicyId, Denomination), receipts: &[Receipt]) -> Report {
     let (mut text, mut claims, mut voided, mut paid) = (String::new(), Vec::new(), Vec::new(), 0);
     for receipt in receipts {
+        crate::collect::warn_of_kept(receipt);
         for (_, period, tier, amount) in receipt.payments().filter(|(policy, ..)| *policy == id) {
             let (period, tier, block) = (period + 1, tier + 1, receipt.block);
             text += &format!(
                 "Paid {} for period {period}, tier {tier} (finalised in block {block})\n",
-                Coins(amount)
+                currency.show_units(amount)
             );
             claims.push(
-                json!({ "period": period, "tier": tier, "amount": Coins(amount), "block": block }),
+                json!({ "period": period, "tier": tier, "amount": currency.coins(amount), "block": block }),
             );
             paid += amount;
         }
@@ -120,13 +124,13 @@ fn outcome(id: PolicyId, receipts: &[Receipt]) -> Report {
     }
     Report {
         text,
-        json: json!({ "policy": to_hex(id), "paid": Coins(paid), "claims": claims, "voided": voided }),
+        json: json!({ "policy": to_hex(id), "paid": currency.coins(paid), "currency": currency.symbol, "claims": claims, "voided": voided }),
     }
 }
 
 /// Sends notices and claims. One that fails does not stop the rest.
 fn send_all(
-    id: PolicyId,
+    policy: (PolicyId, Denomination),
     notices: &[Call],
     mut claims: &[AnyClaim],
     submitters: Option<Submitters>,
@@ -153,7 +157,7 @@ fn send_all(
     notices.iter().for_each(|call| collect(chain.submit_or(&key, fallback.clone(), call)));
     chain.submit_claims(&key, &|_| fallback.clone(), claims, &mut collect);
     drop(waiting);
-    let report = outcome(id, &receipts);
+    let report = outcome(policy, &receipts);
     let Some(failure) = failures.into_iter().next() else { return Ok(report) };
     if receipts.iter().any(|receipt| receipt.payments().next().is_some()) {
         output::note(report.text.trim_end());
@@ -202,7 +206,7 @@ fn submit_policy(
         if wanted()
             .any(|(_, (progress, _))| progress.paid > 0 || progress.ending == Some(Ending::Voided))
         {
-            return send_all(policy.id, &[], &[], submitters, session);
+            return send_all((policy.id, policy.funded.currency), &[], &[], submitters, session);
         }
         let (index, (progress, period)) = wanted().next().context("the policy has no period")?;
         let reason = match progress.ending {
@@ -240,7 +244,8 @@ fn submit_policy(
     if let Some(numbers) = last {
         return Err(anyhow::Error::new(numbers).context("nothing was submitted"));
     }
-    let mut report = send_all(policy.id, &calls, &claims, submitters, session)?;
+    let mut report =
+        send_all((policy.id, policy.funded.currency), &calls, &claims, submitters, session)?;
     if case.quorum.is_some() {
         report.json["dissent"] = dissent.into();
     }
@@ -273,7 +278,7 @@ fn submit_claim(path: &Path, session: &Session) -> Result<Report> {
             )
         }
     };
-    send_all(id, &[], &claims, submitters, session)
+    send_all((id, state.funded(&id)?.currency), &[], &claims, submitters, session)
 }
 
 fn prove_alone(
@@ -357,20 +362,8 @@ impl Command {
                     None => error,
                 })
             }
-            Self::Collect { account } => {
-                let account = account.map_or_else(
-                    || session.key().map(|key| key.account()),
-                    |address| Ok(address.0),
-                )?;
-                let amount = Coins(session.state()?.deferred(&account)?);
-                ensure!(amount.0 > 0, "nothing is kept for {account}");
-                let describe = |_: &Receipt| {
-                    (
-                        format!("Delivered {amount} to {account}"),
-                        json!({ "account": account, "amount": amount }),
-                    )
-                };
-                session.send(Call::insurance("collect", account), || session.key(), describe)
+            Self::Collect { account, currency } => {
+                crate::collect::collect(session.account_or(account)?, currency, session)
             }
         }
     }

@@ -1,12 +1,13 @@
 //! `parasol council`.
 
+use crate::acting::Acted;
 use crate::proposal::{check_restart, runtime, Proposal};
 use crate::session::Session;
 use anyhow::{ensure, Context, Result};
 use codec::{Compact, DecodeAll, Encode};
 use parasol::chain::{Call, Motion, Receipt, State};
 use parasol::terms::Address;
-use parasol::{from_hex, to_hex, Account};
+use parasol::{from_hex, to_hex};
 use parasol_files::output::{self, Report};
 use serde_json::{json, Value};
 use std::path::PathBuf;
@@ -109,7 +110,7 @@ fn vote(motion: &Motion, aye: bool, session: &Session) -> Result<Report> {
         json!({ "motion": number, "vote": aye, "executed": false }),
     );
     if !session.prints_calls()
-        && if aye { &motion.ayes } else { &motion.nays }.contains(&session.key()?.account())
+        && if aye { &motion.ayes } else { &motion.nays }.contains(&session.account()?)
     {
         return Ok(Report { text: format!("Already voted {side} motion {number}"), json });
     }
@@ -141,7 +142,9 @@ fn propose(proposal: Proposal, session: &Session) -> Result<Report> {
         );
     }
     if open(session)?.is_none() {
-        session.submit(&session.key()?, &call)?;
+        if let Acted::Waiting(report) = session.act(&session.key()?, call)? {
+            return Ok(report);
+        }
     }
     let motion = open(session)?.context("the motion was made, and has already been closed")?;
     ensure!(
@@ -154,8 +157,7 @@ fn propose(proposal: Proposal, session: &Session) -> Result<Report> {
 }
 
 fn set_keys(account: Option<Address>, session: &Session) -> Result<Report> {
-    let owner: Account =
-        account.map_or_else(|| session.key().map(|key| key.account()), |address| Ok(address.0))?;
+    let owner = session.account_or(account)?;
     let made =
         session.chain()?.rpc::<Value>("author_rotateKeysWithOwner", json!([to_hex(owner.0)]));
     let made = made.context("the node made no keys; run this on the validator's own machine, against its loopback address")?;

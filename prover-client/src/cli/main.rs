@@ -1,17 +1,24 @@
 //! The `parasol` command.
 
+mod accept;
 mod account;
+mod acting;
 mod audit;
+mod bond;
 mod chain;
 mod checks;
 mod claim;
+mod collect;
 mod council;
+mod currency;
 mod data;
 mod estimate;
 mod histories;
+mod multisig;
 mod policy;
 mod portfolio;
 mod proposal;
+mod proxy;
 mod quote;
 mod report;
 mod session;
@@ -61,9 +68,21 @@ enum Command {
     Report(report::Args),
     /// Show an insurer's exposure, premiums and claims.
     Portfolio(portfolio::Args),
+    /// Issue, fund, follow and redeem bonds.
+    #[command(subcommand)]
+    Bond(bond::Command),
     /// Make a key, see a balance, send money.
     #[command(subcommand)]
     Account(account::Command),
+    /// See the currencies, and mint, burn or freeze one as its issuer.
+    #[command(subcommand)]
+    Currency(currency::Command),
+    /// Share an account among several keys.
+    #[command(subcommand)]
+    Multisig(multisig::Command),
+    /// Let another key offer policies for you.
+    #[command(subcommand)]
+    Proxy(proxy::Command),
     /// See the chain's members, providers and verifying key.
     #[command(subcommand)]
     Chain(chain::Command),
@@ -95,10 +114,14 @@ fn run(command: Command, session: &Session) -> Result<()> {
         Command::Claim(command) => command.run(session)?,
         Command::Watch(args) => return args.run(session),
         Command::Estimate(args) => args.run()?,
-        Command::Quote(args) => args.run()?,
+        Command::Quote(args) => args.run(session)?,
         Command::Report(args) => args.run(session)?,
         Command::Portfolio(args) => args.run(session)?,
         Command::Account(command) => command.run(session)?,
+        Command::Bond(command) => command.run(session)?,
+        Command::Currency(command) => command.run(session)?,
+        Command::Multisig(command) => command.run(session)?,
+        Command::Proxy(command) => command.run(session)?,
         Command::Chain(command) => command.run(session)?,
         Command::Council(command) => command.run(session)?,
         Command::Setup(command) => command.run()?,

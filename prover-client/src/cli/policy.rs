@@ -2,23 +2,19 @@
 
 use crate::checks::Checks;
 use crate::session::{Named, Session};
-use anyhow::{bail, ensure, Context, Result};
+use anyhow::{bail, ensure, Result};
 use parasol::chain::Call;
 use parasol::policy_file::PolicyOf;
 use parasol::status::{moment, Status};
 use parasol::terms::{Address, TermsFile};
 use parasol::{draft, to_hex};
 use parasol::{form::Form, keys::Key};
-use parasol_files::coins::Coins;
 use parasol_files::document::ensure_absent;
 use parasol_files::either;
 use parasol_files::output::{self, Report};
-use parasol_policy::{PolicyId, Stage, UNIT};
+use parasol_policy::{PolicyId, Stage};
 use serde_json::json;
 use std::path::{Path, PathBuf};
-
-/// What an insuree's account needs beyond the premium: to exist, and for fees.
-const FEE_MARGIN: Coins = Coins(UNIT / 4);
 
 #[derive(clap::Args)]
 pub struct Which {
@@ -50,7 +46,7 @@ pub enum Command {
         #[arg(long, conflicts_with = "print_call")]
         fund: bool,
     },
-    /// Withdraw an offer, as its insurer or sponsor.
+    /// Withdraw an offer, as its insurer, its sponsor or its bond's trustee.
     Withdraw(Which),
     /// Propose to cancel, or agree to the other party's proposal. This gives up claims not yet made.
     Cancel(Which),
@@ -127,7 +123,7 @@ fn offer(
     }
     check()?;
     // Under any other signer these terms would become another policy, for which no file exists.
-    let is_insurer = session.prints_calls() || session.key()?.account() == policy.insurer;
+    let is_insurer = session.prints_calls() || session.account()? == policy.insurer;
     ensure!(
         is_insurer,
         "only {} can offer this policy, and that is not your key's account",
@@ -157,26 +153,14 @@ fn accept(
             to_hex(id)
         ),
     }
+    ensure!(
+        state.mandate(&id)?.is_none_or(|mandate| mandate.is_countersigned),
+        "the bond's trustee must first run `parasol bond countersign` on this file"
+    );
     state.check_key(policy.key, &policy.string, session.strings())?;
     check()?;
     if !session.prints_calls() {
-        let (own, insuree) = (session.key()?, policy.insuree);
-        ensure!(
-            policy.insuree_key(&own).is_some(),
-            "only {insuree} can accept this policy, and your key does not control it"
-        );
-        let (premium, free) = (policy.premiums().0 .0, state.balance(&insuree)?.free);
-        let is_gift = premium == 0 && policy.sponsor.is_some();
-        if !is_gift && free < premium.saturating_add(FEE_MARGIN.0 / 5) {
-            let lacking = Coins(premium.saturating_add(FEE_MARGIN.0) - free);
-            ensure!(
-                fund && own.account() != insuree,
-                "the insuree's account {insuree} needs {lacking} more for the premium and fees; send it there, or add --fund to send it from your own account, which the public can then link to this policy"
-            );
-            session
-                .submit(&own, &Call::transfer(&insuree, Some(lacking.0)))
-                .context("cannot fund the policy's account")?;
-        }
+        crate::accept::prepare(policy, fund, session)?;
     }
     send_as(session, Call::insurance("accept", id), &id, || session.insuree_key(policy), "Accepted")
 }
@@ -229,15 +213,17 @@ fn list(folder: Option<&Path>, account: Option<Address>, session: &Session) -> R
     let (mut text, mut policies) = (String::new(), Vec::new());
     for (id, status, file) in rows {
         let due = if let Status::Live(policy) = &status { policy.due().map(moment) } else { None };
+        let currency = state.funded(&id)?.currency;
+        let paid = status.paid_in(currency);
         let name = parasol::data::printable(file.as_deref().unwrap_or(""));
         text += &format!(
             "{}  {:<16}  {:>12} paid  {:<20}  {name}\n",
             to_hex(id),
             status.word(),
-            status.paid(),
+            currency.show(paid),
             due.as_deref().unwrap_or("")
         );
-        policies.push(json!({ "policy": to_hex(id), "status": status.word(), "paid": status.paid(), "next_deadline": due, "file": file }));
+        policies.push(json!({ "policy": to_hex(id), "status": status.word(), "paid": paid, "currency": currency.symbol, "next_deadline": due, "file": file }));
     }
     Ok(Report {
         text: if policies.is_empty() { "No policies".into() } else { text },
@@ -253,7 +239,8 @@ impl Command {
                 status if is_done(&status) => {
                     // A record left behind would pass for the next such call.
                     if let Ok(key) = session.key_for(named.file.as_ref()) {
-                        session.chain()?.finish_call(&key, &Call::insurance(call, named.id))?;
+                        let call = session.proxied(Call::insurance(call, named.id))?;
+                        session.chain()?.finish_call(&key, &call)?;
                     }
                     Ok(standing(&named.id, &status, "Nothing to do"))
                 }

@@ -3,9 +3,11 @@
 use crate::histories::Reading;
 use crate::session::Session;
 use anyhow::{ensure, Result};
-use parasol::portfolio::{Amortisation, Portfolio};
+use parasol::chain::State;
+use parasol::portfolio::{Amortisation, Holding, Portfolio};
 use parasol::terms::Address;
 use parasol::{quote::Replay, unit::IndexUnit, Account};
+use parasol_files::denomination::{Denomination, Symbol};
 use parasol_files::{either, output::Report};
 use serde_json::json;
 use std::collections::BTreeMap;
@@ -15,6 +17,9 @@ use std::path::PathBuf;
 pub struct Args {
     /// The insurer, if not your own account.
     insurer: Option<Address>,
+    /// Only the book in this currency. Without it, CSV and --history are for the book in PSL.
+    #[arg(long, value_name = "SYMBOL")]
+    currency: Option<Symbol>,
     /// Print the book as CSV.
     #[arg(long, conflicts_with_all = ["json", "history"])]
     csv: bool,
@@ -30,11 +35,38 @@ pub struct Args {
     reading: Reading,
 }
 
+fn totals(book: &Portfolio, currency: Denomination) -> String {
+    let ratio = book.loss_ratio.map_or("none yet".into(), |ratio| format!("{:.1}%", 100.0 * ratio));
+    let [open, offered, earned, paid] =
+        [book.open_exposure, book.offered_exposure, book.premiums_earned, book.claims_paid]
+            .map(|amount| currency.show(amount));
+    format!(
+        "Open exposure    {open}\nOn offer         {offered}\nPremiums earned  {earned}\n\
+         Claims paid      {paid}\nLoss ratio       {ratio}\n"
+    )
+}
+
+fn holdings(book: &Portfolio, currency: Denomination) -> String {
+    let line = |it: &Holding| {
+        let exposure = currency.show(it.exposure);
+        format!("\n{}  {:<16}  {exposure:>12} at risk  {}", it.policy, it.status, it.next_deadline)
+    };
+    book.policies.iter().map(line).collect()
+}
+
+/// The insurer's bonds that are not redeemed yet, whose policies are in no book of its own.
+fn bonds(insurer: &Account, state: &State) -> Result<Vec<usize>> {
+    let bonds = if state.has_currencies() { state.bonds()? } else { Vec::new() };
+    let own =
+        bonds.iter().enumerate().filter(|(_, it)| it.insurer == *insurer && !it.is_redeemed());
+    Ok(own.map(|(id, _)| id).collect())
+}
+
 impl Args {
     /// Each policy that has a history, replayed over it.
     fn replays(
         &self,
-        insurer: &Account,
+        (insurer, currency): (&Account, Denomination),
         session: &Session,
     ) -> Result<Vec<(&PathBuf, IndexUnit, Replay)>> {
         let mut files = BTreeMap::<_, Vec<_>>::new();
@@ -54,6 +86,14 @@ impl Args {
             let policy = session.policy(path)?;
             let own = either!(policy.lead(), policy => policy.insurer);
             ensure!(own == *insurer, "{} is another insurer's policy", path.display());
+            let own = policy.funded().currency.symbol;
+            ensure!(
+                own == currency.symbol,
+                "{} is in {own}, and this book in {}; amounts are added up in one currency, so \
+                 give --currency and only its policies",
+                path.display(),
+                currency.symbol
+            );
             let terms = terms.iter().find(|[own, _]| own == path).map(|[_, terms]| terms.as_path());
             replays.push((
                 path,
@@ -65,24 +105,23 @@ impl Args {
     }
 
     pub fn run(self, session: &Session) -> Result<Report> {
-        let insurer = self
-            .insurer
-            .as_ref()
-            .map_or_else(|| session.key().map(|key| key.account()), |address| Ok(address.0))?;
-        let book = Portfolio::read(&session.state()?, &insurer)?;
-        let mut json = serde_json::to_value(&book)?;
+        let (insurer, state) = (session.account_or(self.insurer.clone())?, session.state()?);
+        let mut currencies = vec![state.currency(self.currency.unwrap_or(Symbol::COIN))?];
+        if self.currency.is_none() {
+            currencies.extend(state.currencies()?);
+        }
+        let books = Portfolio::read_each(&state, &insurer, &currencies)?;
+        let (book, currency) = (&books[0], currencies[0]);
+        let mut json = serde_json::to_value(book)?;
         if self.csv {
             return Ok(Report { text: book.to_csv()?, json });
         }
-        let ratio =
-            book.loss_ratio.map_or("none yet".into(), |ratio| format!("{:.1}%", 100.0 * ratio));
-        let mut text = format!(
-            "Open exposure    {}\nOn offer         {}\nPremiums earned  {}\nClaims paid      {}\nLoss ratio       {ratio}\n",
-            book.open_exposure, book.offered_exposure, book.premiums_earned, book.claims_paid
-        );
+        let mut text = totals(book, currency);
         if !self.history.is_empty() {
             let (mut burns, mut replayed) = (Vec::new(), Vec::new());
-            for (path, unit, Replay { burn, bias, warnings }) in self.replays(&insurer, session)? {
+            for (path, unit, Replay { burn, bias, warnings, .. }) in
+                self.replays((&insurer, currency), session)?
+            {
                 text.extend(bias.map(|bias| {
                     format!(
                         "Bias             {bias} for {}, which is corrected for\n",
@@ -99,19 +138,32 @@ impl Args {
             json["replays"] = replayed.into();
             text += &format!(
                 "Worst year       {} in {}, of {} years\nEach site's worst, added up: {}\n",
-                spread.worst_year_payout,
+                currency.show(spread.worst_year_payout),
                 spread.worst_year,
                 spread.years,
-                spread.sum_of_site_worsts
+                currency.show(spread.sum_of_site_worsts)
             );
             json["amortisation"] = serde_json::to_value(spread)?;
         }
-        for holding in &book.policies {
-            text += &format!(
-                "\n{}  {:<16}  {:>12} at risk  {}",
-                holding.policy, holding.status, holding.exposure, holding.next_deadline
+        text += &holdings(book, currency);
+        (json["currency"], json["currencies"]) = (json!(currency.symbol), json!({}));
+        for (book, currency) in books.iter().zip(currencies).skip(1).filter(|it| !it.0.is_empty()) {
+            text = format!(
+                "{}\n\n{}{}",
+                text.trim_end(),
+                totals(book, currency),
+                holdings(book, currency)
+            );
+            json["currencies"][currency.symbol.as_str()] = serde_json::to_value(book)?;
+        }
+        let bonds = bonds(&insurer, &state)?;
+        if !bonds.is_empty() {
+            text = format!(
+                "{}\n\nBonds {bonds:?} have books of their own; see `parasol bond show`",
+                text.trim_end()
             );
         }
+        json["bonds"] = bonds.into();
         Ok(Report { text, json })
     }
 }

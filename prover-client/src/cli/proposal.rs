@@ -1,9 +1,11 @@
 //! What a member can propose to the council.
 
+use crate::currency::asset;
 use crate::session::Session;
 use anyhow::{ensure, Result};
 use parasol::{chain::Call, terms::Address};
 use parasol_claim::{PublicKey, SigningKey};
+use parasol_files::denomination::{Amount, Denomination, Symbol};
 use parasol_files::{ceremony, text};
 use parasol_policy::{ProviderId, MAX_NAME_BYTES};
 use std::path::{Path, PathBuf};
@@ -12,6 +14,41 @@ use std::path::{Path, PathBuf};
 const MAX_FINALITY_SPREAD: u64 = 8;
 /// A block holds no more.
 const MAX_RUNTIME_MIB: u64 = 5;
+
+#[derive(clap::Args)]
+pub struct NewCurrency {
+    /// Its symbol, such as EUR.
+    symbol: Symbol,
+    /// Its name, for wallets.
+    #[arg(long)]
+    name: String,
+    /// Its decimal places, at most 12.
+    #[arg(long)]
+    decimals: u8,
+    /// Who mints, burns and freezes it.
+    #[arg(long, value_name = "ADDRESS")]
+    issuer: Address,
+    /// The least that an account can hold.
+    #[arg(long, value_name = "AMOUNT")]
+    minimum: Amount,
+    /// What 1 PSL of fees costs in it, for an account that has no PSL.
+    #[arg(long, value_name = "AMOUNT")]
+    fee_rate: Amount,
+}
+
+impl NewCurrency {
+    fn call(self, session: &Session) -> Result<Call> {
+        let (symbol, name) = (self.symbol, self.name);
+        ensure!(session.state()?.currency(symbol).is_err(), "this chain already has {symbol}");
+        ensure!(name.len() <= MAX_NAME_BYTES as usize, "a name is at most {MAX_NAME_BYTES} bytes");
+        let currency = Denomination::named(symbol, self.decimals)?;
+        let (minimum, rate) = (currency.read(self.minimum)?, currency.read(self.fee_rate)?);
+        ensure!(minimum > 0 && rate > 0, "the minimum and the fee rate must be above zero");
+        let issuer = session.secret_account(self.issuer)?;
+        let arguments = (symbol.as_str(), name, self.decimals, issuer, minimum, Some(rate));
+        Ok(Call::new("Currencies", "admit", arguments))
+    }
+}
 
 #[derive(clap::Subcommand)]
 pub enum Proposal {
@@ -44,6 +81,14 @@ pub enum Proposal {
     RotateProvider { provider: ProviderId, key: PublicKey },
     /// Stop accepting any signature of a provider, for good.
     RevokeProvider { provider: ProviderId },
+    /// Create a currency that policies and bonds can be in. Its symbol and decimals are for good.
+    AdmitCurrency(NewCurrency),
+    /// Stop new policies and bonds in a currency. Those that exist carry on.
+    SuspendCurrency { currency: Symbol },
+    /// Allow them again.
+    ResumeCurrency { currency: Symbol },
+    /// Say what 1 PSL of fees costs in a currency. With no rate, it pays no fees.
+    SetFeeRate { currency: Symbol, rate: Option<Amount> },
     /// Use the verifying key from `parasol setup verify` for new policies. Its reference string
     /// must be beside it, or given with --string.
     ActivateKey { file: PathBuf },
@@ -88,13 +133,7 @@ impl Proposal {
             );
             Ok(key)
         };
-        let own = |Address(account): Address| {
-            ensure!(
-                is_development || !parasol::keys::is_development(&account),
-                "that is a development account, whose key everyone knows"
-            );
-            Ok(account)
-        };
+        let own = |address| session.secret_account(address);
         Ok(match self {
             Self::AddMember { account } => {
                 Call::new("CouncilMembership", "add_member", Call::address(&own(account)?))
@@ -131,6 +170,19 @@ impl Proposal {
                 Call::insurance("rotate_provider", (provider, secret(key)?))
             }
             Self::RevokeProvider { provider } => Call::insurance("revoke_provider", provider),
+            Self::AdmitCurrency(currency) => currency.call(session)?,
+            Self::SuspendCurrency { currency } => {
+                Call::new("Currencies", "set_suspended", (asset(currency, session)?, true))
+            }
+            Self::ResumeCurrency { currency } => {
+                Call::new("Currencies", "set_suspended", (asset(currency, session)?, false))
+            }
+            Self::SetFeeRate { currency, rate } => {
+                let (asset, currency) =
+                    (asset(currency, session)?, session.state()?.currency(currency)?);
+                let rate = rate.map(|rate| currency.read(rate)).transpose()?;
+                Call::new("Currencies", "set_fee_rate", (asset, rate))
+            }
             Self::ActivateKey { file } => Call::insurance(
                 "activate_key",
                 ceremony::read_checked_key(&file, session.strings())?,

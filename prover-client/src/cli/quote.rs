@@ -1,9 +1,10 @@
 //! `parasol quote`.
 
 use crate::histories::Reading;
+use crate::session::Session;
 use anyhow::Result;
 use parasol::quote::{Expectation, Price, Quote};
-use parasol::terms::{Percent, TermsFile};
+use parasol::terms::Percent;
 use parasol_files::{document, output::Report};
 use std::io::Write;
 use std::path::PathBuf;
@@ -45,7 +46,7 @@ fn of_history(quote: &Quote) -> String {
 }
 
 fn in_words(price: &Price) -> String {
-    let mut text = String::new();
+    let (mut text, show) = (String::new(), |amount| price.denomination.show(amount));
     for (number, period) in (1..).zip(&price.periods) {
         text += &format!(
             "Period {number:<4} {}, expects {} kWh/m²\n",
@@ -75,7 +76,7 @@ fn in_words(price: &Price) -> String {
             year.year,
             year.kwh_per_m2,
             moved.unwrap_or_default(),
-            year.payout
+            show(year.payout)
         )
     }));
     let [chance, least, most] = [
@@ -89,18 +90,18 @@ fn in_words(price: &Price) -> String {
         price.paying_years,
         price.years.len()
     );
-    text += &format!("Burn cost   {}\n", price.burn_cost);
-    let [least, most] = price.premium_range;
+    text += &format!("Burn cost   {}\n", show(price.burn_cost));
+    let [least, most] = price.premium_range.map(show);
     text + &format!(
         "Premium     {} with a loading of {:.0}% (90% range {least} to {most})\n",
-        price.premium,
+        show(price.premium),
         100.0 * price.loading
     )
 }
 
 impl Args {
-    pub fn run(self) -> Result<Report> {
-        let terms = self.terms.as_deref().map(TermsFile::load).transpose()?;
+    pub fn run(self, session: &Session) -> Result<Report> {
+        let terms = self.terms.as_deref().map(|path| session.terms(path)).transpose()?;
         let quote = self.reading.quote(&self.history, terms.as_ref(), self.loading)?;
         let mut text = of_history(&quote);
         text.extend(quote.price.as_ref().map(in_words));
@@ -108,7 +109,11 @@ impl Args {
             quote.unit.restate(Report { text, json: serde_json::to_value(&quote)? });
         if let (Some(out), Some(terms), Some(price)) = (&self.out, &terms, &quote.price) {
             document::create(out, |file| Ok(file.write_all(price.fill_in(terms)?.as_bytes())?))?;
-            text += &format!("\nWrote {}, with a premium of {}", out.display(), price.asking());
+            text += &format!(
+                "\nWrote {}, with a premium of {}",
+                out.display(),
+                price.denomination.show(price.asking())
+            );
         }
         Ok(Report { text, json })
     }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use parasol::data::{AnyDossier, Case, Providers};
 use parasol::report::{self, Sunlight};
 use parasol::status::Status;
-use parasol::terms::{Percent, TermsFile};
+use parasol::terms::Percent;
 use parasol_files::{document, either, output, output::Report, strings::Strings};
 use serde_json::json;
 use std::io::Write;
@@ -34,6 +34,16 @@ pub struct Args {
     providers: Providers,
     #[command(flatten)]
     reading: Reading,
+}
+
+/// Writes a page, over nothing but an earlier one, and says so.
+pub fn write_page(path: &Path, page: &str) -> Result<String> {
+    let write = |file: &mut std::fs::File| Ok(file.write_all(page.as_bytes())?);
+    match document::starts_with(path, report::START.as_bytes()) {
+        true => document::replace(path, write)?,
+        false => document::create(path, write)?,
+    }
+    Ok(format!("Wrote {}", path.display()))
 }
 
 impl Args {
@@ -69,7 +79,7 @@ impl Args {
         let page = match &self.policy {
             Some(path) => self.of_policy(path, session)?,
             None => {
-                let terms = self.terms.as_deref().map(TermsFile::load).transpose()?;
+                let terms = self.terms.as_deref().map(|path| session.terms(path)).transpose()?;
                 report::of_quote(&self.reading.quote(
                     &self.history,
                     terms.as_ref(),
@@ -77,13 +87,8 @@ impl Args {
                 )?)?
             }
         };
-        let write = |file: &mut std::fs::File| Ok(file.write_all(page.as_bytes())?);
-        match document::starts_with(&self.out, report::START.as_bytes()) {
-            true => document::replace(&self.out, write)?,
-            false => document::create(&self.out, write)?,
-        }
         Ok(Report {
-            text: format!("Wrote {}", self.out.display()),
+            text: write_page(&self.out, &page)?,
             json: json!({ "file": self.out.to_string_lossy() }),
         })
     }

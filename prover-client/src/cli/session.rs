@@ -1,14 +1,17 @@
 //! What every command shares: the node, the key, and how a call is sent or printed.
 
-use anyhow::{Context, Result};
+use crate::acting::{Acted, Acting};
+use anyhow::{ensure, Context, Result};
 use clap::builder::BoolishValueParser;
 use parasol::chain::{Call, Chain, Failure, Receipt, State};
 use parasol::data::Case;
 use parasol::form::Form;
 use parasol::keys::{self, Key};
-use parasol::to_hex;
+use parasol::terms::{Address, TermsFile};
 use parasol::{agreement::Agreement, policy_file::PolicyOf};
+use parasol::{to_hex, Account};
 use parasol_claim::PublicKey;
+use parasol_files::denomination::{Denomination, Symbol};
 use parasol_files::output::{self, Report};
 use parasol_files::{coins::Coins, either, strings::Strings};
 use parasol_policy::{PolicyId, ProviderId};
@@ -62,6 +65,8 @@ pub struct Options {
     #[arg(value_delimiter = ',', value_parser = numbered_key)]
     provider_key: Vec<(ProviderId, PublicKey)>,
     #[command(flatten)]
+    acting: Acting,
+    #[command(flatten)]
     strings: Strings,
 }
 
@@ -109,6 +114,10 @@ impl Session {
         self.options.print_call
     }
 
+    pub fn acting(&self) -> &Acting {
+        &self.options.acting
+    }
+
     pub fn strings(&self) -> &Strings {
         &self.options.strings
     }
@@ -151,14 +160,42 @@ impl Session {
 
     /// The key that signs for a policy: its derived one if you are its insuree, and else your own.
     pub fn key_for(&self, policy: Option<&Agreement>) -> Result<Key> {
-        let key = self.key()?;
-        Ok(policy.and_then(|policy| policy.insuree_key(&key)).unwrap_or(key))
+        let (key, is_own) = (self.key()?, self.principal()?.is_none());
+        Ok(policy.filter(|_| is_own).and_then(|policy| policy.insuree_key(&key)).unwrap_or(key))
     }
 
     /// The same, for a policy that is at hand.
     pub fn insuree_key(&self, policy: &PolicyOf<impl Form>) -> Result<Key> {
-        let key = self.key()?;
-        Ok(policy.insuree_key(&key).unwrap_or(key))
+        let (key, is_own) = (self.key()?, self.principal()?.is_none());
+        Ok(policy.insuree_key(&key).filter(|_| is_own).unwrap_or(key))
+    }
+
+    /// An account that is to be given money or power. On a live chain its key must not be public.
+    pub fn secret_account(&self, Address(account): Address) -> Result<Account> {
+        ensure!(
+            !keys::is_development(&account) || self.state()?.is_development()?,
+            "that is a development account, whose key everyone knows"
+        );
+        Ok(account)
+    }
+
+    /// A currency that a file names, for a command that needs no node otherwise.
+    pub fn look_up(&self, symbol: Symbol) -> Result<Denomination> {
+        self.state().and_then(|state| state.currency(symbol)).map_err(|error| {
+            anyhow::anyhow!(
+                "cannot find how many decimals {symbol} has: {}; add `decimals` to the file",
+                cause(&error)
+            )
+        })
+    }
+
+    /// Reads terms, and asks the node about their currency unless they give its decimals.
+    pub fn terms(&self, path: &Path) -> Result<TermsFile> {
+        let mut terms = TermsFile::load(path)?;
+        if terms.denomination().is_err() {
+            terms.read_in(self.look_up(terms.symbol())?)?;
+        }
+        Ok(terms)
     }
 
     /// Reads a policy file, and makes sure that the node is on its chain.
@@ -207,6 +244,11 @@ impl Session {
     pub fn landed(&self, receipt: &Receipt, text: String, mut json: Value) -> Report {
         (json["block"], json["fee"]) = (json!(receipt.block), json!(Coins(receipt.fee())));
         (json["block_hash"], json["resumed"]) = (json!(receipt.block_hash), json!(receipt.resumed));
+        let in_currency = receipt.fee_in_currency().and_then(|(asset, units)| {
+            let currency = self.state().and_then(|state| state.denomination(Some(asset))).ok()?;
+            Some(json!({ "currency": currency.symbol, "amount": currency.coins(units) }))
+        });
+        json["fee_in_currency"] = in_currency.into();
         json["finalised"] = json!(!self.options.unfinalised);
         let how = if self.options.unfinalised { "not finalised," } else { "finalised" };
         let earlier = if receipt.resumed { ", sent by an earlier run" } else { "" };
@@ -221,12 +263,12 @@ impl Session {
         describe: impl FnOnce(&Receipt) -> (String, Value),
     ) -> Result<Report> {
         if self.prints_calls() {
-            return self.printed(&[call]);
+            return self.printed(&[self.proxied(call)?]);
         }
-        let mut receipt = self.submit(&key()?, &call)?;
-        if let Some((_, refusal)) = receipt.refusals.pop() {
-            return Err(refusal.into());
-        }
+        let receipt = match self.act(&key()?, call)? {
+            Acted::Done(receipt) => receipt,
+            Acted::Waiting(report) => return Ok(report),
+        };
         let (text, json) = describe(&receipt);
         Ok(self.landed(&receipt, text, json))
     }

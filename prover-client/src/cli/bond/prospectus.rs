@@ -1,0 +1,137 @@
+//! `parasol bond prospectus`.
+
+use crate::histories::Reading;
+use crate::session::Session;
+use anyhow::{ensure, Context, Result};
+use parasol::prospectus::{Chance, Prospectus, Risk};
+use parasol::terms::{Percent, TermsFile};
+use parasol::{
+    agreement::Agreement, bond_file::BondFile, policy_file::PolicyFile, report, Account,
+};
+use parasol_files::output::{self, Report};
+use parasol_files::{coins::Coins, denomination::Denomination, document, either};
+use parasol_policy::BondTerms;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The bond's file, or its number once it is issued.
+    bond: PathBuf,
+    /// A policy file, or the terms of a planned one, and a history of its site. Repeat for each
+    /// cover, and each plant of a hybrid.
+    #[arg(long, required = true, num_args = 2, value_names = ["COVER", "FILE"])]
+    history: Vec<PathBuf>,
+    /// What terms with no premium add to their mean payout.
+    #[arg(long, default_value = "25%", value_name = "PERCENT")]
+    loading: Percent,
+    /// Write it as a page too. An earlier page there is replaced.
+    #[arg(long, short, value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+fn total(premiums: impl IntoIterator<Item = (Coins, Coins)>) -> Coins {
+    let parts = premiums.into_iter().flat_map(|(premium, subsidy)| [premium.0, subsidy.0]);
+    Coins(parts.fold(0, u128::saturating_add))
+}
+
+fn in_words(it: &Prospectus) -> String {
+    let (show, percent) = (|amount| it.promise.denomination.show(amount), |it: f64| 100.0 * it);
+    let chance = |Chance { years, probability, range: [least, most] }: &Chance| {
+        let [chance, least, most] = [*probability, *least, *most].map(percent);
+        format!("{years} of {} years: {chance:.1}% (90% range {least:.1}% to {most:.1}%)", it.years)
+    };
+    let mut text = format!(
+        "{}Book        {} covers, which can pay {}, for premiums of {}\n\
+         Expected    a loss of {}, of which {} is the investors': {:.2}% of their money\n\
+         A note      redeems for {} on average\nAttachment  {}\nExhaustion  {}\n",
+        super::show::promise(&it.promise),
+        it.covers,
+        show(it.exposure),
+        show(it.premiums),
+        show(it.expected_loss),
+        show(it.investors_expected_loss),
+        percent(it.investors_expected_loss_rate),
+        show(it.expected_note_value),
+        chance(&it.attachment),
+        chance(&it.exhaustion),
+    );
+    for point in &it.exceedance {
+        let (share, loss, note) =
+            (percent(point.probability), show(point.loss), show(point.note_value));
+        text += &format!(
+            "Exceedance  {share:5.1}% of years lose {loss} or more, at which a note is {note}\n"
+        );
+    }
+    text
+}
+
+impl Args {
+    fn terms(&self, session: &Session) -> Result<(BondTerms<Account>, Denomination)> {
+        let number = self.bond.to_str().and_then(|text| text.parse().ok());
+        if let Some(id) = number.filter(|_| !self.bond.exists()) {
+            return super::read(id, session).map(|(bond, currency, _)| (bond.terms, currency));
+        }
+        let file = BondFile::load(&self.bond)?;
+        let currency =
+            file.stated_currency()?.map_or_else(|| session.look_up(file.symbol()), Ok)?;
+        Ok((file.amounts_in(currency)?, currency))
+    }
+
+    fn of_policy(
+        &self,
+        path: &Path,
+        histories: &[PathBuf],
+        currency: Denomination,
+    ) -> Result<Risk> {
+        let policy = Agreement::load(path)?;
+        let own = policy.funded().currency.symbol;
+        ensure!(own == currency.symbol, "it is in {own}, and the bond in {}", currency.symbol);
+        let replay = self.reading.replay((&policy, path), histories, None)?;
+        either!(policy.lead(), it => {
+            let amounts = [total([it.premiums()]), it.payouts.most(it.periods.len())];
+            let years = (it.days()?.from.year(), &replay.burn.years[..]);
+            Risk::new(currency, amounts, years, replay.is_corrected)
+        })
+    }
+
+    fn of_terms(&self, path: &Path, histories: &[PathBuf], currency: Denomination) -> Result<Risk> {
+        let mut terms = TermsFile::load(path)?;
+        let own = terms.symbol();
+        ensure!(own == currency.symbol, "it is in {own}, and the bond in {}", currency.symbol);
+        terms.read_in(currency)?;
+        let quote = self.reading.quote(histories, Some(&terms), self.loading)?;
+        ensure!(!quote.typical_year, "its history is a typical year, which has no bad years in it");
+        let price = quote.price.context("it has no price")?;
+        let premium = match terms.premium.0.is_empty() {
+            true => price.asking(),
+            false => total(terms.premiums(price.periods.len())?),
+        };
+        let amounts = [premium, price.payouts.most(price.periods.len())];
+        Risk::new(currency, amounts, (terms.cover.from.year(), &price.years), price.is_corrected)
+    }
+
+    pub fn run(self, session: &Session) -> Result<Report> {
+        let ((terms, currency), mut files) = (self.terms(session)?, BTreeMap::<_, Vec<_>>::new());
+        for [cover, history] in self.history.as_chunks().0 {
+            files.entry(cover).or_default().push(history.clone());
+        }
+        let risk = |(path, histories): (&PathBuf, Vec<PathBuf>)| {
+            let read =
+                if document::is::<PolicyFile>(path) { Self::of_policy } else { Self::of_terms };
+            let risk = read(&self, path, &histories, currency);
+            risk.and_then(|risk| risk.ensure_fits(&terms, currency).map(|()| risk))
+                .with_context(|| format!("cannot put {} in the book", path.display()))
+        };
+        let book = files.into_iter().map(risk).collect::<Result<Vec<_>>>()?;
+        let prospectus = Prospectus::new(&terms, currency, &book)?;
+        output::warn(&prospectus.warnings);
+        let mut text = in_words(&prospectus);
+        if let Some(out) = &self.out {
+            text += &crate::report::write_page(out, &report::of_prospectus(&prospectus))?;
+        }
+        Ok(Report { text, json: serde_json::to_value(prospectus)? })
+    }
+}

@@ -1,0 +1,127 @@
+//! `parasol bond show` and `list`.
+
+use crate::session::Session;
+use anyhow::Result;
+use parasol::investor::{self, BondReport, Outlook, Promise};
+use parasol::{report, terms::Address};
+use parasol_files::output::Report;
+use parasol_policy::BondId;
+use serde_json::json;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The bond's number.
+    bond: BondId,
+    /// Whose notes to value, if not your own.
+    #[arg(long, value_name = "ADDRESS")]
+    account: Option<Address>,
+    /// List every holder too.
+    #[arg(long)]
+    holders: bool,
+    /// Write it as a page too. An earlier page there is replaced.
+    #[arg(long, short, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+pub fn promise(it: &Promise) -> String {
+    let show = |amount| it.denomination.show(amount);
+    format!(
+        "Trustee     {}\nFirst loss  {}\nTarget      {}, in {} notes of {}\n\
+         Policy cap  {}\nInvestors   get {}% of the premiums\n\
+         Subscribe   until {}\nUnderwrite  until {}\nMatures     {}\n",
+        it.trustee,
+        show(it.first_loss),
+        show(it.target),
+        it.notes,
+        show(it.note),
+        show(it.policy_cap),
+        parasol::rounded(100.0 * it.investor_share, 2),
+        it.subscribe_until,
+        it.underwrite_until,
+        it.matures,
+    )
+}
+
+fn in_words(it: &BondReport) -> String {
+    let show = |amount| it.promise.denomination.show(amount);
+    let outlook = |value: &Outlook| {
+        let [now, best, worst] = [value.now, value.best, value.worst].map(show);
+        match it.policies {
+            0 => now,
+            _ => format!("{now}; {best} if no open policy pays, {worst} if all pay in full"),
+        }
+    };
+    let mut text = format!(
+        "Bond {:<6} {}\nInsurer     {}\n{}Notes       {} sold, {} redeemed\nCapital     {}\n\
+         Exposure    {} on {} policies\nPremiums    {} earned, {} pending\n\
+         Losses      {}, leaving {} of the first loss\nA note      would redeem for {}\n",
+        it.bond,
+        it.status,
+        it.insurer,
+        promise(&it.promise),
+        it.notes_sold,
+        it.notes_redeemed,
+        show(it.capital),
+        show(it.exposure),
+        it.policies,
+        show(it.premiums_earned),
+        show(it.premiums_pending),
+        show(it.losses),
+        show(it.first_loss_left),
+        outlook(&it.note_value),
+    );
+    text.extend(it.holding.iter().filter(|stake| stake.notes > 0).map(|stake| {
+        format!(
+            "Holding     {} notes, which would redeem for {}\n",
+            stake.notes,
+            outlook(&stake.value)
+        )
+    }));
+    text
+}
+
+impl Args {
+    pub fn run(self, session: &Session) -> Result<Report> {
+        let own = session.principal()?.or(session.key_if_given()?.map(|key| key.account()));
+        let state = session.state()?;
+        let bond = state.bond_report(self.bond, self.account.map(|address| address.0).or(own))?;
+        let (mut text, mut json) = (in_words(&bond), serde_json::to_value(&bond)?);
+        if self.holders {
+            let holders = state.holders(self.bond)?;
+            text.extend(
+                holders.iter().map(|(who, notes)| format!("Holder      {who}, {notes} notes\n")),
+            );
+            let each = holders.iter().map(|(who, notes)| json!({ "account": who, "notes": notes }));
+            json["holders"] = each.collect();
+        }
+        if let Some(out) = &self.out {
+            text += &crate::report::write_page(out, &report::of_bond(&bond))?;
+        }
+        Ok(Report { text, json })
+    }
+}
+
+pub fn list(session: &Session) -> Result<Report> {
+    let (state, mut text, mut bonds) = (session.state()?, String::new(), Vec::new());
+    let now = state.time()?;
+    for (id, bond) in state.bonds()?.iter().enumerate() {
+        let currency = parasol_files::denomination::Denomination::of(bond.terms.currency.as_ref())?;
+        let (status, [raised, target]) = (
+            investor::word(bond, now),
+            [bond.principal(), bond.terms.target].map(|it| currency.coins(it)),
+        );
+        text += &format!(
+            "Bond {id:<6} {status:<13}  {} of {}, by {}\n",
+            currency.show(raised),
+            currency.show(target),
+            bond.insurer
+        );
+        bonds.push(json!({
+            "bond": id, "status": status, "insurer": bond.insurer, "currency": currency.symbol,
+            "raised": raised, "target": target,
+        }));
+    }
+    let text = if bonds.is_empty() { "No bonds".into() } else { text };
+    Ok(Report { text, json: json!({ "bonds": bonds }) })
+}

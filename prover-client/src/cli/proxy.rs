@@ -1,0 +1,78 @@
+//! `parasol proxy`.
+
+use crate::session::Session;
+use anyhow::Result;
+use parasol::chain::{Call, ProxyKind};
+use parasol::terms::Address;
+use parasol_files::output::Report;
+use serde_json::json;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Let another key act for your account, with --proxy-for.
+    Add {
+        /// That key's account.
+        delegate: Address,
+        /// What it may do.
+        #[arg(long, value_enum, default_value_t = ProxyKind::Desk)]
+        kind: ProxyKind,
+    },
+    /// Take that away again.
+    Remove {
+        /// That key's account.
+        delegate: Address,
+    },
+    /// List an account's proxies.
+    List {
+        /// The account, if not your own.
+        account: Option<Address>,
+    },
+}
+
+impl Command {
+    pub fn run(self, session: &Session) -> Result<Report> {
+        match self {
+            Self::Add { delegate, kind } => {
+                let delegate = session.secret_account(delegate)?;
+                let call = Call::new("Proxy", "add_proxy", (Call::address(&delegate), kind, 0u32));
+                let json = json!({ "delegate": delegate, "kind": kind });
+                session.send(
+                    call,
+                    || session.key(),
+                    |_| (format!("{delegate} may now {kind}"), json),
+                )
+            }
+            Self::Remove { delegate: Address(delegate) } => {
+                let (state, account) = (session.state()?, session.account()?);
+                let mut calls = Vec::new();
+                for (who, kind, delay) in state.proxies(&account)? {
+                    let call =
+                        Call::new("Proxy", "remove_proxy", (Call::address(&who), kind, delay));
+                    calls.extend((who == delegate).then_some(call));
+                }
+                let json = json!({ "delegate": delegate });
+                let text = format!("{delegate} is no proxy of {account}");
+                match calls.is_empty() {
+                    true => Ok(Report { text, json }),
+                    false => session.send(state.all_of(calls)?, || session.key(), |_| (text, json)),
+                }
+            }
+            Self::List { account } => {
+                let (mut text, mut proxies) = (String::new(), Vec::new());
+                for (delegate, kind, delay) in
+                    session.state()?.proxies(&session.account_or(account)?)?
+                {
+                    let wait = if delay > 0 {
+                        format!(", {delay} blocks after saying so")
+                    } else {
+                        "".into()
+                    };
+                    text += &format!("{delegate} may {kind}{wait}\n");
+                    proxies.push(json!({ "delegate": delegate, "kind": kind, "delay": delay }));
+                }
+                let text = if proxies.is_empty() { "No proxies".into() } else { text };
+                Ok(Report { text, json: json!({ "proxies": proxies }) })
+            }
+        }
+    }
+}
