@@ -1,5 +1,6 @@
 //! The demo: stories on a development chain, through the real node and providers.
 
+mod bond;
 mod imagery;
 mod processes;
 mod quorum;
@@ -47,6 +48,8 @@ pub enum Story {
     Claims,
     /// Two of three providers must agree, and one lies or is silent.
     Quorum,
+    /// Investors fund a bond in euros, bear a loss and redeem.
+    Bond,
 }
 
 /// A node in `folder`, a client of it, and its reference string.
@@ -97,14 +100,16 @@ impl Options {
 
     /// Tells a story to `say`, and fails if any outcome is not the expected one.
     pub fn tell(&self, story: Story, say: &dyn Fn(&str)) -> Result<Report> {
-        if story == Story::Claims {
-            return self.run(say);
-        }
+        let tell = match story {
+            Story::Claims => return self.run(say),
+            Story::Quorum => quorum::tell,
+            Story::Bond => bond::tell,
+        };
         ensure!(
             self.radiance.is_none() && self.samples.is_none(),
-            "the story of a quorum makes its own data, and takes no --radiance or --samples"
+            "this story makes its own data, and takes no --radiance or --samples"
         );
-        quorum::tell(scratch()?.path(), self.site.degrees, say)
+        tell(scratch()?.path(), self.site.degrees, say)
     }
 
     /// As [`Self::tell`], for [`Story::Claims`].

@@ -18,11 +18,11 @@ use std::path::Path;
 
 const SUM_INSURED: Coins = Coins(1000 * UNIT);
 const PREMIUM: Coins = Coins(50 * UNIT);
-const COVER: &str = "2019-02-01..2019-06-01";
+pub(super) const COVER: &str = "2019-02-01..2019-06-01";
 /// The usual day, in kWh/m².
-const USUAL: f64 = 3.0;
-const DULL: Option<f64> = Some(0.7);
-const SUNNY: Option<f64> = Some(1.05);
+pub(super) const USUAL: f64 = 3.0;
+pub(super) const DULL: Option<f64> = Some(0.7);
+pub(super) const SUNNY: Option<f64> = Some(1.05);
 
 /// A provider: its product, how high that reads, and what it holds for February to May.
 const CAST: [(&str, f64, [Option<f64>; 4]); 3] = [
@@ -40,7 +40,7 @@ struct Stage<'a> {
 }
 
 /// Gives a provider its series and its key, and starts its service.
-fn start_provider(
+pub(super) fn start_provider(
     folder: &Path,
     place: [f64; 2],
     (product, bias, months): (&str, f64, [Option<f64>; 4]),
