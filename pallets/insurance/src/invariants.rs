@@ -42,6 +42,9 @@ impl<T: Config> Holds<T> {
                 Some(asset) => T::Assets::balance_on_hold(asset, &reason.into(), &who),
             });
             ensure!(held == expected, "holds differ from the records");
+            let is_kept =
+                held == [0; REASONS.len()] || frame_system::Account::<T>::contains_key(&who);
+            ensure!(is_kept, "an account with holds is gone");
         }
         Ok(())
     }

@@ -204,7 +204,7 @@ fn a_call_is_charged_for_the_work_it_caused() {
             used
         };
         let (check, alone, settle) =
-            (Weights::check_claim(5, 2), Weights::verify_claim(2), Weights::settle(5));
+            (Weights::check_claim(5, 2), Weights::verify_claim(2), Weights::settle(5) + LOOKUP);
         let together = Weights::verify_batch(2) + (alone - Weights::verify_claim(1)) * 2;
         let forged = Claim { period: 4, ..claim(id, 0, 0) };
         assert_eq!(used(vec![claim(id, 0, 0)]), check + alone + settle);
@@ -241,7 +241,8 @@ fn the_reserve_covers_a_batch_split_over_many_keys_and_a_lone_claim_reserves_no_
         let alone = Weights::check_claim(MAX_PERIODS, 2)
             + Weights::verify_claim(2)
             + Weights::settle_shared(MAX_PERIODS)
-            + Insurance::backing_weight(1);
+            + Insurance::backing_weight(1)
+            + Insurance::funding_weight();
         assert_eq!(Insurance::most_weight(core::slice::from_ref(&claim)), alone);
         let pairs = alone * 64 + Weights::verify_batch(2) * 32;
         assert!(pairs.all_lte(Insurance::most_weight(&vec![claim; 64])));

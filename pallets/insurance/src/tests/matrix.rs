@@ -19,20 +19,30 @@ enum State {
 }
 use State::*;
 
-/// The offer of a policy of one provider, or of two of three, and its id.
-fn deal(has_quorum: bool) -> (Call<Test>, PolicyId) {
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Single,
+    TwoOfThree,
+    InEuros,
+}
+
+/// The offer of a policy, and its id.
+fn deal(kind: Kind) -> (Call<Test>, PolicyId) {
     let single = sponsored(terms(), 60, 40);
     let (terms, quorum) = by_quorum(single.clone(), 2, 3);
     let (own, shared) = (single.id(&INSURER), quorum.id(&terms, &INSURER));
-    match has_quorum {
-        false => (Call::offer { terms: single }, own),
-        true => (Call::offer_quorum { terms, quorum }, shared),
+    let funding = Funding { currency: pallet_currencies::Currencies::<Test>::get(0), bond: None };
+    let in_euros = funding.id(&single, None, &INSURER);
+    match kind {
+        Kind::Single => (Call::offer { terms: single }, own),
+        Kind::TwoOfThree => (Call::offer_quorum { terms, quorum }, shared),
+        Kind::InEuros => (Call::offer_funded { terms: single, quorum: None, funding }, in_euros),
     }
 }
 
 /// A true claim, the same as a batch, and what voids the period.
-fn on_data(policy: PolicyId, has_quorum: bool) -> [Call<Test>; 3] {
-    if has_quorum {
+fn on_data(policy: PolicyId, kind: Kind) -> [Call<Test>; 3] {
+    if kind == Kind::TwoOfThree {
         let claim = claim_by(policy, 0, &[0, 1]);
         let batch = Call::claim_quorum_batch { claims: bounded([claim.clone()]) };
         return [Call::claim_quorum { claim }, batch, notices(policy, 0, &[0, 1])];
@@ -42,8 +52,9 @@ fn on_data(policy: PolicyId, has_quorum: bool) -> [Call<Test>; 3] {
     [Call::claim { claim }, batch, notice(policy, 0, 0, 1)]
 }
 
-fn reach(state: State, has_quorum: bool) -> PolicyId {
-    let (offer, policy) = deal(has_quorum);
+fn reach(state: State, kind: Kind) -> PolicyId {
+    currencies::admit("EUR");
+    let (offer, policy) = deal(kind);
     let steps =
         [(INSURER, offer), (SPONSOR, Call::sponsor { policy }), (INSUREE, Call::accept { policy })];
     let taken = match state {
@@ -63,7 +74,7 @@ fn reach(state: State, has_quorum: bool) -> PolicyId {
                 assert_ok!(Insurance::revoke_provider(RuntimeOrigin::root(), provider));
             }
         }
-        Closed => assert!(dispatch(from(STRANGER), on_data(policy, has_quorum)[0].clone()).is_ok()),
+        Closed => assert!(dispatch(from(STRANGER), on_data(policy, kind)[0].clone()).is_ok()),
         _ => {}
     }
     policy
@@ -73,14 +84,13 @@ fn reach(state: State, has_quorum: bool) -> PolicyId {
 fn expected(call: &Call<Test>, who: u64, state: State) -> Result<Pays, E> {
     let is_offer = matches!(state, Offered | Sponsored | Lapsed);
     let party = |parties: &[u64]| parties.contains(&who).then_some(()).ok_or(E::NotAParty);
+    let offers = call.get_call_name().starts_with("offer");
     match (call, state) {
-        (Call::offer { .. } | Call::offer_quorum { .. }, _) if who != INSURER => {
-            Err(E::NotAnInsurer)
-        }
-        (Call::offer { .. } | Call::offer_quorum { .. }, Unknown) => Ok(Pays::Yes),
-        (Call::offer { .. } | Call::offer_quorum { .. }, _) => Err(E::AlreadyOffered),
+        _ if offers && who != INSURER => Err(E::NotAnInsurer),
+        (_, Unknown) if offers => Ok(Pays::Yes),
+        _ if offers => Err(E::AlreadyOffered),
         (Call::split_payout {}, _) => Err(E::NothingToSplit),
-        (Call::collect { .. }, _) => Err(E::NothingToCollect),
+        (Call::collect { .. } | Call::collect_currency { .. }, _) => Err(E::NothingToCollect),
         (_, Unknown | Closed) => Err(E::UnknownPolicy),
         (Call::sponsor { .. }, _) => party(&[SPONSOR]).and(match state {
             Offered => Ok(Pays::Yes),
@@ -131,12 +141,15 @@ fn attempt(origin: RuntimeOrigin, call: &Call<Test>) -> Result<Pays, DispatchErr
 fn every_call_answers_every_origin_in_every_state_as_the_rules_say() {
     let mut tried = std::collections::BTreeSet::new();
     let states = [Unknown, Offered, Sponsored, Lapsed, Open, Overdue, Revoked, Closed];
-    for (state, has_quorum) in states.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+    for (state, kind) in states
+        .into_iter()
+        .flat_map(|it| [Kind::Single, Kind::TwoOfThree, Kind::InEuros].map(|kind| (it, kind)))
+    {
         run(|| {
-            let policy = reach(state, has_quorum);
-            let [single, batch, void] = on_data(policy, has_quorum);
+            let policy = reach(state, kind);
+            let [single, batch, void] = on_data(policy, kind);
             let calls = [
-                deal(has_quorum).0,
+                deal(kind).0,
                 Call::sponsor { policy },
                 Call::accept { policy },
                 Call::withdraw { policy },
@@ -149,6 +162,7 @@ fn every_call_answers_every_origin_in_every_state_as_the_rules_say() {
                 Call::expire { policy },
                 Call::split_payout {},
                 Call::collect { who: INSUREE },
+                Call::collect_currency { who: INSUREE, currency: 0 },
             ];
             for call in &calls {
                 for who in [INSURER, INSUREE, SPONSOR, STRANGER] {

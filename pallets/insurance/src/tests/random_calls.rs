@@ -1,10 +1,13 @@
 //! A seeded state machine: 100,000 random calls, right and wrong, with time passing.
 
+mod money;
+
 use super::quorum::{by_quorum, notices, vote};
 use super::*;
-use frame_support::traits::GetCallName;
+use frame_support::traits::GetCallMetadata;
 use rand::{seq::IteratorRandom, seq::SliceRandom, Rng, SeedableRng};
 use rand_chacha::ChaCha20Rng;
+use sp_runtime::traits::Dispatchable;
 use std::collections::BTreeMap;
 
 const CALLS: usize = 100_000;
@@ -24,7 +27,12 @@ struct Machine {
     doubles: u32,
     limits: BTreeMap<PolicyId, Balance>,
     paid: BTreeMap<PolicyId, Balance>,
-    successes: BTreeMap<&'static str, u32>,
+    /// What has been paid on the insurer's own capital, in each kind of money.
+    own_losses: BTreeMap<Option<AssetId>, Balance>,
+    backings: BTreeMap<PolicyId, Backing>,
+    /// What the issuer has minted of each currency, less what it has burnt.
+    supplies: [Balance; 2],
+    successes: BTreeMap<(&'static str, &'static str), u32>,
 }
 
 impl Machine {
@@ -45,7 +53,7 @@ impl Machine {
         }));
         let members = *[0, 0, 0, 0, 3, 3, 3, 60].choose(rng).unwrap();
         Terms {
-            insuree: rng.gen_range(2..=6),
+            insuree: *[2, 2, 3, 4, 4, 5, 6].choose(rng).unwrap(),
             sponsor: is_sponsored.then(|| rng.gen_range(1..=4)),
             tiers: super::tiers(&tiers),
             limit: rng.gen_range(payout..=3 * payout),
@@ -109,30 +117,49 @@ impl Machine {
     fn offer(&mut self) -> Call<Test> {
         let terms = self.terms();
         let size = *[(2, 2), (2, 3), (2, 3), (3, 5)].choose(&mut self.rng).unwrap();
-        let (id, call) = if self.rng.gen_bool(0.4) {
-            let (terms, quorum) = by_quorum(terms.clone(), size.0, size.1);
-            let id = quorum.id(&terms, &INSURER);
-            self.quorums.insert(id, size);
-            (id, Call::offer_quorum { terms, quorum })
-        } else {
-            (terms.id(&INSURER), Call::offer { terms: terms.clone() })
+        let (offered, quorum) = match self.rng.gen_bool(0.4) {
+            true => {
+                let (terms, quorum) = by_quorum(terms.clone(), size.0, size.1);
+                (terms, Some(quorum))
+            }
+            false => (terms.clone(), None),
         };
+        let (funding, has_quorum) = (self.funding(), quorum.is_some());
+        let backing = funding.as_ref().map(Funding::backing).unwrap_or_default();
+        let (id, call) = match (offered, quorum, funding) {
+            (terms, None, None) => (terms.id(&INSURER), Call::offer { terms }),
+            (terms, Some(quorum), None) => {
+                (quorum.id(&terms, &INSURER), Call::offer_quorum { terms, quorum })
+            }
+            (terms, quorum, Some(funding)) => (
+                funding.id(&terms, quorum.as_ref(), &INSURER),
+                Call::offer_funded { terms, quorum, funding },
+            ),
+        };
+        self.quorums.extend(has_quorum.then_some((id, size)));
+        self.backings.insert(id, backing);
         self.limits.insert(id, terms.limit);
         self.recent.insert(0, (id, terms));
-        self.recent.truncate(12);
+        self.recent.truncate(8);
         call
     }
 
-    fn call(&mut self) -> (u64, Call<Test>) {
+    fn call(&mut self) -> (u64, RuntimeCall) {
         let anyone = self.rng.gen_range(ACCOUNTS);
         let Some((policy, terms)) =
             self.recent.choose(&mut self.rng).cloned().filter(|_| self.rng.gen_bool(0.98))
         else {
-            return (INSURER, self.offer());
+            return (INSURER, self.offer().into());
         };
-        let party = *[INSURER, terms.insuree, terms.sponsor.unwrap_or(anyone), anyone]
-            .choose(&mut self.rng)
-            .unwrap();
+        match self.rng.gen_range(0..100) {
+            0..15 => return self.bond_call(policy),
+            15 => return self.issuer_call(),
+            _ => {}
+        }
+        let party =
+            *[INSURER, terms.insuree, terms.insuree, terms.sponsor.unwrap_or(anyone), anyone]
+                .choose(&mut self.rng)
+                .unwrap();
         // Now and then a call is of the other kind of policy.
         let has_quorum = self.quorums.contains_key(&policy) != self.rng.gen_bool(0.05);
         let call = match self.rng.gen_range(0..200) {
@@ -158,15 +185,17 @@ impl Machine {
             120..135 => Call::void_policy { policy },
             135..170 => Call::expire { policy },
             170..185 => Call::split_payout {},
+            185..192 => Call::collect_currency { who: anyone, currency: self.rng.gen_range(0..2) },
             _ => Call::collect { who: self.rng.gen_range(ACCOUNTS) },
         };
-        (party, call)
+        (party, call.into())
     }
 
     fn step(&mut self) {
         let (who, call) = self.call();
-        if dispatch(from(who), call.clone()).is_ok() {
-            *self.successes.entry(call.get_call_name()).or_default() += 1;
+        let (name, succeeded) = (call.get_call_metadata(), call.dispatch(from(who)).is_ok());
+        if succeeded {
+            *self.successes.entry((name.pallet_name, name.function_name)).or_default() += 1;
         }
         match self.rng.gen_range(0..2000) {
             0 => Insurance::on_timestamp_set(
@@ -184,15 +213,24 @@ impl Machine {
             if let Event::ClaimPaid { policy, amount, .. } = event {
                 *self.paid.entry(policy).or_default() += amount;
                 assert!(self.paid[&policy] <= self.limits[&policy]);
+                if let Backing { currency, bond: None } = self.backings[&policy] {
+                    *self.own_losses.entry(currency).or_default() += amount;
+                }
             }
+        }
+        // A call that fails is rolled back whole, and leaves the state that was last checked.
+        if succeeded || System::event_count() > 0 {
+            self.check_money();
+            assert_ok!(Insurance::check_invariants());
         }
         System::reset_events();
     }
 }
 
 #[test]
-fn money_is_conserved_no_limit_is_passed_and_no_hold_remains() {
+fn each_asset_is_conserved_every_policy_can_pay_and_no_hold_remains() {
     run(|| {
+        money::CURRENCIES.iter().for_each(|symbol| drop(currencies::admit(symbol)));
         let mut machine = Machine {
             rng: ChaCha20Rng::seed_from_u64(2019),
             template: terms(),
@@ -202,12 +240,15 @@ fn money_is_conserved_no_limit_is_passed_and_no_hold_remains() {
             doubles: 0,
             limits: BTreeMap::new(),
             paid: BTreeMap::new(),
+            own_losses: BTreeMap::new(),
+            backings: BTreeMap::new(),
+            supplies: [0; 2],
             successes: BTreeMap::new(),
         };
         for call in 1..=CALLS {
             machine.step();
-            if call % 500 == 0 {
-                assert_ok!(Insurance::check_invariants());
+            if call % 200 == 0 {
+                money::assert_all_could_be_paid(&machine.forged);
             }
             // Near the end, at a moment when there are policies to void.
             if call > CALLS - 5000 && call % 50 == 0 && Policies::<Test>::iter_keys().count() > 3 {
@@ -217,16 +258,17 @@ fn money_is_conserved_no_limit_is_passed_and_no_hold_remains() {
         }
         assert_eq!(
             machine.successes.len(),
-            17,
+            35,
             "some call never succeeded: {:?}",
             machine.successes
         );
         let by_quorum = machine.paid.keys().filter(|id| machine.quorums.contains_key(*id)).count();
         assert!(machine.paid.len() > 100 && by_quorum > 40, "{:?}", machine.successes);
         assert!(machine.doubles > 100);
+        let in_currency = |asset| CurrencyTotals::<Test>::get(INSURER, asset).claims_paid;
         assert_eq!(
-            Insurers::<Test>::get(INSURER).claims_paid,
-            machine.paid.values().sum::<Balance>()
+            [Insurers::<Test>::get(INSURER).claims_paid, in_currency(0), in_currency(1)],
+            [None, Some(0), Some(1)].map(|currency| machine.own_losses[&currency])
         );
 
         set_time(Now::<Test>::get() + 10_000_000);
@@ -235,6 +277,7 @@ fn money_is_conserved_no_limit_is_passed_and_no_hold_remains() {
             Policies::<Test>::iter_keys().count() + Communities::<Test>::iter_keys().count(),
             0
         );
+        money::wind_up();
         let backing: Balance =
             DeferredDeposits::<Test>::iter_values().map(|(_, deposit)| deposit).sum();
         assert_eq!(

@@ -148,7 +148,7 @@ fn a_malformed_genesis_is_refused() {
 #[test]
 fn the_invariants_notice_each_kind_of_damaged_state() {
     type Damage = fn(PolicyId);
-    let damages: [(Damage, &'static str); 8] = [
+    let damages: [(Damage, &'static str); 11] = [
         (
             |id| Policies::<Test>::mutate(id, |p| p.as_mut().unwrap().limit = 1000),
             "a policy at its limit is still stored",
@@ -167,6 +167,18 @@ fn the_invariants_notice_each_kind_of_damaged_state() {
             "a community has outlived its use",
         ),
         (|_| frame_system::Account::<Test>::remove(INSUREE), "an account with holds is gone"),
+        (
+            |id| Backings::<Test>::insert(id, Backing { currency: None, bond: Some(0) }),
+            "a policy's bond is missing, or in another currency",
+        ),
+        (
+            |_| Backings::<Test>::insert([1; 32], Backing::default()),
+            "a backing has outlived its policy's outcome",
+        ),
+        (
+            |_| Owed::<Test>::insert(PENNILESS, 0, Debt { amount: 1, deposit: None }),
+            "holds differ from the records",
+        ),
         (|_| Deferred::<Test>::insert(PENNILESS, 1), "the pot cannot pay what it owes"),
     ];
     run(|| {

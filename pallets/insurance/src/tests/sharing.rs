@@ -182,7 +182,7 @@ fn a_payout_to_or_from_further_accounts_is_charged_for_them() {
                 Insurance::claim(from(STRANGER), claim(open(terms), 0, 0)).unwrap().actual_weight;
             let work =
                 Weights::check_claim(1, 1) + Weights::verify_claim(1) + Weights::settle_shared(1);
-            assert_eq!(charged, Some(work + Insurance::backing_weight(1)));
+            assert_eq!(charged, Some(work + Insurance::backing_weight(1) + LOOKUP));
         });
     }
 }
