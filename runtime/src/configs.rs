@@ -51,7 +51,7 @@ parameter_types! {
 
 #[derive_impl(frame_system::config_preludes::SolochainDefaultConfig)]
 impl frame_system::Config for Runtime {
-    type BaseCallFilter = InsideBoth<KeepsChainGovernable, KeepsDenominations>;
+    type BaseCallFilter = InsideBoth<KeepsChainGovernable, KeepsMoneySound>;
     type SingleBlockMigrations = pallet_insurance::migrations::ToVersion2<Runtime>;
     type Block = Block;
     type BlockWeights = RuntimeBlockWeights;

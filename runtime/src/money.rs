@@ -17,7 +17,7 @@ use sp_runtime::transaction_validity::{InvalidTransaction, TransactionValidityEr
 impl pallet_assets::Config for Runtime {
     type RuntimeEvent = RuntimeEvent;
     type Balance = Balance;
-    type RemoveItemsLimit = ConstU32<1000>;
+    type RemoveItemsLimit = ConstU32<100>;
     type AssetId = AssetId;
     type AssetIdParameter = codec::Compact<AssetId>;
     type ReserveData = ();
@@ -56,13 +56,22 @@ impl pallet_bonds::Config for Runtime {
     type WeightInfo = pallet_bonds::weights::Measured<Runtime>;
 }
 
-/// Refuses an issuer a change to the symbol or the decimals that wallets show.
-pub struct KeepsDenominations;
+/// Refuses the SDK's calls by which one account could spoil another's money.
+pub struct KeepsMoneySound;
 
-impl Contains<RuntimeCall> for KeepsDenominations {
+impl Contains<RuntimeCall> for KeepsMoneySound {
     fn contains(call: &RuntimeCall) -> bool {
-        use pallet_assets::Call::{clear_metadata, set_metadata};
-        !matches!(call, RuntimeCall::Assets(set_metadata { .. } | clear_metadata { .. }))
+        use pallet_assets::Call::{clear_metadata, set_metadata, touch_other};
+        match call {
+            // Wallets show amounts by these.
+            RuntimeCall::Assets(set_metadata { .. } | clear_metadata { .. }) => false,
+            // A balance that a stranger opened would never let its owner sign without coins.
+            RuntimeCall::Assets(touch_other { .. }) => false,
+            // Killing a pure proxy can unreserve more than its maker reserved, and so eat into
+            // that account's holds. Its policies could then neither pay nor end.
+            RuntimeCall::Proxy(pallet_proxy::Call::create_pure { .. }) => false,
+            _ => true,
+        }
     }
 }
 

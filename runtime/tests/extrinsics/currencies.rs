@@ -109,3 +109,16 @@ fn no_one_else_creates_an_asset_changes_its_decimals_or_takes_it_over() {
         assert_eq!(enact(&[Alice], seize), Some(Err(DispatchError::BadOrigin)));
     });
 }
+
+#[test]
+fn a_refund_does_not_reopen_an_account_that_its_call_closed() {
+    run(&[Alice], || {
+        admit_euros();
+        let (who, advance) =
+            (Eve.to_account_id(), Currencies::advance_fee(&Eve.to_account_id(), UNIT));
+        let dest = Ferdie.to_account_id().into();
+        Assets::transfer_all(RuntimeOrigin::signed(who.clone()), EUR.into(), dest, false).unwrap();
+        Currencies::settle_fee(&who, advance.unwrap(), 0);
+        assert!(!System::account_exists(&who), "its nonce would be zero, and its calls replayable");
+    });
+}

@@ -68,7 +68,7 @@ fn a_wrapped_call_meets_its_origin_check_and_the_runtimes_filter() {
         let boxed = || Box::new(admit.clone());
         let as_origin =
             || Box::new(OriginCaller::Council(pallet_collective::RawOrigin::Members(3, 3)));
-        let refused: [(RuntimeCall, _); 8] = [
+        let refused: [(RuntimeCall, _); 10] = [
             (admit.clone(), DispatchError::BadOrigin),
             (
                 Batch::dispatch_as { as_origin: as_origin(), call: boxed() }.into(),
@@ -83,6 +83,15 @@ fn a_wrapped_call_meets_its_origin_check_and_the_runtimes_filter() {
                 DispatchError::BadOrigin,
             ),
             (pallet_session::Call::purge_keys {}.into(), filtered()),
+            (
+                Delegate::create_pure { proxy_type: ProxyType::Any, delay: 0, index: 0 }.into(),
+                filtered(),
+            ),
+            (
+                pallet_assets::Call::touch_other { id: 0.into(), who: Eve.to_account_id().into() }
+                    .into(),
+                filtered(),
+            ),
             (
                 pallet_membership::Call::change_key { new: Eve.to_account_id().into() }.into(),
                 filtered(),
@@ -197,5 +206,40 @@ fn a_multisig_sits_on_the_council_and_votes_with_two_of_its_three_keys() {
             };
             assert_eq!((apply_wrapped(signer, approval).0, votes()), (Ok(()), expected));
         }
+    });
+}
+
+#[test]
+fn deposits_for_proxies_and_proposals_come_back_without_touching_a_hold() {
+    run(&[Alice], || {
+        pool::open(0);
+        let (alice, reserved) =
+            (Alice.to_account_id(), || Balances::reserved_balance(Alice.to_account_id()));
+        let (held, other_signatories) = (reserved(), vec![Bob.to_account_id()]);
+        appoint(Alice, Bob, ProxyType::Desk);
+        let (threshold, call_hash, timepoint) = (2, [1; 32], Multisig::timepoint());
+        let origin = || RuntimeOrigin::signed(alice.clone());
+        Multisig::approve_as_multi(
+            origin(),
+            threshold,
+            other_signatories.clone(),
+            None,
+            call_hash,
+            Default::default(),
+        )
+        .unwrap();
+        assert!(reserved() > held);
+        Multisig::cancel_as_multi(origin(), threshold, other_signatories, timepoint, call_hash)
+            .unwrap();
+        let kill = Delegate::kill_pure {
+            spawner: alice.clone().into(),
+            proxy_type: ProxyType::Any,
+            index: 0,
+            height: 1,
+            ext_index: 0,
+        };
+        assert!(apply(Alice, kill).0.is_err());
+        assert_eq!(apply(Alice, Delegate::remove_proxies {}).0, Ok(()));
+        assert_eq!(reserved(), held);
     });
 }
