@@ -52,8 +52,13 @@ impl<T: Config> Pallet<T> {
     pub fn settle_fee(who: &T::AccountId, Advance { credit, rate }: Advance<T>, fee: Balance) {
         let currency = credit.asset();
         let (paid, refund) = credit.split(convert(fee, rate));
-        // The call may have closed the account, or frozen the currency.
-        let unreturned = T::Assets::resolve(who, refund).err().map_or(0, |credit| credit.peek());
+        // The call may have frozen the currency, or closed the account. That must stay closed: it has
+        // lost its nonce, so money in it would let its transactions be replayed.
+        let refused = match frame_system::Pallet::<T>::account_exists(who) {
+            true => T::Assets::resolve(who, refund).err(),
+            false => Some(refund),
+        };
+        let unreturned = refused.map_or(0, |credit| credit.peek());
         let amount = paid.peek().saturating_add(unreturned);
         Self::deposit_event(Event::FeePaid { who: who.clone(), currency, amount });
     }
