@@ -1,4 +1,4 @@
-//! Benchmarks, each at its call's worst. Money in a currency takes more work than coins do.
+//! Benchmarks, each at its call's worst. A currency touches more records than coins do.
 
 use crate::*;
 use frame_benchmarking::v2::*;
@@ -35,9 +35,11 @@ fn terms<T: Config>(currency: Currency) -> BondTerms<T::AccountId> {
 }
 
 /// A bond whose notes are all held by the account "investor".
-pub fn funded<T: Config>(insurer: &T::AccountId, currency: Currency) -> BondId {
+pub fn funded<T: Config>(insurer: &T::AccountId, currency: Currency, in_coins: bool) -> BondId {
     let investor = rich::<T>("investor", &currency);
-    let id = Pallet::<T>::do_issue(insurer.clone(), terms::<T>(currency)).expect("it is valid");
+    let mut terms = terms::<T>(currency);
+    terms.currency.take_if(|_| in_coins);
+    let id = Pallet::<T>::do_issue(insurer.clone(), terms).expect("it is valid");
     assert!(Pallet::<T>::do_subscribe(investor, id, NOTES).is_ok());
     id
 }
@@ -46,7 +48,7 @@ pub fn funded<T: Config>(insurer: &T::AccountId, currency: Currency) -> BondId {
 fn underwriting<T: Config>() -> (BondId, T::AccountId) {
     let currency = T::Vault::currency_for_benchmark();
     let insurer = rich::<T>("insurer", &currency);
-    (funded::<T>(&insurer, currency), insurer)
+    (funded::<T>(&insurer, currency, false), insurer)
 }
 
 fn offer<T: Config>() {
@@ -61,6 +63,15 @@ fn offer<T: Config>() {
         ends_at: 0,
     };
     assert!(Pallet::<T>::commit(id, request).is_ok());
+}
+
+/// A bond with only one holder left to pay, whose account is new, so that the deposit goes back too.
+fn all_but_redeemed<T: Config>() -> Result<(BondId, T::AccountId), BenchmarkError> {
+    let ((id, insurer), buyer): (_, T::AccountId) = (underwriting::<T>(), account("buyer", 0, 0));
+    Pallet::<T>::do_transfer(account("investor", 0, 0), id, buyer.clone(), NOTES)?;
+    Pallet::<T>::do_close(insurer.clone(), id)?;
+    Pallet::<T>::do_redeem(id, insurer)?;
+    Ok((id, buyer))
 }
 
 #[benchmarks]
@@ -119,17 +130,23 @@ mod benchmarks {
         assert!(matches!(Pallet::<T>::bond(id), Ok((_, Phase::Redeeming))));
     }
 
-    // The last holder, whose account is new, so that the deposit goes back too.
     #[benchmark]
     fn redeem() -> Result<(), BenchmarkError> {
-        let (id, insurer) = underwriting::<T>();
-        let buyer: T::AccountId = account("buyer", 0, 0);
-        Pallet::<T>::do_transfer(account("investor", 0, 0), id, buyer.clone(), NOTES)?;
-        Pallet::<T>::do_close(insurer.clone(), id)?;
-        Pallet::<T>::do_redeem(id, insurer)?;
+        let (id, buyer) = all_but_redeemed::<T>()?;
         #[extrinsic_call]
         _(Signed(whitelisted_caller()), id, buyer);
         assert!(Bonds::<T>::get(id).is_some_and(|bond| bond.is_redeemed()));
+        Ok(())
+    }
+
+    #[benchmark]
+    fn redeem_refused() -> Result<(), BenchmarkError> {
+        let (id, buyer) = all_but_redeemed::<T>()?;
+        T::Vault::jam_for_benchmark(
+            Pallet::<T>::bond(id).ok().and_then(|it| it.0.terms.asset()).ok_or("no currency")?,
+        );
+        #[extrinsic_call]
+        redeem(Signed(whitelisted_caller()), id, buyer);
         Ok(())
     }
 }

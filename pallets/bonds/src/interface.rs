@@ -15,8 +15,14 @@ pub trait Vault<A> {
     fn release_deposit(who: &A, deposit: Balance) -> DispatchResult;
     /// Takes money in.
     fn pay_in(currency: Option<AssetId>, from: &A, amount: Balance) -> DispatchResult;
-    /// Pays money out. What cannot be delivered waits to be collected.
-    fn pay_out(currency: Option<AssetId>, to: &A, amount: Balance) -> DispatchResult;
+    /// Pays money out. What cannot be delivered waits to be collected, and its record keeps a part
+    /// of that insurer's deposit.
+    fn pay_out(
+        currency: Option<AssetId>,
+        to: &A,
+        amount: Balance,
+        deposit: (&A, &mut Balance),
+    ) -> DispatchResult;
 
     /// Admits a currency.
     #[cfg(feature = "runtime-benchmarks")]
@@ -24,6 +30,9 @@ pub trait Vault<A> {
     /// Makes `who` an insurer, with plenty of coins and of that currency.
     #[cfg(feature = "runtime-benchmarks")]
     fn endow_for_benchmark(who: &A, currency: AssetId);
+    /// Has every payment in that currency refused.
+    #[cfg(feature = "runtime-benchmarks")]
+    fn jam_for_benchmark(currency: AssetId);
 }
 
 /// An offer that asks for a bond's capital.
@@ -71,9 +80,9 @@ pub trait Capital<A> {
     /// Every bond, for checking the vault against.
     fn all() -> impl Iterator<Item = (BondId, parasol_policy::Bond<A>)>;
 
-    /// Issues a bond in that currency and fills it.
+    /// Issues a bond in that currency, or else in coins, and fills it.
     #[cfg(feature = "runtime-benchmarks")]
-    fn bond_for_benchmark(insurer: &A, currency: Currency) -> BondId;
+    fn bond_for_benchmark(insurer: &A, currency: Currency, in_coins: bool) -> BondId;
     /// Has the trustee countersign a policy, and allow it to be cancelled.
     #[cfg(feature = "runtime-benchmarks")]
     fn approve_for_benchmark(policy: PolicyId);

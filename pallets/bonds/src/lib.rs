@@ -175,6 +175,7 @@ pub mod pallet {
         /// Pay `who` for its notes and, if it is the insurer, its part. Any account may do this once
         /// the target is missed, or underwriting has closed and the last policy has ended.
         #[pallet::call_index(6)]
+        #[pallet::weight(T::WeightInfo::redeem().max(T::WeightInfo::redeem_refused()))]
         pub fn redeem(origin: OriginFor<T>, bond: BondId, who: T::AccountId) -> DispatchResult {
             ensure_signed(origin)?;
             Self::do_redeem(bond, who)

@@ -54,7 +54,7 @@ impl<T: Config> Pallet<T> {
             amount.saturating_accrue(bond.unredeemed()[0]);
             bond.is_insurer_repaid = true;
         }
-        T::Vault::pay_out(bond.terms.asset(), &who, amount)?;
+        T::Vault::pay_out(bond.terms.asset(), &who, amount, (&bond.insurer, &mut bond.deposit))?;
         if bond.is_redeemed() {
             T::Vault::release_deposit(&bond.insurer, core::mem::take(&mut bond.deposit))?;
         }

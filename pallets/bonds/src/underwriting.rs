@@ -100,8 +100,12 @@ impl<T: Config> Capital<T::AccountId> for Pallet<T> {
     }
 
     #[cfg(feature = "runtime-benchmarks")]
-    fn bond_for_benchmark(insurer: &T::AccountId, currency: parasol_policy::Currency) -> BondId {
-        crate::benchmarking::funded::<T>(insurer, currency)
+    fn bond_for_benchmark(
+        insurer: &T::AccountId,
+        currency: parasol_policy::Currency,
+        in_coins: bool,
+    ) -> BondId {
+        crate::benchmarking::funded::<T>(insurer, currency, in_coins)
     }
 
     #[cfg(feature = "runtime-benchmarks")]

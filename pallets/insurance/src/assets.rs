@@ -40,15 +40,18 @@ impl<T: Config> Pallet<T> {
         })
     }
 
-    /// Pays out of a hold. If that is refused, for whatever reason, the pot keeps it for `to`.
+    /// Pays out of a hold. If the assets pallet refuses, for whatever reason, the pot keeps it for `to`.
     pub(crate) fn pay_asset(
         asset: AssetId,
         source: (HoldReason, &T::AccountId),
         to: &T::AccountId,
         amount: Balance,
     ) -> DispatchResult {
-        if Self::deliver(asset, source, to, amount).is_ok() {
-            return Ok(());
+        // A call that is nested too deeply fails whole: the recipient is not at fault.
+        if let result @ (Ok(()) | Err(DispatchError::Transactional(_))) =
+            Self::deliver(asset, source, to, amount)
+        {
+            return result;
         }
         Self::asset_to_pot(asset, source, HoldReason::Owed, amount)?;
         Owed::<T>::mutate(to, asset, |debt| {

@@ -3,7 +3,7 @@
 mod funding;
 mod quorum;
 
-pub use funding::endow;
+pub use funding::{endow, jam};
 
 use crate::claims::Proved;
 use crate::community::MEMBERS_PER_STEP;
@@ -14,6 +14,7 @@ use frame_support::pallet_prelude::*;
 use frame_support::traits::fungible::{Inspect, Mutate};
 use frame_support::traits::OnTimestampSet;
 use frame_system::RawOrigin;
+use funding::Money;
 use parasol_claim::{BasisPoints, Proof, PublicKey, Statement, MAX_BATCH, MAX_SOURCES};
 use parasol_host::benchmarking::synthetic_claims as synthetic;
 use parasol_policy::{Member, *};
@@ -136,6 +137,13 @@ impl<T: Config> Deal<T> {
         deal
     }
 
+    /// Pays the claim, and takes every step of its split but the last.
+    fn all_but_split(self) -> Self {
+        assert!(Pallet::<T>::settle(&self.claim, &mut Weight::zero()).is_ok());
+        (1..MAX_MEMBERS / MEMBERS_PER_STEP).for_each(|_| assert!(Pallet::<T>::do_split().is_ok()));
+        self
+    }
+
     fn is_closed(&self) -> bool {
         Outcomes::<T>::contains_key(self.claim.policy)
     }
@@ -198,6 +206,17 @@ mod benchmarks {
             assert!(
                 Pallet::<T>::accept(RawOrigin::Signed(terms.insuree).into(), claim.policy).is_ok()
             );
+        }
+    }
+
+    // The same in a currency and on a bond. It is more work than sponsoring such an offer.
+    #[benchmark]
+    fn accept_funded() {
+        let Deal { terms, claim, .. } = Deal::<T>::largest().sponsored_funded(Money::Bond);
+        #[block]
+        {
+            assert!(Pallet::<T>::acceptable(&terms.insuree, &claim.policy).is_ok());
+            assert!(Pallet::<T>::do_accept(terms.insuree, claim.policy).is_ok());
         }
     }
 
@@ -341,12 +360,12 @@ mod benchmarks {
         assert!(Outcomes::<T>::contains_key(deal.id()));
     }
 
-    // This and the next two are whole calls on a small policy, so each is more than all that a
+    // This and the next four are whole calls on a small policy, so each is more than all that a
     // currency or a bond adds to such a call.
     #[benchmark]
     fn fund_offer() {
         let deal = Deal::<T>::plain(prepare::<T>(), 0, 1, 1);
-        let (own, on_a_bond) = (deal.funding(false), deal.funding(true));
+        let (own, on_a_bond) = (deal.funding(Money::Own), deal.funding(Money::Bond));
         let make = |funding| {
             Pallet::<T>::do_offer_funded(deal.insurer.clone(), deal.terms.clone(), None, funding)
         };
@@ -359,38 +378,61 @@ mod benchmarks {
     // No call makes more payments than this does.
     #[benchmark]
     fn currency_upkeep() {
-        let deal = Deal::<T>::about_to_cancel(false);
+        let deal = Deal::<T>::about_to_cancel(Money::Own);
         #[block]
         {
-            assert!(Pallet::<T>::do_cancel(deal.terms.insuree.clone(), deal.claim.policy).is_ok());
+            deal.cancel();
         }
-        assert!(deal.is_closed());
     }
 
     #[benchmark]
     fn bond_upkeep() {
-        let deal = Deal::<T>::about_to_cancel(true);
+        let deal = Deal::<T>::about_to_cancel(Money::Bond);
         #[block]
         {
-            assert!(Pallet::<T>::do_cancel(deal.terms.insuree.clone(), deal.claim.policy).is_ok());
+            deal.cancel();
         }
-        assert!(deal.is_closed());
     }
 
-    // As `split_payout`.
+    #[benchmark]
+    fn refused_upkeep() {
+        let deal = Deal::<T>::about_to_cancel(Money::Refused);
+        #[block]
+        {
+            deal.cancel();
+        }
+    }
+
+    #[benchmark]
+    fn coin_bond_upkeep() {
+        let deal = Deal::<T>::about_to_cancel(Money::BondInCoins);
+        #[block]
+        {
+            deal.cancel();
+        }
+    }
+
+    // This and the next are as `split_payout`.
     #[benchmark]
     fn split_currency() {
-        let deal = Deal::<T>::largest().open_funded(false);
-        assert!(Pallet::<T>::settle(&deal.claim, &mut Weight::zero()).is_ok());
-        (1..MAX_MEMBERS / MEMBERS_PER_STEP).for_each(|_| assert!(Pallet::<T>::do_split().is_ok()));
+        let deal = Deal::<T>::largest().open_funded(Money::Own).all_but_split();
         #[extrinsic_call]
         split_payout(anyone::<T>());
         assert!(!Communities::<T>::contains_key(deal.claim.policy));
     }
 
     #[benchmark]
+    fn split_refused() {
+        let deal = Deal::<T>::largest().open_funded(Money::Refused).all_but_split();
+        #[extrinsic_call]
+        split_payout(anyone::<T>());
+        assert!(!Communities::<T>::contains_key(deal.claim.policy));
+        assert!(Owed::<T>::iter_keys().count() >= MAX_MEMBERS as usize);
+    }
+
+    #[benchmark]
     fn collect_currency() -> Result<(), BenchmarkError> {
-        let deal = Deal::<T>::shared(1, 0).open_funded(false);
+        let deal = Deal::<T>::shared(1, 0).open_funded(Money::Own);
         let asset = Backings::<T>::get(deal.claim.policy).currency.ok_or("it has a currency")?;
         let who: T::AccountId = account("member", 0, 0);
         Pallet::<T>::move_to_pot(Some(asset), (HoldReason::Collateral, &deal.insurer), UNIT)?;
@@ -446,9 +488,7 @@ mod benchmarks {
     // The last step of the largest community: every account is new, and the community dissolves.
     #[benchmark]
     fn split_payout() {
-        let deal = Deal::<T>::largest().open();
-        assert!(Pallet::<T>::settle(&deal.claim, &mut Weight::zero()).is_ok());
-        (1..MAX_MEMBERS / MEMBERS_PER_STEP).for_each(|_| assert!(Pallet::<T>::do_split().is_ok()));
+        let deal = Deal::<T>::largest().open().all_but_split();
         #[extrinsic_call]
         _(anyone::<T>());
         assert!(!Communities::<T>::contains_key(deal.claim.policy));

@@ -76,9 +76,8 @@ impl<T: Config> Pallet<T> {
     /// The weight of one step.
     pub(crate) fn split_weight() -> Weight {
         let in_coins = T::WeightInfo::split_payout().saturating_add(T::DbWeight::get().reads(1));
-        in_coins
-            .max(T::WeightInfo::split_currency())
-            .saturating_add(Self::backing_weight(MEMBERS_PER_STEP))
+        let in_currency = T::WeightInfo::split_currency().max(T::WeightInfo::split_refused());
+        in_coins.max(in_currency).saturating_add(Self::backing_weight(MEMBERS_PER_STEP))
     }
 
     pub(crate) fn do_split() -> DispatchResult {

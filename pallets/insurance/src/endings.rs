@@ -54,7 +54,9 @@ impl<T: Config> Pallet<T> {
         );
         if let Some(oldest) = OutcomeRing::<T>::mutate(place, |entry| entry.replace(id)) {
             Outcomes::<T>::remove(oldest);
-            Backings::<T>::remove(oldest);
+            if Backings::<T>::contains_key(oldest) {
+                Backings::<T>::remove(oldest);
+            }
         }
         let outcome = policy.periods.iter().map(|period| period.progress).collect();
         Outcomes::<T>::insert(id, Outcome::truncate_from(outcome));

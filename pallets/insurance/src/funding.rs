@@ -30,15 +30,17 @@ impl<T: Config> Pallet<T> {
 
     /// What a currency and a bond add to any call on a policy.
     pub(crate) fn funding_weight() -> Weight {
-        T::WeightInfo::currency_upkeep().max(T::WeightInfo::bond_upkeep())
+        let in_currency = T::WeightInfo::currency_upkeep().max(T::WeightInfo::refused_upkeep());
+        let on_a_bond = T::WeightInfo::bond_upkeep().max(T::WeightInfo::coin_bond_upkeep());
+        in_currency.max(on_a_bond).saturating_add(T::DbWeight::get().writes(1))
     }
 
-    /// What the policy with that id adds. Finding out, and forgetting one that ended long ago,
-    /// falls to every policy.
+    /// What the policy with that id adds. Every policy looks for its own backing, and for that of
+    /// the outcome which it evicts. Removing one was paid for when its own policy ended.
     pub(crate) fn funding_weight_of(id: &PolicyId) -> Weight {
         match Backings::<T>::contains_key(id) {
             true => Self::funding_weight(),
-            false => T::DbWeight::get().reads_writes(1, 1),
+            false => T::DbWeight::get().reads(2),
         }
     }
 
@@ -158,8 +160,15 @@ impl<T: Config> Vault<T::AccountId> for Pallet<T> {
         Self::move_to_bonds(currency, (HoldReason::Bond, from), amount)
     }
 
-    fn pay_out(currency: Option<AssetId>, to: &T::AccountId, amount: Balance) -> DispatchResult {
-        Self::pay(currency, (HoldReason::Bond, &Self::pot()), to, amount)
+    fn pay_out(
+        currency: Option<AssetId>,
+        to: &T::AccountId,
+        amount: Balance,
+        (insurer, deposit): (&T::AccountId, &mut Balance),
+    ) -> DispatchResult {
+        Self::pay(currency, (HoldReason::Bond, &Self::pot()), to, amount)?;
+        Self::back_deferred((to, currency), insurer, deposit);
+        Ok(())
     }
 
     #[cfg(feature = "runtime-benchmarks")]
@@ -170,5 +179,10 @@ impl<T: Config> Vault<T::AccountId> for Pallet<T> {
     #[cfg(feature = "runtime-benchmarks")]
     fn endow_for_benchmark(who: &T::AccountId, currency: AssetId) {
         crate::benchmarking::endow::<T>(who, currency);
+    }
+
+    #[cfg(feature = "runtime-benchmarks")]
+    fn jam_for_benchmark(currency: AssetId) {
+        crate::benchmarking::jam::<T>(currency);
     }
 }

@@ -392,7 +392,7 @@ pub mod pallet {
         CurrencyNotAdmitted,
         /// A policy with neither a currency nor a bond is offered with `offer` or `offer_quorum`.
         NoFunding,
-        /// The issuer has frozen the currency or blocked the account, or this is too little to open it.
+        /// The issuer has stopped payments in the currency or to the account, or this is too little to open it.
         StillUndeliverable,
     }
 
@@ -448,7 +448,7 @@ pub mod pallet {
 
         /// Put an offer's subsidies on hold, as its sponsor.
         #[pallet::call_index(1)]
-        #[pallet::weight(T::WeightInfo::sponsor().saturating_add(Pallet::<T>::funding_weight()))]
+        #[pallet::weight(T::WeightInfo::sponsor().max(T::WeightInfo::accept_funded()))]
         pub fn sponsor(origin: OriginFor<T>, policy: PolicyId) -> DispatchResult {
             Self::do_sponsor(ensure_signed(origin)?, policy)
         }
@@ -456,7 +456,7 @@ pub mod pallet {
         /// Accept an offer, as its insuree. The premium goes on hold. If the sponsor pays all of
         /// it, this needs no funds and costs no fee.
         #[pallet::call_index(2)]
-        #[pallet::weight(Pallet::<T>::with_upkeep(T::WeightInfo::accept()))]
+        #[pallet::weight(T::WeightInfo::accept().max(T::WeightInfo::accept_funded()).saturating_add(T::WeightInfo::quorum_upkeep()))]
         #[pallet::feeless_if(|origin: &OriginFor<T>, policy: &PolicyId| -> bool {
             ensure_signed(origin.clone())
                 .is_ok_and(|who| Pallet::<T>::acceptable(&who, policy).is_ok_and(|p| p.is_gift()))

@@ -291,9 +291,14 @@ fn nothing_is_redeemed_early_or_twice_and_a_blocked_holder_holds_no_one_up() {
             assert_noop!(redeem(who), B::NothingToRedeem);
         }
         assert_eq!((gain(INSURER), owed(SPONSOR)), (20 + 1027, 2053));
-        assert_settled(&[]);
+        assert_eq!(
+            held(HoldReason::Deposit, INSURER),
+            DUST,
+            "the record of what is kept is paid for"
+        );
         assert_ok!(Assets::thaw(from(ISSUER), EUR, SPONSOR));
         assert_ok!(collect(SPONSOR));
+        assert_settled(&[]);
     });
 }
 

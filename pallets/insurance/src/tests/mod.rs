@@ -107,8 +107,8 @@ const STRANGER: u64 = 4;
 const PENNILESS: u64 = 5;
 /// The existential deposit.
 const DUST: Balance = 10;
-/// What it costs to find that a policy has no backing, and to forget an old one's.
-const LOOKUP: Weight = Weight::from_parts(58_000_000, 0);
+/// What it costs to find that a policy has no backing, nor the one whose outcome it evicts.
+const LOOKUP: Weight = Weight::from_parts(16_000_000, 0);
 const FUNDS: Balance = 1_000_000;
 const START: Millis = 1_000_000;
 const LAPSE: Millis = START + 10_000;
