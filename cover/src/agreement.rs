@@ -94,7 +94,7 @@ impl Agreement {
         let Self::Quorum(policy) = self else {
             return either!(self.lead(), policy => policy.check_with(strings, progress));
         };
-        policy.validate()?;
+        policy.ensure_intact()?;
         policy.seats.iter().try_for_each(|seat| {
             either!(seat, seat => seat
                 .check_index(strings, progress)

@@ -12,7 +12,6 @@ use crate::{unit::IndexUnit, Account};
 use anyhow::{ensure, Context, Result};
 use parasol_claim::{Hash, KeyInfo, Query, Secret, SizeClass, MAX_COPIES};
 use parasol_files::coins::Coins;
-use parasol_files::document::Document;
 use parasol_files::time::{DateRange, DAY};
 use parasol_policy::{KeyId, Millis, MAX_TERM};
 
@@ -27,7 +26,7 @@ pub type Draft = DraftOf<Source>;
 
 /// A policy, and what its drafter should know about it.
 pub struct DraftOf<S: Form> {
-    /// The policy.
+    /// The policy. One in a currency or on a bond is saved as an [`Agreement`](crate::agreement::Agreement).
     pub policy: PolicyOf<S>,
     /// Things that are allowed but look like mistakes.
     pub warnings: Vec<String>,
@@ -204,7 +203,7 @@ impl<'a, S: Form> Plan<'a, S> {
             progress();
         }
         policy.id = policy.id_by_terms()?;
-        policy.validate()?;
+        policy.ensure_intact()?;
         Ok(DraftOf { policy, warnings: self.warnings(chain, &models) })
     }
 

@@ -24,6 +24,12 @@ impl Funded {
         *self == Self::default()
     }
 
+    /// Fails unless it is. A program that knows only earlier files takes every amount for coins.
+    pub(crate) fn ensure_plain(&self) -> Result<()> {
+        ensure!(self.is_plain(), "only version 4 of the policy file has a currency or a bond");
+        Ok(())
+    }
+
     /// What is offered beside the terms, if anything is.
     pub fn on_chain(&self) -> Result<Option<Funding>> {
         let funding = Funding { currency: self.currency.on_chain()?, bond: self.bond };
@@ -58,11 +64,11 @@ impl TryFrom<FundedFile> for Agreement {
     fn try_from(FundedFile { needed, seats }: FundedFile) -> Result<Self> {
         let agreement = if let Some(needed) = needed {
             let policy = QuorumPolicy { needed, seats };
-            policy.validate().map(|()| Self::Quorum(policy))?
+            policy.ensure_intact().map(|()| Self::Quorum(policy))?
         } else {
             let corrupted = |_| anyhow!("this policy file is corrupted: it has no one index");
             let [policy]: [AnyPolicy; 1] = seats.try_into().map_err(corrupted)?;
-            either!(&policy, policy => policy.validate())?;
+            either!(&policy, policy => policy.ensure_intact())?;
             Self::Single(Box::new(policy))
         };
         ensure!(!agreement.funded().is_plain(), "this policy file has no currency and no bond");

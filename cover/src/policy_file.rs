@@ -105,6 +105,13 @@ impl<S: Form> Document for PolicyOf<S> {
     const LATEST: u32 = 4;
 
     fn validate(&self) -> Result<()> {
+        self.funded.ensure_plain().and_then(|()| self.ensure_intact())
+    }
+}
+
+impl<S: Form> PolicyOf<S> {
+    /// Fails unless its parts agree with each other and with its id.
+    pub(crate) fn ensure_intact(&self) -> Result<()> {
         let intact = || {
             self.validate_index()?;
             ensure!(self.id_by_terms()? == self.id, "its terms do not match its id");
@@ -229,7 +236,7 @@ impl<S: Form> PolicyOf<S> {
     /// Checks that the commitments, requests and weights are the ones that the readable terms imply,
     /// so that whoever drafted the file cannot have hidden another policy in it.
     pub fn check_with(&self, strings: &impl StringSource, progress: &dyn Fn()) -> Result<()> {
-        self.validate()?;
+        self.ensure_intact()?;
         self.check_index(strings, progress)
     }
 

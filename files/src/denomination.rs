@@ -34,7 +34,7 @@ impl FromStr for Symbol {
         let capitals = text.trim().to_ascii_uppercase();
         ensure!(
             is_symbol(capitals.as_bytes()),
-            "{text:?} is no currency: write its symbol, of 2 to 8 letters or digits, like EUR"
+            "{text:?} is no currency: write its symbol, a letter and 1 to 7 more letters or digits, like EUR"
         );
         Ok(Self::padded(capitals.as_bytes()))
     }

@@ -29,6 +29,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         }
         drop(terms.periods().and_then(|periods| terms.premiums(periods.len())));
     }
+    drop(parasol::bond_file::BondFile::parse(&text).map(|it| it.amounts_in(Default::default())));
     for value in text.split('"').skip(1).take(1) {
         round_trip::<Coins>(value);
         round_trip::<Column>(value);
@@ -36,6 +37,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         round_trip::<UtcOffset>(value);
         round_trip::<parasol_claim::PublicKey>(value);
         drop((
+            value.parse::<parasol_files::denomination::Amount>(),
             value.parse::<Percent>(),
             value.parse::<Seconds>(),
             value.parse::<Place>(),

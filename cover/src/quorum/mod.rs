@@ -58,7 +58,7 @@ impl QuorumPolicy {
         let mut policy = Self { needed, seats };
         let id = policy.id_by_terms()?;
         policy.seats.iter_mut().for_each(|seat| either!(seat, seat => seat.id = id));
-        policy.validate().map(|()| policy)
+        policy.ensure_intact().map(|()| policy)
     }
 
     /// The public terms.
@@ -89,6 +89,14 @@ impl Document for QuorumPolicy {
     const VERSION: u32 = 3;
 
     fn validate(&self) -> Result<()> {
+        self.seats.iter().try_for_each(|seat| either!(seat, seat => seat.funded.ensure_plain()))?;
+        self.ensure_intact()
+    }
+}
+
+impl QuorumPolicy {
+    /// Fails unless its seats agree with each other and with its id.
+    pub(crate) fn ensure_intact(&self) -> Result<()> {
         let intact = || {
             let id = self.id_by_terms()?;
             let mut shared = Vec::new();
