@@ -1,10 +1,10 @@
 //! An investor's report on a bond. The chain knows all of it, so it names no site.
 
 use anyhow::Result;
-use parasol_cover::{status::moment, Account};
+use parasol_cover::{status::moment, to_hex, Account};
 use parasol_files::coins::Coins;
 use parasol_files::denomination::{Denomination, Symbol};
-use parasol_policy::{Balance, Bond, BondId, BondTerms, Millis, Phase, Policy, Stage};
+use parasol_policy::{Balance, Bond, BondId, BondTerms, Millis, Phase, Policy, PolicyId, Stage};
 use serde::Serialize;
 
 /// What a bond promises, for people and for scripts.
@@ -63,9 +63,9 @@ pub struct Outlook {
     /// If nothing more is earned or lost.
     pub now: Coins,
     /// If every open policy earns its premium and none pays.
-    pub best: Coins,
-    /// If every policy that is offered or open pays all that it can, and earns nothing.
-    pub worst: Coins,
+    pub no_claims: Coins,
+    /// If every policy that is offered or open pays all that it can, which earns its premium too.
+    pub all_claims: Coins,
 }
 
 /// One account's notes.
@@ -77,6 +77,19 @@ pub struct Stake {
     pub notes: u32,
     /// What they would redeem for.
     pub value: Outlook,
+}
+
+/// One of a bond's policies that is offered or open.
+#[derive(Serialize)]
+pub struct Backed {
+    /// Its id.
+    pub policy: String,
+    /// Awaiting trustee, offered or open.
+    pub status: &'static str,
+    /// The most that it can still pay.
+    pub exposure: Coins,
+    /// Its next deadline.
+    pub next_deadline: String,
 }
 
 /// Where a bond stands.
@@ -111,6 +124,10 @@ pub struct BondReport {
     pub first_loss_left: Coins,
     /// What one note would redeem for, rounded down. Policies still to be offered are not counted.
     pub note_value: Outlook,
+    /// What the insurer has yet to be paid, if nothing more is earned or lost.
+    pub insurer_value: Coins,
+    /// Its offers and open policies.
+    pub book: Vec<Backed>,
     /// The notes of the account that was asked about.
     pub holding: Option<Stake>,
 }
@@ -128,24 +145,41 @@ pub fn word(bond: &Bond<Account>, now: Millis) -> &'static str {
 }
 
 impl BondReport {
-    /// `policies` are the bond's, and `holder` is an account with its number of notes.
+    /// `policies` are the bond's, each with whether it is countersigned, and `holder` is an account with its number of notes.
     pub fn new(
         (id, bond): (BondId, &Bond<Account>),
-        policies: &[Policy<Account>],
+        policies: &[(PolicyId, Policy<Account>, bool)],
         holder: Option<(Account, u32)>,
         now: Millis,
     ) -> Result<Self> {
         let currency = Denomination::of(bond.terms.currency.as_ref())?;
-        let open = policies.iter().filter(|policy| policy.stage == Stage::Open);
-        let pending = open.flat_map(|policy| <[_; 2]>::from(policy.pending_premiums()));
-        let pending = pending.fold(0, Balance::saturating_add);
+        let premiums = |only_open: bool| {
+            let chosen = policies.iter().filter(|(_, it, _)| !only_open || it.stage == Stage::Open);
+            let parts = chosen.flat_map(|(_, it, _)| <[_; 2]>::from(it.pending_premiums()));
+            parts.fold(0, Balance::saturating_add)
+        };
+        let (pending, with_offers) = (premiums(true), premiums(false));
+        let backed = |(id, policy, is_countersigned): &(PolicyId, Policy<Account>, bool)| Backed {
+            policy: to_hex(id),
+            status: match policy.stage {
+                Stage::Open => "open",
+                _ if *is_countersigned => "offered",
+                _ => "awaiting trustee",
+            },
+            exposure: currency.coins(policy.collateral()),
+            next_deadline: policy.due().map(moment).unwrap_or_default(),
+        };
         let outlook = |bond: &Bond<Account>, notes: u32| {
             let value = |premiums: Balance, losses: Balance| {
                 let premiums = bond.premiums.saturating_add(premiums);
                 let losses = bond.losses.saturating_add(losses);
                 currency.coins(Bond { premiums, losses, ..bond.clone() }.value_of(notes))
             };
-            Outlook { now: value(0, 0), best: value(pending, 0), worst: value(0, bond.exposure) }
+            Outlook {
+                now: value(0, 0),
+                no_claims: value(pending, 0),
+                all_claims: value(with_offers, bond.exposure),
+            }
         };
         // A note has its value before the first is sold, and after the last is redeemed.
         let whole = Bond { sold: bond.sold.max(1), redeemed_notes: 0, redeemed: 0, ..bond.clone() };
@@ -163,6 +197,8 @@ impl BondReport {
             premiums_pending: currency.coins(pending),
             losses: currency.coins(bond.losses),
             first_loss_left: currency.coins(bond.terms.first_loss.saturating_sub(bond.losses)),
+            insurer_value: currency.coins(bond.unredeemed()[0]),
+            book: policies.iter().map(backed).collect(),
             note_value: outlook(&whole, 1),
             holding: holder.map(|(account, notes)| Stake {
                 account,

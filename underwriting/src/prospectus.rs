@@ -12,23 +12,46 @@ use parasol_policy::{Balance, BondTerms};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
+/// A weakness of one cover's figures, which the prospectus must own up to.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Doubt {
+    /// Its history and its index were not compared.
+    Bias,
+    /// It has no premium yet, so the quote's stands in.
+    AssumedPremium,
+    /// Its past years were moved along their trend.
+    Detrended,
+    /// Reading or replaying its history gave some other warning.
+    History,
+}
+
+impl Doubt {
+    fn words(self) -> &'static str {
+        match self {
+            Self::Bias => "any bias between the history and the index that settles claims is not corrected",
+            Self::AssumedPremium => "no premium is agreed, and a quote's is assumed",
+            Self::Detrended => "a trend was removed from the history, which can understate the risk",
+            Self::History => "the history gave a warning, such as of gaps, a trend or too coarse a record; ask the insurer or the trustee for it",
+        }
+    }
+}
+
 /// One cover of the book. Its amounts are in the bond's smallest unit.
 pub struct Risk {
     premium: Balance,
     collateral: Balance,
     /// What it would have paid, by how many years before its own that was.
     payouts: BTreeMap<i32, Balance>,
-    is_corrected: bool,
+    doubts: Vec<Doubt>,
 }
 
 impl Risk {
-    /// A cover that begins in `first_year`, and its replay. `is_corrected` says whether that allows
-    /// for the bias between its history and its index.
+    /// A cover that begins in `first_year`, and its replay.
     pub fn new(
         currency: Denomination,
         [premium, collateral]: [Coins; 2],
         (first_year, years): (i16, &[Year]),
-        is_corrected: bool,
+        doubts: Vec<Doubt>,
     ) -> Result<Self> {
         // Covers on either side of a new year stay as far apart in the past as they will be.
         let past = |year: &Year| {
@@ -38,7 +61,7 @@ impl Risk {
             premium: currency.units(premium)?,
             collateral: currency.units(collateral)?,
             payouts: years.iter().map(past).collect::<Result<_>>()?,
-            is_corrected,
+            doubts,
         })
     }
 
@@ -173,7 +196,7 @@ impl Prospectus {
     }
 
     fn warn(&mut self, book: &[Risk], is_over_capital: bool) {
-        let (years, uncorrected) = (self.years, book.iter().filter(|it| !it.is_corrected).count());
+        let years = self.years;
         let could_attach = self.exposure > self.promise.first_loss;
         let warnings = [
             (years < ENOUGH_YEARS).then(|| {
@@ -184,12 +207,6 @@ impl Prospectus {
             (self.attachment.years == 0 && could_attach).then(|| {
                 "no past year reached the investors, which does not make their risk zero".into()
             }),
-            (uncorrected > 0).then(|| {
-                format!(
-                    "for {uncorrected} of the covers, any bias between the history and the index \
-                     that settles claims is not corrected"
-                )
-            }),
             is_over_capital.then(|| {
                 "the covers can pay more than the capital, so they cannot all be open at once, and \
                  the premiums may be less than is shown"
@@ -197,5 +214,10 @@ impl Prospectus {
             }),
         ];
         self.warnings.extend(warnings.into_iter().flatten());
+        let mut doubts: Vec<_> = book.iter().flat_map(|risk| &risk.doubts).collect();
+        doubts.sort();
+        for same in doubts.chunk_by(|a, b| a == b) {
+            self.warnings.push(format!("for {} of the covers, {}", same.len(), same[0].words()));
+        }
     }
 }

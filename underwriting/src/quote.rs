@@ -70,6 +70,9 @@ pub struct Price {
     /// Whether every seat's bias is allowed for, or it has none.
     #[serde(skip)]
     pub is_corrected: bool,
+    /// Whether a bond is to back it.
+    #[serde(skip)]
+    pub is_on_a_bond: bool,
     /// Whether the chain will learn the size class of its proofs.
     #[serde(skip)]
     pub has_size_class: bool,
@@ -293,6 +296,7 @@ impl Price {
             quorum: terms.quorum,
             providers: providers.zip(fits).zip(&own).map(expectation).collect(),
             is_corrected: Fit::are_known(fits),
+            is_on_a_bond: terms.bond.is_some(),
             cover_trend: past.trend(),
             has_size_class: terms.seats().iter().any(|seat| !seat.weighs_values()),
             settles_on_history: fits.iter().all(|fit| matches!(fit, Fit::Same)),

@@ -47,8 +47,10 @@ impl State<'_> {
     pub fn bond_report(&self, id: BondId, holder: Option<Account>) -> Result<BondReport> {
         let bond = self.bond(id)?;
         let policies = self.entries(("Bonds", "Mandates", &[]), |key, mandate: Mandate| {
-            let own = key.last_chunk().filter(|_| mandate.bond == id);
-            own.map_or(Ok(None), |policy| self.policy(policy))
+            let Some(own) = key.last_chunk().filter(|_| mandate.bond == id) else {
+                return Ok(None);
+            };
+            Ok(self.policy(own)?.map(|policy| (*own, policy, mandate.is_countersigned)))
         })?;
         let holder =
             holder.map(|who| self.notes(id, &who).map(|notes| (who, notes))).transpose()?;

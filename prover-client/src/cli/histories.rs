@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 pub struct Reading {
     /// Move past years to the level of the present, along a straight line, before replaying them.
     #[arg(long, requires = "history")]
-    detrend: bool,
+    pub detrend: bool,
     /// The order of dates like 01/02/2019, where no row settles it.
     #[arg(long, value_name = "ORDER")]
     date_order: Option<DateOrder>,

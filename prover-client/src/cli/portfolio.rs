@@ -8,7 +8,7 @@ use parasol::portfolio::{Amortisation, Holding, Portfolio};
 use parasol::terms::Address;
 use parasol::{quote::Replay, unit::IndexUnit, Account};
 use parasol_files::denomination::{Denomination, Symbol};
-use parasol_files::{either, output::Report};
+use parasol_files::{either, output, output::Report};
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -94,6 +94,11 @@ impl Args {
                 path.display(),
                 currency.symbol
             );
+            ensure!(
+                policy.funded().bond.is_none(),
+                "{} is on a bond; `parasol bond prospectus` replays a bond's book",
+                path.display()
+            );
             let terms = terms.iter().find(|[own, _]| own == path).map(|[_, terms]| terms.as_path());
             replays.push((
                 path,
@@ -114,6 +119,12 @@ impl Args {
         let (book, currency) = (&books[0], currencies[0]);
         let mut json = serde_json::to_value(book)?;
         if self.csv {
+            for (_, other) in books.iter().zip(&currencies).skip(1).filter(|it| !it.0.is_empty()) {
+                output::warn(&[format!(
+                    "this is the book in PSL; add --currency {} for that one",
+                    other.symbol
+                )]);
+            }
             return Ok(Report { text: book.to_csv()?, json });
         }
         let mut text = totals(book, currency);

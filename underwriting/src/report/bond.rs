@@ -37,11 +37,11 @@ fn how_it_works(promise: &Promise) -> Markup {
 /// The investor's report.
 pub fn of_bond(report: &BondReport) -> String {
     let show = |amount| report.promise.denomination.show(amount);
-    let outlook = |Outlook { now, best, worst }: &Outlook| {
+    let outlook = |Outlook { now, no_claims, all_claims }: &Outlook| {
         rows(&[
             ("If nothing more happens", show(*now)),
-            ("If no open policy pays", show(*best)),
-            ("If all pay in full", show(*worst)),
+            ("If no open policy pays", show(*no_claims)),
+            ("If all pay in full", show(*all_claims)),
         ])
     };
     let body = html! {

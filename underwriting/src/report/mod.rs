@@ -121,7 +121,7 @@ fn past_years(
     } }
 }
 
-fn who_sees_what(has_size_class: bool) -> Markup {
+fn who_sees_what(has_size_class: bool, is_on_a_bond: bool) -> Markup {
     html! { section {
         h2 { "Who can see what" }
         div.pair {
@@ -138,7 +138,7 @@ fn who_sees_what(has_size_class: bool) -> Markup {
                 li { "How much sun was expected, or came" }
             } }
         }
-        p.note { "The insurer and the data provider do know the site and the dates." }
+        p.note { "The insurer and the data provider do know the site and the dates." @if is_on_a_bond { " So does the trustee of the bond whose money backs this cover." } }
     } }
 }
 
@@ -176,7 +176,7 @@ pub fn of_quote(quote: &Quote) -> Result<String> {
                 }
                 @if let Some(exceedance) = quote.exceedance { p.note { "For a lender, over the whole cover: " (exceedance) "." } }
             }
-            (who_sees_what(price.has_size_class))
+            (who_sees_what(price.has_size_class, price.is_on_a_bond))
         }
     };
     Ok(quote.unit.words(&page("Your quote", body)))

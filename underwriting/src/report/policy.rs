@@ -188,7 +188,7 @@ fn render(
             @if let Some(section) = who_decides { (section) }
             @if let Some(replay) = replay { (past_years(&replay.burn.years, replay.bias, (&policy.payouts, currency), rows.len())) }
             (gaps(policy, &rows))
-            (who_sees_what(has_size_class))
+            (who_sees_what(has_size_class, policy.funded.bond.is_some()))
         }
         p.note.id { "Policy " (to_hex(policy.id)) }
     };

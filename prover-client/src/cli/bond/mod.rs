@@ -87,7 +87,7 @@ fn issue(path: &Path, session: &Session) -> Result<Report> {
                 && matches!(bond.phase(now), Phase::Subscribing | Phase::Underwriting)
         };
         if let Some(bond) = state.bonds()?.iter().position(is_same) {
-            session.chain()?.finish_call(&session.key()?, &Call::bonds("issue", &terms))?;
+            session.finish(&session.key()?, Call::bonds("issue", &terms))?;
             let text = format!("Already issued, as bond {bond}");
             return Ok(Report { text, json: json!({ "bond": bond }) });
         }
@@ -185,7 +185,7 @@ fn redeem(id: BondId, who: Account, session: &Session) -> Result<Report> {
             let part = if who == bond.insurer { " and the insurer's part" } else { "" };
             let json = json!({
                 "bond": id, "account": who, "notes": notes, "amount": currency.coins(amount),
-                "currency": currency.symbol,
+                "currency": currency.symbol, "kept": receipt.kept_for(&who),
             });
             (format!("Paid {} to {who} for {notes} notes{part}", currency.show_units(amount)), json)
         },

@@ -3,7 +3,7 @@
 use crate::histories::Reading;
 use crate::session::Session;
 use anyhow::{ensure, Context, Result};
-use parasol::prospectus::{Chance, Prospectus, Risk};
+use parasol::prospectus::{Chance, Doubt, Prospectus, Risk};
 use parasol::terms::{Percent, TermsFile};
 use parasol::{
     agreement::Agreement, bond_file::BondFile, policy_file::PolicyFile, report, Account,
@@ -80,6 +80,16 @@ impl Args {
         Ok((file.amounts_in(currency)?, currency))
     }
 
+    /// `warnings` has one for any bias that is not corrected.
+    fn doubts(&self, is_corrected: bool, warnings: &[String]) -> Vec<Doubt> {
+        let doubts = [
+            (!is_corrected, Doubt::Bias),
+            (self.reading.detrend, Doubt::Detrended),
+            (warnings.len() > usize::from(!is_corrected), Doubt::History),
+        ];
+        doubts.into_iter().filter_map(|(holds, doubt)| holds.then_some(doubt)).collect()
+    }
+
     fn of_policy(
         &self,
         path: &Path,
@@ -93,7 +103,7 @@ impl Args {
         either!(policy.lead(), it => {
             let amounts = [total([it.premiums()]), it.payouts.most(it.periods.len())];
             let years = (it.days()?.from.year(), &replay.burn.years[..]);
-            Risk::new(currency, amounts, years, replay.is_corrected)
+            Risk::new(currency, amounts, years, self.doubts(replay.is_corrected, &replay.warnings))
         })
     }
 
@@ -109,8 +119,10 @@ impl Args {
             true => price.asking(),
             false => total(terms.premiums(price.periods.len())?),
         };
+        let mut doubts = self.doubts(price.is_corrected, &quote.warnings);
+        doubts.extend(terms.premium.0.is_empty().then_some(Doubt::AssumedPremium));
         let amounts = [premium, price.payouts.most(price.periods.len())];
-        Risk::new(currency, amounts, (terms.cover.from.year(), &price.years), price.is_corrected)
+        Risk::new(currency, amounts, (terms.cover.from.year(), &price.years), doubts)
     }
 
     pub fn run(self, session: &Session) -> Result<Report> {

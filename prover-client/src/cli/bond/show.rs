@@ -16,6 +16,9 @@ pub struct Args {
     /// Whose notes to value, if not your own.
     #[arg(long, value_name = "ADDRESS")]
     account: Option<Address>,
+    /// List its offers and open policies too, and those that wait for the trustee.
+    #[arg(long)]
+    policies: bool,
     /// List every holder too.
     #[arg(long)]
     holders: bool,
@@ -46,7 +49,7 @@ pub fn promise(it: &Promise) -> String {
 fn in_words(it: &BondReport) -> String {
     let show = |amount| it.promise.denomination.show(amount);
     let outlook = |value: &Outlook| {
-        let [now, best, worst] = [value.now, value.best, value.worst].map(show);
+        let [now, best, worst] = [value.now, value.no_claims, value.all_claims].map(show);
         match it.policies {
             0 => now,
             _ => format!("{now}; {best} if no open policy pays, {worst} if all pay in full"),
@@ -54,8 +57,9 @@ fn in_words(it: &BondReport) -> String {
     };
     let mut text = format!(
         "Bond {:<6} {}\nInsurer     {}\n{}Notes       {} sold, {} redeemed\nCapital     {}\n\
-         Exposure    {} on {} policies\nPremiums    {} earned, {} pending\n\
-         Losses      {}, leaving {} of the first loss\nA note      would redeem for {}\n",
+         Exposure    {}, on {} offered or open\nPremiums    {} earned, {} pending\n\
+         Losses      {}, leaving {} of the first loss\n\
+         Its insurer would get {}\nA note      would redeem for {}\n",
         it.bond,
         it.status,
         it.insurer,
@@ -69,6 +73,7 @@ fn in_words(it: &BondReport) -> String {
         show(it.premiums_pending),
         show(it.losses),
         show(it.first_loss_left),
+        show(it.insurer_value),
         outlook(&it.note_value),
     );
     text.extend(it.holding.iter().filter(|stake| stake.notes > 0).map(|stake| {
@@ -81,12 +86,20 @@ fn in_words(it: &BondReport) -> String {
     text
 }
 
+fn own_account(session: &Session) -> Result<Option<parasol::Account>> {
+    Ok(session.principal()?.or(session.key_if_given()?.map(|key| key.account())))
+}
+
 impl Args {
     pub fn run(self, session: &Session) -> Result<Report> {
-        let own = session.principal()?.or(session.key_if_given()?.map(|key| key.account()));
-        let state = session.state()?;
+        let (own, state) = (own_account(session)?, session.state()?);
         let bond = state.bond_report(self.bond, self.account.map(|address| address.0).or(own))?;
         let (mut text, mut json) = (in_words(&bond), serde_json::to_value(&bond)?);
+        for it in bond.book.iter().filter(|_| self.policies) {
+            let exposure = bond.promise.denomination.show(it.exposure);
+            text +=
+                &format!("Policy      {}  {:<16}  {exposure:>12} at risk\n", it.policy, it.status);
+        }
         if self.holders {
             let holders = state.holders(self.bond)?;
             text.extend(
@@ -104,22 +117,26 @@ impl Args {
 
 pub fn list(session: &Session) -> Result<Report> {
     let (state, mut text, mut bonds) = (session.state()?, String::new(), Vec::new());
-    let now = state.time()?;
-    for (id, bond) in state.bonds()?.iter().enumerate() {
+    let (now, own) = (state.time()?, own_account(session)?);
+    for (id, bond) in (0..).zip(&state.bonds()?) {
+        let notes = own.map(|own| state.notes(id, &own)).transpose()?;
+        let held =
+            notes.filter(|notes| *notes > 0).map(|notes| format!("; you hold {notes} notes"));
         let currency = parasol_files::denomination::Denomination::of(bond.terms.currency.as_ref())?;
         let (status, [raised, target]) = (
             investor::word(bond, now),
             [bond.principal(), bond.terms.target].map(|it| currency.coins(it)),
         );
         text += &format!(
-            "Bond {id:<6} {status:<13}  {} of {}, by {}\n",
+            "Bond {id:<6} {status:<13}  {} of {}, by {}{}\n",
             currency.show(raised),
             currency.show(target),
-            bond.insurer
+            bond.insurer,
+            held.unwrap_or_default()
         );
         bonds.push(json!({
             "bond": id, "status": status, "insurer": bond.insurer, "currency": currency.symbol,
-            "raised": raised, "target": target,
+            "raised": raised, "target": target, "notes": notes,
         }));
     }
     let text = if bonds.is_empty() { "No bonds".into() } else { text };
