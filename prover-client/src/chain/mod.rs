@@ -12,6 +12,7 @@ mod receipt;
 mod signed;
 mod state;
 mod submit;
+mod words;
 
 pub use calls::Call;
 pub use claims::BATCH;

@@ -1,5 +1,6 @@
 //! Multisigs: accounts that act once enough of their signatories approve the same call.
 
+use super::journal::Pending;
 use super::signed::Signed;
 use super::state::twox_key;
 use super::{Call, Chain, Receipt, State};
@@ -48,6 +49,10 @@ pub enum Approval {
     Executed(Receipt),
     /// More are needed.
     Waiting(Proposal),
+    /// It counted, and another signatory has since carried the call out or cancelled it.
+    Overtaken,
+    /// No such call waits, and nothing was sent.
+    NotProposed,
 }
 
 impl Document for Multisig {
@@ -116,6 +121,11 @@ fn carried<'a>(extrinsic: &'a [u8], hash: &Hash) -> Option<&'a [u8]> {
 }
 
 impl State<'_> {
+    /// The call with that hash, if it waits for approvals.
+    pub fn proposal(&self, multisig: &Multisig, hash: &Hash) -> Result<Option<Proposal>> {
+        Ok(self.proposals(multisig)?.into_iter().find(|proposal| proposal.hash == *hash))
+    }
+
     /// A multisig's calls that wait for approvals, from the oldest.
     pub fn proposals(&self, multisig: &Multisig) -> Result<Vec<Proposal>> {
         let proposal = |key: &[u8], (when, _, proposer, approvals): (_, Balance, _, _)| {
@@ -147,43 +157,60 @@ impl Chain {
         Ok(call.map(Vec::from))
     }
 
-    /// Adds `key`'s approval to the call with that data, and proposes it if no one has. Approving
-    /// twice sends nothing.
-    pub fn approve(&self, key: &Key, multisig: &Multisig, call: &[u8]) -> Result<Approval> {
-        let (signer, hash) = (key.account(), blake2_256(call));
-        let others = multisig.seen_by(&signer)?;
-        let find = |state: &State| {
-            Ok::<_, anyhow::Error>(
-                state.proposals(multisig)?.into_iter().find(|it| it.hash == hash),
-            )
-        };
-        let outcome = |receipt: Receipt| match find(&self.state_at(receipt.block_hash)?)? {
-            Some(proposal) if !receipt.has("Multisig", "MultisigExecuted") => {
-                Ok(Approval::Waiting(proposal))
-            }
-            _ => Ok(Approval::Executed(receipt)),
-        };
-        // If an earlier run's approval was the last, another would propose the call anew.
-        let is_own = |pending: &super::journal::Pending| {
+    /// What came of a transaction that approved the call with that hash.
+    fn approval(&self, receipt: Receipt, multisig: &Multisig, hash: &Hash) -> Result<Approval> {
+        if receipt.has("Multisig", "MultisigExecuted") {
+            return Ok(Approval::Executed(receipt));
+        }
+        Ok(self.state()?.proposal(multisig, hash)?.map_or(Approval::Overtaken, Approval::Waiting))
+    }
+
+    /// Follows to its end `key`'s approval of the call with that hash, if an earlier run left one in
+    /// flight. Its record would otherwise pass for the next such approval.
+    pub fn finish_approval(
+        &self,
+        key: &Key,
+        multisig: &Multisig,
+        hash: &Hash,
+    ) -> Result<Option<Approval>> {
+        let others = multisig.seen_by(&key.account())?.encode();
+        let is_own = |pending: &Pending| {
             let arguments = pending.signed().ok().and_then(|signed| signed.call.get(2..));
-            carried(&pending.extrinsic, &hash).is_some()
-                && arguments.is_some_and(|arguments| arguments.starts_with(&others.encode()))
+            carried(&pending.extrinsic, hash).is_some()
+                && arguments.is_some_and(|arguments| arguments.starts_with(&others))
         };
-        if let Some(receipt) = self.finish(key, &is_own)?.pop() {
-            return outcome(receipt);
+        let earlier = self.results(key, &is_own)?.pop().transpose()?;
+        earlier.map(|receipt| self.approval(receipt, multisig, hash)).transpose()
+    }
+
+    /// Adds `key`'s approval to the call with that data. Approving twice sends nothing.
+    ///
+    /// A call that has been carried out looks like one that was never proposed. So that a late
+    /// signatory does not begin it again, it is proposed only if `may_propose`.
+    pub fn approve(
+        &self,
+        key: &Key,
+        multisig: &Multisig,
+        call: &[u8],
+        may_propose: bool,
+    ) -> Result<Approval> {
+        let (signer, hash) = (key.account(), blake2_256(call));
+        if let Some(earlier) = self.finish_approval(key, multisig, &hash)? {
+            return Ok(earlier);
         }
         let state = self.state()?;
-        let when = match find(&state)? {
-            Some(proposal)
-                if proposal.approvals.contains(&signer)
-                    && proposal.approvals.len() < multisig.threshold.into() =>
-            {
-                return Ok(Approval::Waiting(proposal))
-            }
+        let lacks_others = |it: &Proposal| {
+            it.approvals.contains(&signer) && it.approvals.len() < multisig.threshold.into()
+        };
+        let when = match state.proposal(multisig, &hash)? {
+            None if !may_propose => return Ok(Approval::NotProposed),
+            Some(proposal) if lacks_others(&proposal) => return Ok(Approval::Waiting(proposal)),
             proposal => proposal.map(|proposal| proposal.when),
         };
         let weight = state.weight_of(call).context("the node cannot weigh this call")?;
-        let arguments = [&(others, when).encode(), call, &weight.encode()].concat();
-        outcome(self.submit(key, &Call::encoded("Multisig", "as_multi", arguments))?)
+        let arguments =
+            [&(multisig.seen_by(&signer)?, when).encode(), call, &weight.encode()].concat();
+        let receipt = self.submit(key, &Call::encoded("Multisig", "as_multi", arguments))?;
+        self.approval(receipt, multisig, &hash)
     }
 }

@@ -59,6 +59,12 @@ impl Receipt {
         self.find::<()>(pallet, name).next().is_some()
     }
 
+    /// Whether it could not deliver something to `who`, and kept it.
+    pub fn kept_for(&self, who: &crate::Account) -> bool {
+        let named = |event| self.find::<crate::Account>("Insurance", event);
+        named("Undelivered").chain(named("PaymentDeferred")).any(|account| account == *who)
+    }
+
     /// The currency in which it paid its fee, if not in coins, and how much of it.
     pub fn fee_in_currency(&self) -> Option<(AssetId, Balance)> {
         let paid = self.find::<([u8; 32], _, _)>("Currencies", "FeePaid").next();
@@ -118,9 +124,9 @@ impl State<'_> {
                 ("Council", "Executed", fields) if fields.get(32) == Some(&1) => {
                     refusals.push((0, self.refusal(&fields[33..])))
                 }
-                ("Proxy", "ProxyExecuted", [1, error @ ..]) => {
-                    refusals.push((0, self.refusal(error)))
-                }
+                ("Proxy", "ProxyExecuted", [1, error @ ..])
+                | ("Utility", "BatchInterrupted", [_, _, _, _, error @ ..])
+                | ("Utility", "ItemFailed", error) => refusals.push((0, self.refusal(error))),
                 // After the approver, the timepoint, the multisig and the call's hash.
                 ("Multisig", "MultisigExecuted", fields) if fields.get(104) == Some(&1) => {
                     refusals.push((0, self.refusal(&fields[105..])))

@@ -197,22 +197,28 @@ impl Chain {
         self.finish(key, &|pending| pending.call == hash)
     }
 
-    pub(super) fn finish(
+    fn finish(&self, key: &Key, wanted: &dyn Fn(&Pending) -> bool) -> Result<Vec<Receipt>> {
+        // Whatever else became of them shows in the policy's state.
+        Ok(self.results(key, wanted)?.into_iter().flatten().collect())
+    }
+
+    /// Follows what earlier runs left in flight and `wanted` picks, and says how each that took
+    /// effect ended.
+    pub(super) fn results(
         &self,
         key: &Key,
         wanted: &dyn Fn(&Pending) -> bool,
-    ) -> Result<Vec<Receipt>> {
-        let (journal, mut receipts) =
+    ) -> Result<Vec<Result<Receipt>>> {
+        let (journal, mut results) =
             (Journal::open(&self.journal, &self.genesis()?, &key.account())?, Vec::new());
         while let Some(entry) = journal.turn().and_then(|_turn| journal.abandoned(wanted))? {
             match self.follow(key, entry, true, Instant::now() + self.timeout) {
                 Err(error) if matches!(error.downcast_ref(), Some(Failure::Unknown(_))) => {
                     return Err(error)
                 }
-                // Whatever else became of it shows in the policy's state.
-                result => receipts.extend(result.ok().flatten()),
+                result => results.extend(result.transpose()),
             }
         }
-        Ok(receipts)
+        Ok(results)
     }
 }

@@ -1,7 +1,7 @@
 //! Acting for another account: as its proxy, or as one signatory of a multisig.
 
 use crate::session::Session;
-use anyhow::Result;
+use anyhow::{bail, Result};
 use parasol::chain::{Approval, Call, Failure, Multisig, Proposal, Receipt};
 use parasol::{keys::Key, terms::Address, to_hex, Account};
 use parasol_files::document::Document;
@@ -14,10 +14,13 @@ pub struct Acting {
     /// Act for this account, as its proxy. Your own key signs, and pays the fee.
     #[arg(long, global = true, env = "PARASOL_PROXY_FOR", value_name = "ADDRESS")]
     proxy_for: Option<Address>,
-    /// Act for this multisig, as one of its signatories: propose the call, or approve it if another
-    /// has. The last approval that is needed carries it out.
+    /// Act for this multisig, as one of its signatories: approve the call, or with --propose begin
+    /// it. The last approval that is needed carries it out.
     #[arg(long, global = true, env = "PARASOL_MULTISIG", value_name = "FILE")]
     multisig: Option<PathBuf>,
+    /// With --multisig, propose the call if it is not waiting yet.
+    #[arg(long, global = true)]
+    propose: bool,
 }
 
 /// What became of a call.
@@ -34,7 +37,7 @@ fn waiting(multisig: &Multisig, proposal: &Proposal) -> Report {
     Report {
         text: format!(
             "Approved by {count} of the {needed} signatories that it needs, so nothing has \
-             happened yet.\nAnother can run the same command, or `parasol multisig approve FILE {hash}`"
+             happened yet.\nAnother can run the same command without --propose, or `parasol multisig approve FILE {hash}`"
         ),
         json: json!({
             "executed": false, "multisig": multisig.account(), "call_hash": hash,
@@ -53,6 +56,22 @@ fn done(mut receipt: Receipt) -> Result<Acted> {
         }
         Some((_, refusal)) => Err(refusal.into()),
         None => Ok(Acted::Done(receipt)),
+    }
+}
+
+/// What an approval amounts to.
+pub fn acted(multisig: &Multisig, approval: Approval) -> Result<Acted> {
+    match approval {
+        Approval::Executed(receipt) => done(receipt),
+        Approval::Waiting(proposal) => Ok(Acted::Waiting(waiting(multisig, &proposal))),
+        Approval::Overtaken => bail!(
+            "your approval counted, and the call no longer waits: another signatory has carried it \
+             out or cancelled it, so check the result before running this again"
+        ),
+        Approval::NotProposed => bail!(
+            "no such call waits: it has been carried out or cancelled, or no one has proposed it; \
+             to begin it anew, add --propose"
+        ),
     }
 }
 
@@ -88,10 +107,18 @@ impl Session {
     /// Approves the call with that data for a multisig.
     pub fn approve(&self, key: &Key, multisig: &Multisig, call: &[u8]) -> Result<Acted> {
         let _waiting = output::spinner("Waiting for finality");
-        match self.chain()?.approve(key, multisig, call)? {
-            Approval::Executed(receipt) => done(receipt),
-            Approval::Waiting(proposal) => Ok(Acted::Waiting(waiting(multisig, &proposal))),
-        }
+        acted(multisig, self.chain()?.approve(key, multisig, call, self.acting().propose)?)
+    }
+
+    /// For a call that is found to be done already: follows to its end any that an earlier run left
+    /// in flight, whose record would pass for the next such call.
+    pub fn finish(&self, key: &Key, call: Call) -> Result<()> {
+        let (chain, call) = (self.chain()?, self.proxied(call)?);
+        let Some(multisig) = self.multisig()? else {
+            return chain.finish_call(key, &call).map(drop);
+        };
+        let hash = parasol_sonic::digest(&self.state()?.encode(&call)?);
+        chain.finish_approval(key, &multisig, &hash).map(drop)
     }
 
     /// Makes a call as [`Self::account`].

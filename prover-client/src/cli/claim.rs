@@ -117,6 +117,10 @@ fn outcome((id, currency): (PolicyId, Denomination), receipts: &[Receipt]) -> Re
             voided.push(period + 1);
         }
     }
+    let kept = ["Undelivered", "PaymentDeferred"].map(|event| {
+        receipts.iter().flat_map(move |it| it.find::<parasol::Account>("Insurance", event))
+    });
+    let kept: Vec<_> = kept.into_iter().flatten().collect();
     if text.is_empty() {
         text =
             "Nothing more can be claimed now; `parasol policy show` says what each period has paid"
@@ -124,7 +128,7 @@ fn outcome((id, currency): (PolicyId, Denomination), receipts: &[Receipt]) -> Re
     }
     Report {
         text,
-        json: json!({ "policy": to_hex(id), "paid": currency.coins(paid), "currency": currency.symbol, "claims": claims, "voided": voided }),
+        json: json!({ "policy": to_hex(id), "paid": currency.coins(paid), "currency": currency.symbol, "claims": claims, "voided": voided, "kept_for": kept }),
     }
 }
 

@@ -87,7 +87,7 @@ fn list(session: &Session) -> Result<Report> {
         let words = state.describe(&call).unwrap_or_else(|_| "a call that does not decode".into());
         let shown = match &key_hash {
             Some(hash) => format!("Insurance.activate_key, with the key hash {hash}"),
-            None => words.replace(char::is_control, ""),
+            None => state.explain(&call).unwrap_or_else(|_| words.replace(char::is_control, "")),
         };
         let (yes, no) = (ayes.len(), nays.len());
         text +=

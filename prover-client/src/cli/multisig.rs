@@ -1,10 +1,11 @@
 //! `parasol multisig`.
 
-use crate::acting::Acted;
+use crate::acting::{self, Acted};
 use crate::session::Session;
 use anyhow::{ensure, Context, Result};
 use parasol::chain::{Multisig, Proposal};
 use parasol::{from_hex, terms::Address, to_hex};
+use parasol_claim::Hash;
 use parasol_files::document::Document;
 use parasol_files::output::{self, Report};
 use serde_json::json;
@@ -49,19 +50,17 @@ pub enum Command {
 }
 
 impl Which {
-    fn find(&self, session: &Session) -> Result<(Multisig, Proposal)> {
+    fn load(&self, session: &Session) -> Result<(Multisig, Hash)> {
         ensure!(!session.prints_calls(), "`parasol multisig show --json` prints each call's data");
-        let (multisig, hash) =
-            (Multisig::load(&self.file)?, from_hex(&self.hash).unwrap_or_default());
-        let proposal =
-            session.state()?.proposals(&multisig)?.into_iter().find(|it| it.hash[..] == hash);
-        let gone = "no such call waits: it may have been carried out; see `parasol multisig show`";
-        Ok((multisig, proposal.context(gone)?))
+        let hash = from_hex(&self.hash).ok().and_then(|hash| hash.try_into().ok());
+        Ok((Multisig::load(&self.file)?, hash.context("a call's hash is 0x and 64 hex digits")?))
     }
 }
 
-fn in_words(call: &[u8], session: &Session) -> Result<String> {
-    Ok(session.state()?.describe(call)?.replace(char::is_control, ""))
+fn find(multisig: &Multisig, hash: &Hash, session: &Session) -> Result<Proposal> {
+    let proposal = session.state()?.proposal(multisig, hash)?;
+    proposal
+        .context("no such call waits: it may have been carried out; see `parasol multisig show`")
 }
 
 fn show(file: &Path, session: &Session) -> Result<Report> {
@@ -75,7 +74,7 @@ fn show(file: &Path, session: &Session) -> Result<Report> {
     for proposal in session.state()?.proposals(&multisig)? {
         // One signatory's odd proposal must not hide the others.
         let data = session.chain()?.proposed_call(&proposal).ok().flatten();
-        let words = data.as_ref().and_then(|data| in_words(data, session).ok());
+        let words = data.as_ref().and_then(|data| session.state().ok()?.explain(data).ok());
         let Proposal { hash, proposer, approvals, .. } = proposal;
         text += &format!(
             "Waiting     {}, with {} of {needed} approvals, from {proposer}\n  {}\n",
@@ -95,19 +94,25 @@ fn show(file: &Path, session: &Session) -> Result<Report> {
 }
 
 fn approve(which: &Which, given: Option<&str>, session: &Session) -> Result<Report> {
-    let (multisig, proposal) = which.find(session)?;
-    let data = match given {
-        Some(hex) => from_hex(hex).context("--call is not hex")?,
-        None => session.chain()?.proposed_call(&proposal)?.context(
-            "the chain has only this call's hash; get its data from its proposer, for --call",
-        )?,
+    let ((multisig, hash), key, chain) = (which.load(session)?, session.key()?, session.chain()?);
+    let acted = if let Some(earlier) = chain.finish_approval(&key, &multisig, &hash)? {
+        acting::acted(&multisig, earlier)?
+    } else {
+        let proposal = find(&multisig, &hash, session)?;
+        let data = match given {
+            Some(hex) => from_hex(hex).context("--call is not hex")?,
+            None => chain.proposed_call(&proposal)?.context(
+                "the chain has only this call's hash; get its data from its proposer, for --call",
+            )?,
+        };
+        ensure!(parasol_sonic::digest(&data) == hash, "--call does not have that hash");
+        output::note(format_args!("Approving {}", session.state()?.explain(&data)?));
+        session.approve(&key, &multisig, &data)?
     };
-    ensure!(parasol_sonic::digest(&data) == proposal.hash, "--call does not have that hash");
-    output::note(format_args!("Approving {}", in_words(&data, session)?));
-    Ok(match session.approve(&session.key()?, &multisig, &data)? {
+    Ok(match acted {
         Acted::Waiting(report) => report,
         Acted::Done(receipt) => {
-            let json = json!({ "executed": true, "call_hash": to_hex(proposal.hash) });
+            let json = json!({ "call_hash": to_hex(hash) });
             session.landed(&receipt, "Approved, and carried out".into(), json)
         }
     })
@@ -131,7 +136,8 @@ impl Command {
             Self::Show { file } => show(&file, session),
             Self::Approve { which, call } => approve(&which, call.as_deref(), session),
             Self::Cancel(which) => {
-                let ((multisig, proposal), key) = (which.find(session)?, session.key()?);
+                let ((multisig, hash), key) = (which.load(session)?, session.key()?);
+                let proposal = find(&multisig, &hash, session)?;
                 let proposer = proposal.proposer;
                 ensure!(
                     proposer == key.account(),

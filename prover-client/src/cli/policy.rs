@@ -8,7 +8,7 @@ use parasol::policy_file::PolicyOf;
 use parasol::status::{moment, Status};
 use parasol::terms::{Address, TermsFile};
 use parasol::{draft, to_hex};
-use parasol::{form::Form, keys::Key};
+use parasol::{form::Form, funding::Funded, keys::Key};
 use parasol_files::document::ensure_absent;
 use parasol_files::either;
 use parasol_files::output::{self, Report};
@@ -194,8 +194,9 @@ fn list(folder: Option<&Path>, account: Option<Address>, session: &Session) -> R
     let (state, mut rows) = (session.state()?, Vec::new());
     if let Some(folder) = folder {
         for path in parasol::watch::policy_files(folder)? {
-            let id = Named::of(session.policy(&path)?).id;
-            rows.push((id, Status::read(&state, &id)?, Some(path.to_string_lossy().into_owned())));
+            let policy = session.policy(&path)?;
+            let (id, file) = (policy.id(), Some(path.to_string_lossy().into_owned()));
+            rows.push((id, Status::read(&state, &id)?, policy.funded(), file));
         }
     } else {
         let is_party = |policy: &parasol_policy::Policy<_>| {
@@ -203,17 +204,13 @@ fn list(folder: Option<&Path>, account: Option<Address>, session: &Session) -> R
                 [Some(policy.insurer), Some(policy.insuree), policy.sponsor].contains(&Some(*who))
             })
         };
-        rows.extend(
-            state
-                .policies(is_party)?
-                .into_iter()
-                .map(|(id, policy)| (id, Status::Live(Box::new(policy)), None)),
-        );
+        for (id, policy) in state.policies(is_party)? {
+            rows.push((id, Status::Live(Box::new(policy)), state.funded(&id)?, None));
+        }
     }
     let (mut text, mut policies) = (String::new(), Vec::new());
-    for (id, status, file) in rows {
+    for (id, status, Funded { currency, bond }, file) in rows {
         let due = if let Status::Live(policy) = &status { policy.due().map(moment) } else { None };
-        let currency = state.funded(&id)?.currency;
         let paid = status.paid_in(currency);
         let name = parasol::data::printable(file.as_deref().unwrap_or(""));
         text += &format!(
@@ -223,7 +220,7 @@ fn list(folder: Option<&Path>, account: Option<Address>, session: &Session) -> R
             currency.show(paid),
             due.as_deref().unwrap_or("")
         );
-        policies.push(json!({ "policy": to_hex(id), "status": status.word(), "paid": paid, "currency": currency.symbol, "next_deadline": due, "file": file }));
+        policies.push(json!({ "policy": to_hex(id), "status": status.word(), "paid": paid, "currency": currency.symbol, "bond": bond, "next_deadline": due, "file": file }));
     }
     Ok(Report {
         text: if policies.is_empty() { "No policies".into() } else { text },
@@ -239,8 +236,7 @@ impl Command {
                 status if is_done(&status) => {
                     // A record left behind would pass for the next such call.
                     if let Ok(key) = session.key_for(named.file.as_ref()) {
-                        let call = session.proxied(Call::insurance(call, named.id))?;
-                        session.chain()?.finish_call(&key, &call)?;
+                        session.finish(&key, Call::insurance(call, named.id))?;
                     }
                     Ok(standing(&named.id, &status, "Nothing to do"))
                 }
@@ -279,7 +275,13 @@ impl Command {
             Self::Expire(which) => by_id(which, "expire", "Ended what was overdue", &has_ended),
             Self::Show { which, public } => {
                 let Named { id, file } = session.named(&which.policy)?;
-                let mut report = session.state()?.public(&id)?;
+                let state = session.state()?;
+                let mut report = match (&file, Status::read(&state, &id)?) {
+                    (Some(file), unknown @ Status::Unknown) => {
+                        unknown.public_with(&id, file.funded(), None)
+                    }
+                    _ => state.public(&id)?,
+                };
                 if let Some(Report { text, json }) =
                     file.filter(|_| !public).map(|policy| policy.summary())
                 {

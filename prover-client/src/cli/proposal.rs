@@ -31,9 +31,9 @@ pub struct NewCurrency {
     /// The least that an account can hold.
     #[arg(long, value_name = "AMOUNT")]
     minimum: Amount,
-    /// What 1 PSL of fees costs in it, for an account that has no PSL.
+    /// What 1 PSL of fees costs in it, for an account that has no PSL. Without it, all need PSL.
     #[arg(long, value_name = "AMOUNT")]
-    fee_rate: Amount,
+    fee_rate: Option<Amount>,
 }
 
 impl NewCurrency {
@@ -42,10 +42,11 @@ impl NewCurrency {
         ensure!(session.state()?.currency(symbol).is_err(), "this chain already has {symbol}");
         ensure!(name.len() <= MAX_NAME_BYTES as usize, "a name is at most {MAX_NAME_BYTES} bytes");
         let currency = Denomination::named(symbol, self.decimals)?;
-        let (minimum, rate) = (currency.read(self.minimum)?, currency.read(self.fee_rate)?);
-        ensure!(minimum > 0 && rate > 0, "the minimum and the fee rate must be above zero");
+        let minimum = currency.read(self.minimum)?;
+        let rate = self.fee_rate.map(|rate| currency.read(rate)).transpose()?;
+        ensure!(minimum > 0 && rate != Some(0), "the minimum and the fee rate must be above zero");
         let issuer = session.secret_account(self.issuer)?;
-        let arguments = (symbol.as_str(), name, self.decimals, issuer, minimum, Some(rate));
+        let arguments = (symbol.as_str(), name, self.decimals, issuer, minimum, rate);
         Ok(Call::new("Currencies", "admit", arguments))
     }
 }

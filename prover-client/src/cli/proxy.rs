@@ -3,7 +3,7 @@
 use crate::session::Session;
 use anyhow::Result;
 use parasol::chain::{Call, ProxyKind};
-use parasol::terms::Address;
+use parasol::{terms::Address, Account};
 use parasol_files::output::Report;
 use serde_json::json;
 
@@ -29,6 +29,25 @@ pub enum Command {
     },
 }
 
+fn remove(delegate: Account, session: &Session) -> Result<Report> {
+    let (state, account) = (session.state()?, session.account()?);
+    let removal = |kind: ProxyKind, delay: u32| {
+        Call::new("Proxy", "remove_proxy", (Call::address(&delegate), kind, delay))
+    };
+    let own = state.proxies(&account)?.into_iter().filter(|(who, ..)| *who == delegate);
+    let calls: Vec<_> = own.map(|(_, kind, delay)| removal(kind, delay)).collect();
+    let (text, json) =
+        (format!("{delegate} is no proxy of {account}"), json!({ "delegate": delegate }));
+    if !calls.is_empty() {
+        return session.send(state.all_of(calls)?, || session.key(), |_| (text, json));
+    }
+    if let Some(key) = session.key_if_given()? {
+        session.finish(&key, removal(ProxyKind::Desk, 0))?;
+        session.finish(&key, removal(ProxyKind::Any, 0))?;
+    }
+    Ok(Report { text, json })
+}
+
 impl Command {
     pub fn run(self, session: &Session) -> Result<Report> {
         match self {
@@ -42,21 +61,7 @@ impl Command {
                     |_| (format!("{delegate} may now {kind}"), json),
                 )
             }
-            Self::Remove { delegate: Address(delegate) } => {
-                let (state, account) = (session.state()?, session.account()?);
-                let mut calls = Vec::new();
-                for (who, kind, delay) in state.proxies(&account)? {
-                    let call =
-                        Call::new("Proxy", "remove_proxy", (Call::address(&who), kind, delay));
-                    calls.extend((who == delegate).then_some(call));
-                }
-                let json = json!({ "delegate": delegate });
-                let text = format!("{delegate} is no proxy of {account}");
-                match calls.is_empty() {
-                    true => Ok(Report { text, json }),
-                    false => session.send(state.all_of(calls)?, || session.key(), |_| (text, json)),
-                }
-            }
+            Self::Remove { delegate } => remove(delegate.0, session),
             Self::List { account } => {
                 let (mut text, mut proxies) = (String::new(), Vec::new());
                 for (delegate, kind, delay) in

@@ -249,6 +249,9 @@ impl Session {
             Some(json!({ "currency": currency.symbol, "amount": currency.coins(units) }))
         });
         json["fee_in_currency"] = in_currency.into();
+        if receipt.has("Multisig", "MultisigExecuted") && json["executed"].is_null() {
+            json["executed"] = true.into();
+        }
         json["finalised"] = json!(!self.options.unfinalised);
         let how = if self.options.unfinalised { "not finalised," } else { "finalised" };
         let earlier = if receipt.resumed { ", sent by an earlier run" } else { "" };

@@ -152,13 +152,13 @@ impl Stage<'_> {
         let [latitude, longitude] = self.place;
         let terms = TermsFile::parse(&format!(
             "insurer = 'alice'\ninsuree = '{}'\ncurrency = 'EUR'\nbond = {BOND}\n\
-             cover = '2019-0{month}-01..2019-0{month}-29'\nbackdated = true\nthreshold = '90%'\n\
+             cover = '2019-0{month}-01..2019-0{month}-28'\nbackdated = true\nthreshold = '90%'\n\
              expected_kwh_per_m2 = {}\nsum_insured = {sum}\npremium = {premium}\n\
              utc_offset = '{:+}'\nevery_minutes = 240\n\
              site = {{ latitude = {latitude:?}, longitude = {longitude:?} }}\n\
              source = {{ provider = 1, measure = 'irradiance', product = 'synthetic', product_version = '1' }}",
             id(insuree)?,
-            28.0 * USUAL,
+            27.0 * USUAL,
             (longitude / 15.0).round(),
         ))?;
         Ok(draft::draft_any(&terms, &self.chain, &self.strings, None, insuree, &|| ())?.0)
