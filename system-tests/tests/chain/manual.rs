@@ -33,6 +33,16 @@ fn the_insurer_prices_offers_and_sees_its_book() {
 }
 
 #[test]
+fn the_investor_subscribes_bears_a_loss_and_redeems() {
+    let (output, page) = (follow("investor.md"), include_str!("../../../docs/investor.md"));
+    let shown = page.split("too, says:\n\n").nth(1).unwrap().lines();
+    for line in shown.take_while(|line| !line.is_empty()).chain(["Attachment", "Paid 1290.00 EUR"])
+    {
+        assert!(output.contains(line.trim()), "no {line:?} in {output}");
+    }
+}
+
+#[test]
 fn the_provider_is_registered_and_answers() {
     let output = follow("provider.md");
     assert!(

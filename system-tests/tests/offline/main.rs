@@ -3,11 +3,13 @@
 mod answers;
 mod bucket;
 mod ceremony;
+mod currency;
 mod deadlines;
 mod estimate;
 mod fixtures;
 mod fixtures_v2;
 mod fixtures_v4;
+mod fixtures_v5;
 mod histories;
 mod library;
 mod limits;
