@@ -63,12 +63,13 @@ class Network {
 
   // North covers Owner for 1000 against the synthetic dull February, at a premium of 50.
   // With several provider keys, all of them must agree.
-  async draft(name, source = CLEAR_SKY_INDEX, keys = [`${WORK}/provider.key`]) {
+  async draft(name, source = CLEAR_SKY_INDEX, keys = [`${WORK}/provider.key`], { insuree = "Owner", currency = "PSL" } = {}) {
     await this.api("north");
     fs.writeFileSync(
       path.join(this.folder, `${name}.toml`),
       `insurer = "${pair("North").address}"
-      insuree = "${pair("Owner").address}"
+      insuree = "${pair(insuree).address}"
+      currency = "${currency}"
       cover = "2019-02-01..2019-03-01"
       backdated = true
       utc_offset = "-08:00"

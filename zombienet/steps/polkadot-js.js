@@ -57,4 +57,25 @@ module.exports = script({
     assert.equal(paid.events["insurance.ClaimPaid"].amount.toBigInt(), 1000n * UNIT);
     await network.agree(VALIDATORS, 2);
   },
+
+  // Saver has never had a coin.
+  async "currency"(network) {
+    const api = await network.api("north");
+    const { assets, insurance, utility } = api.tx;
+    const [issuer, insurer, saver] = ["West", "North", "Saver"].map((name) => pair(name).address);
+    await enact(network, `admit-currency EUR --name Euro --decimals 2 --issuer ${issuer} --minimum 0.01 --fee-rate 1`, ["South", "East"]);
+    const { symbol, decimals } = await api.query.assets.metadata(0);
+    assert.deepEqual([symbol.toUtf8(), decimals.toNumber()], ["EUR", 2]);
+    await send(api, utility.batchAll([assets.mint(0, insurer, 200000), assets.mint(0, saver, 6000)]), "West");
+    const policy = await network.draft("villa", undefined, undefined, { insuree: "Saver", currency: "EUR" });
+    const printed = async (args) => api.createType("Call", (await network.parasol("north", "Nobody", `${args} --print-call`)).calls[0].data).args;
+
+    await send(api, insurance.offerFunded(...(await printed("policy offer villa.policy"))), "North");
+    const accepted = await send(api, insurance.accept(policy), "Saver");
+    assert.equal(accepted.events["insurance.Accepted"].premium.toNumber(), 5000);
+    assert.equal(accepted.events["currencies.FeePaid"].amount.toNumber(), 1);
+    await send(api, insurance.claim(...(await printed("claim submit villa.policy"))), "Saver");
+    assert.equal((await api.query.assets.account(0, saver)).unwrap().balance.toNumber(), 6000 - 5000 - 1 + 100000);
+    assert.equal((await api.query.system.account(saver)).data.free.toNumber(), 0);
+  },
 });
