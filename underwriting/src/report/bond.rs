@@ -86,7 +86,7 @@ pub fn of_prospectus(it: &Prospectus) -> String {
         format!("{years} of {} years ({} to {})", it.years, percent(*least), percent(*most))
     };
     let body = html! {
-        p.lead { "A bond that backs " (it.covers) " weather covers, replayed over " (it.years) " past years." }
+        p.lead { "A bond that backs " @if it.covers == 1 { "one weather cover" } @else { (it.covers) " weather covers" } ", replayed over " (it.years) " past years." }
         (figures(&[
             ("Investors’ expected loss", percent(it.investors_expected_loss_rate)),
             ("Chance of attachment", percent(it.attachment.probability)),

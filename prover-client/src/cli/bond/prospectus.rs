@@ -44,7 +44,7 @@ fn in_words(it: &Prospectus) -> String {
         format!("{years} of {} years: {chance:.1}% (90% range {least:.1}% to {most:.1}%)", it.years)
     };
     let mut text = format!(
-        "{}Book        {} covers, which can pay {}, for premiums of {}\n\
+        "{}Covers      {}, which can pay {}, for premiums of {}\n\
          Expected    a loss of {}, of which {} is the investors': {:.2}% of their money\n\
          A note      redeems for {} on average\nAttachment  {}\nExhaustion  {}\n",
         super::show::promise(&it.promise),
