@@ -1,13 +1,15 @@
 //! Fills six-second blocks with distinct true claims, and times the fullest one's import on another
-//! node. `scripts/bench` runs it with the release node's path, and the statement: 1 or 2.
+//! node. `scripts/bench` runs it with the release node's path, and the kind of claim: 1 or 2 for
+//! that statement in coins, or `currency` for the second in a currency.
 
+use codec::Compact;
 use parasol::{
     chain::{Call, Chain},
     demo::Process,
     keys::Key,
 };
 use parasol_files::time;
-use parasol_policy::UNIT;
+use parasol_policy::{Currency, Funding, UpTo, DECIMALS, UNIT};
 use parasol_system_tests::{bulk, eventually, World};
 use rayon::prelude::*;
 use serde_json::{json, Value};
@@ -20,8 +22,22 @@ fn claims_paid_in(chain: &Chain, block: u64) -> usize {
     state.all_events().unwrap().iter().filter(|(_, event)| event.name == "ClaimPaid").count()
 }
 
+/// Admits a currency, and mints what the insurer and the insurees need.
+fn fund_in_currency(chain: &Chain, insurees: &[Key]) -> Funding {
+    let (alice, issuer, decimals) = (bulk::key("alice"), bulk::key("ferdie"), DECIMALS as u8);
+    let listing = ("EUR", "Play euro", decimals, issuer.account(), 1u128, None::<u128>);
+    let admit = chain.state().unwrap().encode(&Call::new("Currencies", "admit", listing)).unwrap();
+    chain.submit(&alice, &Call::motion(1, &admit)).unwrap();
+    let mint =
+        |to: &Key, amount: u128| (&issuer, Call::assets("mint", 0, &to.account(), Compact(amount)));
+    let premiums = insurees.iter().map(|insuree| mint(insuree, 2 * bulk::PREMIUM));
+    bulk::submit(chain, premiums.chain([mint(&alice, 2 * POLICIES as u128 * bulk::PAYOUT)]));
+    let currency = Currency { id: 0, symbol: UpTo::truncate_from(b"EUR".to_vec()), decimals };
+    Funding { currency: Some(currency), bond: None }
+}
+
 /// Sends every batch into the pool, last nonce first, so that all become ready at one moment.
-fn fill_blocks(chain: &Chain, is_second: bool) -> (usize, u64) {
+fn fill_blocks(chain: &Chain, kind: &str) -> (usize, u64) {
     let (bob, dave) = (bulk::key("bob"), bulk::key("dave"));
     let insurees: Vec<Key> =
         (0..POLICIES).map(|index| bob.for_policy(&index.to_string())).collect();
@@ -29,16 +45,21 @@ fn fill_blocks(chain: &Chain, is_second: bool) -> (usize, u64) {
         chain,
         insurees.iter().map(|key| (&bob, Call::transfer(&key.account(), Some(2 * UNIT)))),
     );
-    let make = if is_second { bulk::Deal::of_values } else { bulk::Deal::new };
-    let deals = bulk::open_with(make, chain, &insurees, || 1000 * (time::now() + 86_400) as u64);
+    let make = if kind == "1" { bulk::Deal::new } else { bulk::Deal::of_values };
+    let funding = (kind == "currency").then(|| fund_in_currency(chain, &insurees));
+    let tomorrow = || 1000 * (time::now() + 86_400) as u64;
+    let deals = bulk::open_with(make, funding.as_ref(), chain, &insurees, tomorrow);
     let claims: Vec<_> = deals.par_iter().map(bulk::Deal::claim).collect();
     let batches = claims.chunks(parasol::watch::BATCH).map(|batch| (&dave, Call::claims(batch)));
     let (mut signed, first) = (bulk::sign(chain, batches), chain.state().unwrap().number());
     signed.reverse();
     bulk::send(chain, &signed);
     let last = eventually("every claim is paid", || {
-        let state = chain.state().unwrap();
-        let paid = state.insurer(&bulk::key("alice").account()).unwrap().claims_paid;
+        let (state, alice) = (chain.state().unwrap(), bulk::key("alice").account());
+        let paid = match funding {
+            Some(_) => state.totals(&alice, 0).unwrap().claims_paid,
+            None => state.insurer(&alice).unwrap().claims_paid,
+        };
         (paid == POLICIES as u128 * bulk::PAYOUT).then(|| state.number())
     });
     (first..=last).map(|block| (claims_paid_in(chain, block), block)).max().unwrap()
@@ -63,6 +84,13 @@ fn import_millis(world: &World, node: &str, block: u64) -> i64 {
 
 fn main() {
     let (world, node) = (World::default(), std::env::args().nth(1).expect("give the node's path"));
+    let kind = std::env::args().nth(2).unwrap_or("1".into());
+    let mark = match kind.as_str() {
+        "1" => "",
+        "2" => "2",
+        "currency" => "_currency",
+        _ => panic!("the kind of claim is 1, 2 or currency"),
+    };
     let spec = world.run(&format!("'{node}' export-chain-spec --chain dev")).succeeded().stdout;
     let mut spec: Value = serde_json::from_str(&spec).unwrap();
     let genesis = &mut spec["genesis"]["runtimeGenesis"]["patch"];
@@ -82,13 +110,12 @@ fn main() {
         world.chain(),
     );
     eventually("the node answers", || chain.state().ok().map(drop));
-    let is_second = std::env::args().nth(2).is_some_and(|statement| statement == "2");
-    let (claims, block) = fill_blocks(&chain, is_second);
+    let (claims, block) = fill_blocks(&chain, &kind);
     eventually("another block is finalised", || {
         (chain.state().unwrap().number() > block).then_some(())
     });
     drop(author);
-    let (mark, millis) = (if is_second { "2" } else { "" }, import_millis(&world, &node, block));
+    let millis = import_millis(&world, &node, block);
     println!(
         "{}",
         json!({ format!("claims{mark}_per_block"): claims, format!("block{mark}_import_ms"): millis })

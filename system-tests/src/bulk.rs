@@ -6,7 +6,7 @@ use parasol_claim::synthetic::{Keys, Period};
 use parasol_claim::{second, BasisPoints, SigningKey, SizeClass};
 use parasol_files::strings::{development_key, StringFile, Strings};
 use parasol_files::{document::Either, either};
-use parasol_policy::{Claim, Millis, PeriodTerms, Terms, Tier, UpTo, UNIT};
+use parasol_policy::{Claim, Funding, Millis, PeriodTerms, QuorumTerms, Terms, Tier, UpTo, UNIT};
 use rayon::prelude::*;
 use serde_json::{json, Value};
 use std::collections::{BTreeMap, BTreeSet};
@@ -134,12 +134,13 @@ pub fn submit<'a>(chain: &Chain, calls: impl IntoIterator<Item = (&'a Key, Call)
 /// Opens a policy for each of `insurees`, who must have funds, with the deadline that `deadline`
 /// gives once the imagery is made.
 pub fn open(chain: &Chain, insurees: &[Key], deadline: impl FnOnce() -> Millis) -> Vec<Deal> {
-    open_with(Deal::new, chain, insurees, deadline)
+    open_with(Deal::new, None, chain, insurees, deadline)
 }
 
-/// As [`open`], with deals from `make`.
+/// As [`open`], with deals from `make`, and in coins unless they have a `funding`.
 pub fn open_with(
     make: fn([u8; 32], u64, &Key, Millis) -> Deal,
+    funding: Option<&Funding>,
     chain: &Chain,
     insurees: &[Key],
     deadline: impl FnOnce() -> Millis,
@@ -153,9 +154,14 @@ pub fn open_with(
     let deadline = deadline();
     for Deal { terms, id, .. } in &mut deals {
         (terms.lapses_at, terms.periods[0].deadline) = (deadline, deadline);
-        *id = terms.id(&alice.account());
+        let insurer = alice.account();
+        *id = funding.map_or_else(|| terms.id(&insurer), |it| it.id(terms, None, &insurer));
     }
-    submit(chain, deals.iter().map(|deal| (&alice, Call::insurance("offer", &deal.terms))));
+    let offer = |Deal { terms, .. }: &Deal| match funding {
+        Some(funding) => Call::insurance("offer_funded", (terms, None::<QuorumTerms>, funding)),
+        None => Call::insurance("offer", terms),
+    };
+    submit(chain, deals.iter().map(|deal| (&alice, offer(deal))));
     submit(
         chain,
         insurees
