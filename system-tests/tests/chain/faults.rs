@@ -40,6 +40,23 @@ fn proxy(world: &World, edit: impl Fn(&mut [u8], bool) -> bool + Send + Sync + '
     option
 }
 
+/// Cuts the connection as `command` sends its transaction, and then runs it again.
+fn interrupted(world: &World, command: &str) -> Outcome {
+    // The client records a transaction just before it sends it.
+    let journal = world.path("parasol/pending");
+    let is_sending = move || {
+        journal
+            .read_dir()
+            .unwrap()
+            .flatten()
+            .flat_map(|folder| folder.path().read_dir().unwrap().flatten())
+            .any(|file| file.path().extension().is_some())
+    };
+    let flaky = proxy(world, move |_, to_node| !(to_node && is_sending()));
+    world.run(&format!("{command} {flaky} --timeout 5")).failed(5, "outcome is unknown");
+    world.run(command).succeeded()
+}
+
 fn signal(world: &World, name: &str) {
     world.run(&format!("kill -{name} {}", world.node.as_ref().unwrap().id())).succeeded();
 }
@@ -84,29 +101,34 @@ fn a_connection_lost_mid_submission_is_unknown_and_a_rerun_makes_no_second_trans
     let world = World::running();
     world.open("roof", "");
     let (ferdie, bob) = (world.total("ferdie"), world.total("bob"));
-    let interrupted = |command: &str| -> Outcome {
-        // The client records a transaction just before it sends it.
-        let journal = world.path("parasol/pending");
-        let is_sending = move || {
-            journal
-                .read_dir()
-                .unwrap()
-                .flatten()
-                .flat_map(|folder| folder.path().read_dir().unwrap().flatten())
-                .any(|file| file.path().extension().is_some())
-        };
-        let flaky = proxy(&world, move |_, to_node| !(to_node && is_sending()));
-        world.run(&format!("{command} {flaky} --timeout 5")).failed(5, "outcome is unknown");
-        world.run(command).succeeded()
-    };
-    assert!(interrupted("parasol account send ferdie 1 --dev charlie")
+    assert!(interrupted(&world, "parasol account send ferdie 1 --dev charlie")
         .stdout
         .contains("sent by an earlier run"));
     assert_eq!(world.total("ferdie"), ferdie + UNIT);
-    assert!(interrupted("parasol claim submit roof.policy --dev bob")
+    assert!(interrupted(&world, "parasol claim submit roof.policy --dev bob")
         .stdout
         .contains("Paid 1000 PSL"));
     assert_eq!(world.total("bob"), bob + 950 * UNIT);
+}
+
+#[test]
+fn signatories_who_lose_the_connection_and_run_again_pay_once() {
+    let mut world = World::default();
+    world.start_node();
+    let firm = world.json("parasol multisig new firm.multisig --threshold 2 dave charlie eve");
+    world.json(&format!("parasol account send {} 100 --dev alice", firm["account"]));
+    let pay = "parasol account send ferdie 1 --multisig firm.multisig --json --dev";
+    let (propose, approve) = (format!("{pay} dave --propose"), format!("{pay} eve"));
+    let before = world.total("ferdie");
+    assert_eq!(interrupted(&world, &propose).json()["executed"], false);
+    assert_eq!(interrupted(&world, &approve).json()["resumed"], true);
+    assert_eq!(world.total("ferdie"), before + UNIT);
+
+    // Nothing that those runs left passes for the next such payment.
+    world.run(&approve).failed(1, "no such call waits");
+    world.run(&propose).succeeded();
+    assert_eq!(world.run(&approve).succeeded().json()["resumed"], false);
+    assert_eq!(world.total("ferdie"), before + 2 * UNIT);
 }
 
 #[test]
