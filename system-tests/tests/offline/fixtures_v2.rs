@@ -66,9 +66,9 @@ fn a_file_of_the_other_version_or_a_later_one_is_refused_by_name() {
     assert!(format!("{error:#}").contains("version 2, where version 1 is needed"));
     world.write(
         "later.policy",
-        world.read("v2/roof.policy").replacen("\"version\":2", "\"version\":4", 1),
+        world.read("v2/roof.policy").replacen("\"version\":2", "\"version\":99", 1),
     );
-    world.run("parasol policy check later.policy").failed(1, "version 4; upgrade Parasol");
+    world.run("parasol policy check later.policy").failed(1, "version 99; upgrade Parasol");
 }
 
 #[test]
