@@ -1,13 +1,12 @@
 //! The HTTP service: `GET /health`, `GET /metrics`, `POST /v1/identity` and `POST /v1/answer`.
 
 mod addresses;
-mod connections;
 mod failure;
 mod metrics;
 mod tokens;
 
 pub use addresses::Addresses;
-pub use connections::{listen, IDLE_SECONDS};
+pub use parasol_service::{listen, IDLE_SECONDS};
 pub use tokens::{Tokens, MIN_TOKEN_BYTES};
 
 use crate::answer::{Data, Job, Provider};
@@ -33,7 +32,6 @@ pub const MAX_BODY_MIB: usize = 8;
 /// How long a request is worked on, unless the operator says otherwise. Clients wait 120 s.
 pub const WORK_SECONDS: u32 = 100;
 const MAX_CHALLENGE_KIB: usize = 4;
-const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 /// Requests being read or answered at once. One token gets half of them.
 const CONCURRENT_REQUESTS: usize = 8;
 
@@ -55,11 +53,7 @@ pub struct Service {
 
 /// A body of up to `kib` KiB.
 async fn read(body: Body, kib: usize) -> Result<Bytes, Failure> {
-    let body = tokio::time::timeout(BODY_TIMEOUT, axum::body::to_bytes(body, kib << 10)).await;
-    let late = "the request took too long to arrive";
-    body.map_err(|_| Failure(StatusCode::REQUEST_TIMEOUT, late.into()))?.map_err(|_| {
-        Failure(StatusCode::PAYLOAD_TOO_LARGE, format!("this request is at most {kib} KiB"))
-    })
+    parasol_service::read(body, kib).await.map_err(|(status, reason)| Failure(status, reason))
 }
 
 impl Service {
