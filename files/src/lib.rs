@@ -12,6 +12,7 @@ mod findings;
 pub mod history;
 pub mod measures;
 pub mod output;
+pub mod past;
 pub mod radiance;
 pub mod series;
 mod sky;

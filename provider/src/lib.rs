@@ -4,6 +4,7 @@
 
 pub mod answer;
 pub mod grid;
+mod history;
 mod imagery;
 pub mod key;
 pub mod location;

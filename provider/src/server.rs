@@ -1,6 +1,8 @@
-//! The HTTP service: `GET /health`, `GET /metrics`, `POST /v1/identity` and `POST /v1/answer`.
+//! The HTTP service: `GET /health`, `GET /metrics`, and `POST` to `/v1/identity`, `/v1/answer` and
+//! `/v1/history`.
 
 mod addresses;
+mod browsers;
 mod failure;
 mod metrics;
 mod tokens;
@@ -21,7 +23,7 @@ use failure::Failure;
 use metrics::Metrics;
 use parasol_claim::{identity::Challenge, AnswerOf, Datum, Query, MAX_COPIES};
 use parasol_files::document::{AnyRequest, Document, Either};
-use parasol_files::{either, output, time};
+use parasol_files::{either, output, past::HistoryRequest, time};
 use serde_json::json;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -31,7 +33,8 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 pub const MAX_BODY_MIB: usize = 8;
 /// How long a request is worked on, unless the operator says otherwise. Clients wait 120 s.
 pub const WORK_SECONDS: u32 = 100;
-const MAX_CHALLENGE_KIB: usize = 4;
+/// The largest challenge, or request for a history.
+const MAX_SMALL_KIB: usize = 4;
 /// Requests being read or answered at once. One token gets half of them.
 const CONCURRENT_REQUESTS: usize = 8;
 
@@ -93,7 +96,7 @@ impl Service {
     async fn identify(&self, body: Body) -> Result<Response, Failure> {
         let malformed = |_| Failure(StatusCode::BAD_REQUEST, "that is no challenge".into());
         let challenge: Challenge =
-            serde_json::from_slice(&read(body, MAX_CHALLENGE_KIB).await?).map_err(malformed)?;
+            serde_json::from_slice(&read(body, MAX_SMALL_KIB).await?).map_err(malformed)?;
         if !self.addresses.contains(&challenge.url) {
             let reason = "that address is not this provider's own; if it is, its operator must \
                           give it to `serve` with --url";
@@ -149,6 +152,18 @@ impl Service {
         work.await.map_err(anyhow::Error::new)?
     }
 
+    async fn history(self: Arc<Self>, headers: HeaderMap, body: Body) -> Result<Response, Failure> {
+        let turn = self.admit(&headers)?;
+        let request = HistoryRequest::from_json(&read(body, MAX_SMALL_KIB).await?)
+            .map_err(|error| Failure(StatusCode::BAD_REQUEST, error.to_string()))?;
+        let work = tokio::task::spawn_blocking(move || {
+            let _turn = turn;
+            crate::history::past_days(&self.store, &request)?.to_json()
+        });
+        let body = work.await.map_err(anyhow::Error::new)??.to_vec();
+        Ok(([(header::CONTENT_TYPE, "application/json")], body).into_response())
+    }
+
     /// The routes.
     pub fn router(self) -> Router {
         let health = |State(service): State<Arc<Self>>| async move {
@@ -170,11 +185,16 @@ impl Service {
         let identify = |State(service): State<Arc<Self>>, body: Body| async move {
             service.identify(body).await
         };
+        let history = |State(service): State<Arc<Self>>, headers: HeaderMap, body: Body| {
+            service.history(headers, body)
+        };
         Router::new()
-            .route("/health", get(health))
-            .route("/metrics", get(|State(service): State<Arc<Self>>| service.metrics()))
             .route("/v1/identity", post(identify))
             .route("/v1/answer", post(answer))
+            .route("/v1/history", post(history))
+            .layer(axum::middleware::from_fn(browsers::allow))
+            .route("/health", get(health))
+            .route("/metrics", get(|State(service): State<Arc<Self>>| service.metrics()))
             .with_state(Arc::new(self))
     }
 }

@@ -3,6 +3,7 @@
 use crate::printable;
 use anyhow::{anyhow, ensure, Context, Result};
 use parasol_claim::{identity::Challenge, AnswerOf, PublicKey, Query};
+use parasol_files::past::{HistoryRequest, PastDays};
 use parasol_files::{document::Document, text};
 use parasol_policy::ProviderId;
 use std::collections::BTreeSet;
@@ -31,6 +32,15 @@ pub struct Providers {
     /// Providers that did not answer. They are not asked again, so that one cannot hold up the rest.
     #[arg(skip)]
     pub silent: Arc<Mutex<BTreeSet<ProviderId>>>,
+}
+
+/// A provider's service said no.
+#[derive(Debug, thiserror::Error)]
+#[error("provider {provider} refused: {reason}")]
+pub(crate) struct Declined {
+    provider: ProviderId,
+    pub status: u16,
+    reason: String,
 }
 
 fn numbered(entry: &str) -> Option<(ProviderId, &str)> {
@@ -95,6 +105,25 @@ impl Providers {
         provider: ProviderId,
         request: &R,
     ) -> Result<AnswerOf<R::Datum>> {
+        let body = self.post(provider, "answer", request)?;
+        AnswerOf::from_json(&body)
+            .with_context(|| format!("provider {provider}'s answer is unreadable"))
+    }
+
+    /// A product's past, from a service that first proves a key which `is_trusted`.
+    pub fn history(
+        &self,
+        provider: ProviderId,
+        request: &HistoryRequest,
+        is_trusted: &dyn Fn(&PublicKey) -> Result<()>,
+    ) -> Result<PastDays> {
+        is_trusted(&self.key(provider)?)?;
+        PastDays::from_json(&self.post(provider, "history", request)?)
+            .with_context(|| format!("provider {provider}'s history is unreadable"))
+    }
+
+    /// Sends a document to one of a provider's routes, with its token.
+    fn post(&self, provider: ProviderId, route: &str, request: &impl Document) -> Result<Vec<u8>> {
         self.url(provider)?;
         let tokens = Zeroizing::new(match &self.token_file {
             Some(path) => {
@@ -106,12 +135,10 @@ impl Providers {
         let token = entry_for(tokens.lines().map(str::trim), provider, self.urls.len() == 1);
         let token = token.with_context(|| format!("give provider {provider}'s access token with --token-file or PARASOL_PROVIDER_TOKEN, as {provider}=TOKEN if there are several providers"))?;
         let request = request.to_json()?;
-        let body = self.exchange(provider, |agent, url| {
-            let post = agent.post(format!("{url}/v1/answer")).content_type("application/json");
+        self.exchange(provider, |agent, url| {
+            let post = agent.post(format!("{url}/v1/{route}")).content_type("application/json");
             post.header("authorization", format!("Bearer {token}")).send(&request[..])
-        })?;
-        AnswerOf::from_json(&body)
-            .with_context(|| format!("provider {provider}'s answer is unreadable"))
+        })
     }
 
     /// The most that a quorum's poll waits: a provider's key, its answer, and time to check them.
@@ -180,7 +207,7 @@ impl Providers {
                         None => status.to_string(),
                     };
                     (
-                        anyhow!("provider {provider} refused: {reason}"),
+                        Declined { provider, status: status.as_u16(), reason }.into(),
                         status.is_server_error() || status == 429,
                     )
                 }

@@ -14,11 +14,12 @@ pub fn same_place(a: [f64; 2], b: [f64; 2]) -> bool {
 
 /// The one of those folders' names that is the place's.
 pub(super) fn name_of(names: &[String], place: [f64; 2]) -> Option<&String> {
-    names.iter().find(|name| {
-        let stored =
-            name.split_once('_').and_then(|(a, b)| Some([a.parse().ok()?, b.parse().ok()?]));
-        stored.is_some_and(|stored| same_place(stored, place))
-    })
+    names.iter().find(|name| place_named(name).is_some_and(|stored| same_place(stored, place)))
+}
+
+/// The place that a folder is named for.
+pub(super) fn place_named(name: &str) -> Option<[f64; 2]> {
+    name.split_once('_').and_then(|(a, b)| Some([a.parse().ok()?, b.parse().ok()?]))
 }
 
 /// The place's folder in `parent`, if it has one.

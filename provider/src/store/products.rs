@@ -1,12 +1,13 @@
 //! Gridded products and series of wind in the store: one file for each product, place and month.
 
-use super::places::{folder_to_write, is_same_month, month_name, place_folder};
+use super::places::{folder_to_write, is_same_month, month_name, place_folder, place_named};
 use super::{Store, Subject};
 use crate::location::Location;
 use anyhow::{bail, ensure, Context, Result};
 use parasol_claim::second::Product;
 use parasol_files::document::Document;
 use parasol_files::history::Interval;
+use parasol_files::past::km_between;
 use parasol_files::series::Series;
 use parasol_files::time::DAY;
 use parasol_files::wind::{Reading, Wind};
@@ -127,6 +128,21 @@ impl Store {
             return Ok(None);
         };
         Ok((!folder.names()?.is_empty()).then_some(StoredProduct { folder }))
+    }
+
+    /// The same at its nearest point within that many km, and that point.
+    pub fn nearest(
+        &self,
+        subject: &Subject,
+        place: [f64; 2],
+        within_km: f64,
+    ) -> Result<Option<([f64; 2], StoredProduct)>> {
+        let names = self.series_folder(subject)?.names()?;
+        let points = names.iter().filter_map(|name| place_named(name));
+        let points = points.map(|point| (km_between(point, place), point));
+        let nearest = points.filter(|(km, _)| *km <= within_km).min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((_, point)) = nearest else { return Ok(None) };
+        Ok(self.product(subject, point)?.map(|stored| (point, stored)))
     }
 
     /// Stores a product's series and says how many intervals were new. A stored value never

@@ -1,0 +1,100 @@
+//! A provider's history of a product near a place, and the request for it.
+
+use crate::document::Document;
+use crate::history::Daily;
+use crate::time::{midnight, DateRange, UtcOffset, DAY};
+use anyhow::{ensure, Result};
+use parasol_claim::second::Product;
+use parasol_irradiance::gridded;
+use serde::{Deserialize, Serialize};
+
+/// The most years in one history.
+pub const MAX_YEARS: u8 = 50;
+/// The furthest that a history's point may be from the place asked about.
+pub const MAX_KM: f64 = 200.0;
+/// No day has more kWh/m², even above the air.
+const MOST_IN_A_DAY: f64 = 15.0;
+const EARTH_KM: f64 = 6371.0;
+
+/// What a provider is asked. It holds a site.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct HistoryRequest {
+    /// The product.
+    pub product: Product,
+    /// Degrees north and east.
+    pub place: [f64; 2],
+    /// How far from there the product's nearest point may be.
+    pub within_km: f64,
+    /// The days.
+    pub days: DateRange,
+    /// When they begin.
+    pub utc_offset: UtcOffset,
+}
+
+/// The reply. It is not signed, and settles nothing.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PastDays {
+    /// The product's nearest point.
+    pub place: [f64; 2],
+    /// The sunlight of each day that was asked for, unless the provider lacks some of it.
+    pub kwh_per_m2: Vec<Option<f64>>,
+}
+
+/// The distance along the ground between two places.
+pub fn km_between(a: [f64; 2], b: [f64; 2]) -> f64 {
+    let half = |axis: usize| libm::sin((a[axis] - b[axis]).to_radians() / 2.0).powi(2);
+    let across = libm::cos(a[0].to_radians()) * libm::cos(b[0].to_radians());
+    2.0 * EARTH_KM * libm::asin(libm::sqrt(half(0) + across * half(1)).min(1.0))
+}
+
+/// Fails unless these are a latitude and a longitude.
+pub fn ensure_on_earth([latitude, longitude]: [f64; 2]) -> Result<()> {
+    ensure!(
+        latitude.abs() <= 90.0 && longitude.abs() <= 180.0,
+        "a latitude is within ±90°, and a longitude within ±180°"
+    );
+    Ok(())
+}
+
+impl Document for HistoryRequest {
+    const FORMAT: &'static str = "parasol-history-request";
+
+    fn validate(&self) -> Result<()> {
+        self.product.validate()?;
+        ensure!((0.0..=MAX_KM).contains(&self.within_km), "within_km is from 0 to {MAX_KM}");
+        let most = usize::from(MAX_YEARS) * 366;
+        ensure!(self.days.days().nth(most).is_none(), "a history has at most {MAX_YEARS} years");
+        ensure_on_earth(self.place)
+    }
+}
+
+impl Document for PastDays {
+    const FORMAT: &'static str = "parasol-history";
+}
+
+impl PastDays {
+    /// Its days, if it answers `request`. As in a policy, a gap copies the nearest day.
+    pub fn daily(&self, request: &HistoryRequest) -> Result<Daily> {
+        ensure_on_earth(self.place)?;
+        let values = &self.kwh_per_m2;
+        ensure!(
+            km_between(self.place, request.place) <= request.within_km
+                && values.len() == request.days.days().count(),
+            "the history is of another place or other days than were asked for"
+        );
+        ensure!(
+            values.iter().flatten().all(|day| (0.0..=MOST_IN_A_DAY).contains(day)),
+            "the history has a day with more sunlight than any gets, or less than none"
+        );
+        let middles = gridded::step_times(request.days.span(UtcOffset::default()), DAY as u32);
+        let scaled = |day: &Option<f64>| day.map(|it| (it * gridded::VALUE_SCALE).round() as u64);
+        let found: Vec<_> = values.iter().map(scaled).collect();
+        let filled = gridded::fill_gaps(&middles, &found, 0).unwrap_or_default();
+        let days = (midnight(request.days.from) / DAY..).zip(filled).zip(found);
+        Ok(Daily::of_days(
+            days.map(|((day, sun), own)| (day, sun as f64 / gridded::VALUE_SCALE, own.is_none())),
+        ))
+    }
+}
