@@ -8,7 +8,7 @@ use crate::keys::Key;
 use crate::policy_file::PolicyOf;
 use crate::strings::StringSource;
 use crate::terms::TermsFile;
-use anyhow::{anyhow, Result};
+use anyhow::Result;
 use parasol_claim::Hash;
 use parasol_files::radiance::{Radiance, RadianceFile, RadianceOptions};
 use parasol_files::wind::{CurveFile, Hints, Wind};
@@ -17,8 +17,6 @@ use parasol_files::{history::Checked, measures::Record};
 use parasol_sonic::string::ReferenceString;
 use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use subxt_signer::bip39::Mnemonic;
-use zeroize::Zeroizing;
 
 impl StringSource for Strings {
     fn find(&self, id: &Hash) -> Result<ReferenceString<impl Read + Seek>> {
@@ -34,10 +32,7 @@ impl Key {
 
     /// Makes a key and writes its phrase to a new file.
     pub fn create(path: &Path) -> Result<Self> {
-        let entropy = parasol_claim::Secret::random(&mut rand::rngs::OsRng);
-        let phrase = Zeroizing::new(
-            Mnemonic::from_entropy(&entropy.0).map_err(|error| anyhow!("{error}"))?.to_string(),
-        );
+        let phrase = crate::keys::new_phrase()?;
         document::create(path, |file| Ok(writeln!(file, "{}", *phrase)?))?;
         Self::from_secret(&phrase)
     }

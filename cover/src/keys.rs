@@ -1,9 +1,10 @@
 //! Signing keys, and the account that is derived for each policy.
 
 use crate::Account;
-use anyhow::{ensure, Context, Result};
+use anyhow::{anyhow, ensure, Context, Result};
 use std::sync::{LazyLock, OnceLock};
-use subxt_signer::{sr25519::Keypair, DeriveJunction, SecretUri};
+use subxt_signer::{bip39::Mnemonic, sr25519::Keypair, DeriveJunction, SecretUri};
+use zeroize::Zeroizing;
 
 /// The names of the well-known accounts of development chains.
 pub const DEVELOPMENT_NAMES: [&str; 6] = ["alice", "bob", "charlie", "dave", "eve", "ferdie"];
@@ -68,6 +69,13 @@ impl Key {
         let path = ["/parasol".to_owned(), format!("/{name}")].map(DeriveJunction::from);
         Self { pair: self.pair.derive(path), ..*self }
     }
+}
+
+/// The secret phrase of a new key.
+pub fn new_phrase() -> Result<Zeroizing<String>> {
+    let entropy = parasol_claim::Secret::random(&mut rand::rngs::OsRng);
+    let phrase = Mnemonic::from_entropy(&entropy.0).map_err(|error| anyhow!("{error}"))?;
+    Ok(Zeroizing::new(phrase.to_string()))
 }
 
 /// An SS58 address, or the name of a development account.

@@ -7,6 +7,7 @@
 mod address;
 pub mod agreement;
 pub mod audit;
+pub mod backup;
 pub mod bond_file;
 pub mod claim;
 pub mod cover;
