@@ -91,6 +91,13 @@ impl<'de> Deserialize<'de> for Amount {
     }
 }
 
+impl Serialize for Amount {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let symbol = self.symbol.map(|symbol| format!(" {symbol}")).unwrap_or_default();
+        serializer.serialize_str(&(self.coins.number() + &symbol))
+    }
+}
+
 impl Amount {
     /// The number, unless it is marked with another symbol than that.
     pub fn of(self, symbol: Symbol) -> Result<Coins> {

@@ -14,4 +14,5 @@ mod quorum;
 pub mod quote;
 pub mod report;
 pub mod residual;
+pub mod retail;
 mod trend;

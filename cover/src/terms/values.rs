@@ -4,7 +4,7 @@ use anyhow::{ensure, Context, Error, Result};
 use parasol_claim::BasisPoints;
 use parasol_files::coins::number_or_text;
 use serde::de::{self, DeserializeOwned};
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::str::FromStr;
 
 /// A percentage with its sign, such as `"92.5%"`. A bare number could mean a fraction.
@@ -73,8 +73,20 @@ macro_rules! deserialize_from_text {
 }
 deserialize_from_text!(Percent, Seconds, Address);
 
+impl Serialize for Percent {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
+impl Serialize for Seconds {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&format_args!("{}s", self.0))
+    }
+}
+
 /// One value, or a list of them.
-#[derive(Clone)]
+#[derive(Clone, Serialize)]
 pub struct List<T>(pub Vec<T>);
 
 impl<T> Default for List<T> {
