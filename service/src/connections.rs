@@ -1,6 +1,6 @@
 //! Accepting connections, and closing those that do nothing.
 
-use axum::Router;
+use axum::{Extension, Router};
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
@@ -14,12 +14,16 @@ pub const IDLE_SECONDS: u32 = 30;
 /// After this, a connection closes once its request is answered.
 const LIFETIME: Duration = Duration::from_secs(600);
 
+/// Where a request came from. Each has it as an extension.
+#[derive(Clone, Copy)]
+pub struct Peer(pub std::net::IpAddr);
+
 /// Serves `router` for good. A connection is closed if it takes over `idle` to send a request's
 /// head, or, as when its client stops reading, outlasts its lifetime by more than `linger`.
 pub async fn listen(listener: TcpListener, router: Router, idle: Duration, linger: Duration) {
     loop {
-        let stream = match listener.accept().await {
-            Ok((stream, _)) => stream,
+        let (stream, peer) = match listener.accept().await {
+            Ok(accepted) => accepted,
             Err(error) => {
                 // As when there are no file handles left, until some connection closes.
                 output::note(format_args!("error: cannot accept a connection: {error}"));
@@ -27,7 +31,7 @@ pub async fn listen(listener: TcpListener, router: Router, idle: Duration, linge
                 continue;
             }
         };
-        let service = TowerToHyperService::new(router.clone());
+        let service = TowerToHyperService::new(router.clone().layer(Extension(Peer(peer.ip()))));
         tokio::spawn(async move {
             let mut http = http1::Builder::new();
             http.timer(TokioTimer::new()).header_read_timeout(idle);

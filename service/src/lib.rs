@@ -2,7 +2,7 @@
 
 mod connections;
 
-pub use connections::{listen, IDLE_SECONDS};
+pub use connections::{listen, Peer, IDLE_SECONDS};
 
 use axum::body::{Body, Bytes};
 use axum::http::StatusCode;
