@@ -12,6 +12,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
 /// An open reference string.
+#[derive(Clone)]
 pub struct ReferenceString<R> {
     file: R,
     pub(crate) header: Header,
@@ -53,6 +54,11 @@ impl<R: Read + Seek> ReferenceString<R> {
             std::cmp::Ordering::Greater => Err(StringError::Corrupted("it has trailing bytes")),
             std::cmp::Ordering::Equal => Ok(Self { file, header, points_start }),
         }
+    }
+
+    /// What it reads from.
+    pub fn into_file(self) -> R {
+        self.file
     }
 
     /// The hash that stands for the whole file.
