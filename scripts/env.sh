@@ -5,6 +5,8 @@ export PATH="${CARGO_HOME:-$HOME/.cargo}/bin:$PATH"
 # Outside the checkout, so that a second clone reuses the SDK's half hour of compilation.
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/parasol/target}"
 export WASM_BUILD_WORKSPACE_HINT="$root"
+# Where web/build puts the page, and the parasol program takes it from.
+export PARASOL_PAGE="$CARGO_TARGET_DIR/page"
 export OPENSSL_NO_VENDOR=1
 if [ ! -d "$(rustc --print sysroot)/lib/rustlib/wasm32v1-none" ]; then
   export WASM_BUILD_TOOLCHAIN=parasol-wasm

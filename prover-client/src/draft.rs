@@ -127,25 +127,17 @@ pub fn draft_any(
     name: &str,
     progress: &dyn Fn(),
 ) -> Result<(Agreement, Vec<String>)> {
-    let drafter = Drafter { chain, strings, own_key, name, now: time::now(), progress };
-    let terms = &funded_terms(terms, chain, drafter.now)?;
-    let Some(needed) = terms.quorum else {
-        let (policy, warnings) = drafter.by_either(terms)?;
-        return Ok((Agreement::Single(Box::new(policy)), warnings));
-    };
-    ensure!(
-        chain.state()?.has_quorums(),
-        "this chain has no quorums until its council upgrades the runtime"
-    );
-    let (mut seats, mut warnings) = (Vec::new(), Vec::<String>::new());
-    for (terms, provider) in terms.seats().iter().zip(terms.providers()) {
-        let (seat, own) =
-            drafter.by_either(terms).with_context(|| format!("for provider {provider}"))?;
-        let own: Vec<_> = own.into_iter().filter(|it| !warnings.contains(it)).collect();
-        warnings.extend(own);
-        seats.push(seat);
-    }
-    Ok((Agreement::Quorum(QuorumPolicy::join(needed, seats)?), warnings))
+    Drafter { chain, strings, own_key, name, now: time::now(), progress }.by_any(terms)
+}
+
+/// As [`draft_any`], for terms that name the insuree, as of the Unix time `now`.
+pub(crate) fn draft_at(
+    terms: &TermsFile,
+    chain: &Chain,
+    strings: &Strings,
+    now: i64,
+) -> Result<Agreement> {
+    Ok(Drafter { chain, strings, own_key: None, name: "", now, progress: &|| () }.by_any(terms)?.0)
 }
 
 /// What all the seats of one policy are drafted with.
@@ -184,6 +176,27 @@ impl Drafter<'_> {
             "this chain settles only the measure albedo until its council upgrades the runtime"
         );
         self.finish(&plan)
+    }
+
+    fn by_any(&self, terms: &TermsFile) -> Result<(Agreement, Vec<String>)> {
+        let terms = &funded_terms(terms, self.chain, self.now)?;
+        let Some(needed) = terms.quorum else {
+            let (policy, warnings) = self.by_either(terms)?;
+            return Ok((Agreement::Single(Box::new(policy)), warnings));
+        };
+        ensure!(
+            self.chain.state()?.has_quorums(),
+            "this chain has no quorums until its council upgrades the runtime"
+        );
+        let (mut seats, mut warnings) = (Vec::new(), Vec::<String>::new());
+        for (terms, provider) in terms.seats().iter().zip(terms.providers()) {
+            let (seat, own) =
+                self.by_either(terms).with_context(|| format!("for provider {provider}"))?;
+            let own: Vec<_> = own.into_iter().filter(|it| !warnings.contains(it)).collect();
+            warnings.extend(own);
+            seats.push(seat);
+        }
+        Ok((Agreement::Quorum(QuorumPolicy::join(needed, seats)?), warnings))
     }
 
     fn by_either(&self, terms: &TermsFile) -> Result<(AnyPolicy, Vec<String>)> {

@@ -8,11 +8,12 @@ pub mod chain;
 pub mod claim;
 pub mod data;
 pub mod demo;
+pub mod desk;
 pub mod draft;
 pub mod watch;
 
-pub use parasol_cover::{agreement, bond_file, funding, quorum, unit};
+pub use parasol_cover::{agreement, backup, bond_file, funding, quorum, unit};
 pub use parasol_cover::{audit, cover, form, keys, ledger, policy_file, status, strings, terms};
 pub use parasol_cover::{from_hex, printable, rounded, to_hex, Account};
 pub use parasol_underwriting::{estimate, plants, portfolio, quote, report, residual};
-pub use parasol_underwriting::{investor, prospectus};
+pub use parasol_underwriting::{investor, prospectus, retail};

@@ -113,6 +113,11 @@ impl Chain {
         })
     }
 
+    /// The node's address.
+    pub fn url(&self) -> &str {
+        &self.url
+    }
+
     /// Runs a request under the time limit.
     fn wait<T, E: Into<anyhow::Error>>(
         &self,

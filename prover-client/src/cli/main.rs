@@ -4,6 +4,7 @@ mod accept;
 mod account;
 mod acting;
 mod audit;
+mod backup;
 mod bond;
 mod chain;
 mod checks;
@@ -12,6 +13,7 @@ mod collect;
 mod council;
 mod currency;
 mod data;
+mod desk;
 mod estimate;
 mod histories;
 mod multisig;
@@ -60,6 +62,11 @@ enum Command {
     Claim(claim::Command),
     /// Look after a folder of policies: fetch, prove and claim as each period ends.
     Watch(watch::Args),
+    /// Sell cover to households, and serve their web page.
+    Desk(desk::Args),
+    /// Open the backup that the web page saved.
+    #[command(subcommand)]
+    Backup(backup::Command),
     /// Compute the index of past days from a radiance file or a product's series.
     Estimate(estimate::Args),
     /// Price a cover from a history of sunlight.
@@ -97,6 +104,9 @@ enum Command {
         /// What to show.
         #[arg(long, value_enum, default_value_t)]
         story: parasol::demo::Story,
+        /// Instead, start a chain, providers and a desk, and print the address of its page.
+        #[arg(long, conflicts_with_all = ["story", "radiance", "site", "samples"])]
+        web: bool,
         #[command(flatten)]
         options: parasol::demo::Options,
     },
@@ -113,6 +123,8 @@ fn run(command: Command, session: &Session) -> Result<()> {
         Command::Data(command) => command.run(session)?,
         Command::Claim(command) => command.run(session)?,
         Command::Watch(args) => return args.run(session),
+        Command::Desk(args) => return args.run(session),
+        Command::Backup(command) => command.run()?,
         Command::Estimate(args) => args.run()?,
         Command::Quote(args) => args.run(session)?,
         Command::Report(args) => args.run(session)?,
@@ -125,10 +137,14 @@ fn run(command: Command, session: &Session) -> Result<()> {
         Command::Chain(command) => command.run(session)?,
         Command::Council(command) => command.run(session)?,
         Command::Setup(command) => command.run()?,
-        Command::Demo { story, options } if session.json() => {
+        Command::Demo { web: true, .. } => {
+            let ready = |report: output::Report| Ok(report.print(session.json())?);
+            return parasol::demo::serve_page(&|line| output::note(line), ready);
+        }
+        Command::Demo { story, options, .. } if session.json() => {
             options.tell(story, &|line| output::note(line))?
         }
-        Command::Demo { story, options } => {
+        Command::Demo { story, options, .. } => {
             options.tell(story, &|line| drop(output::line(line)))?
         }
         Command::Completions { shell } => return Ok(output::completions::<Cli>(shell, "parasol")?),

@@ -122,15 +122,23 @@ impl Session {
         &self.options.strings
     }
 
+    /// Makes clients of the node, with the global options.
+    pub fn connector(&self) -> impl Fn() -> Result<Chain> + Send + Sync + 'static {
+        let Options { timeout, tip, insecure_key, unfinalised, .. } = self.options;
+        let node = self.options.node.clone();
+        move || {
+            let mut chain = Chain::new(&node)?;
+            (chain.timeout, chain.tip) = (Duration::from_secs(timeout.into()), tip.0);
+            (chain.allows_public_keys, chain.waits_for_finality) = (insecure_key, !unfinalised);
+            Ok(chain)
+        }
+    }
+
     pub fn chain(&self) -> Result<&Chain> {
         if let Some(chain) = self.chain.get() {
             return Ok(chain);
         }
-        let mut chain = Chain::new(&self.options.node)?;
-        (chain.timeout, chain.tip) =
-            (Duration::from_secs(self.options.timeout.into()), self.options.tip.0);
-        chain.allows_public_keys = self.options.insecure_key;
-        chain.waits_for_finality = !self.options.unfinalised;
+        let chain = self.connector()()?;
         Ok(self.chain.get_or_init(|| chain))
     }
 

@@ -105,6 +105,16 @@ impl Case {
         either!(self.lead(), dossier => dossier.policy.cover.unit())
     }
 
+    /// Keeps an answer from a backup, which takes no reference string.
+    pub fn restore(&self, answer: &[u8]) -> Result<()> {
+        for seat in self.seats() {
+            if either!(seat, dossier => dossier.restore(answer))? {
+                return Ok(());
+            }
+        }
+        anyhow::bail!("an answer in the backup is for no request of its policy")
+    }
+
     fn each_mut(&mut self) -> impl Iterator<Item = &mut AnyDossier> {
         self.seats.iter_mut().map(Arc::make_mut)
     }

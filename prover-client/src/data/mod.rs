@@ -8,6 +8,7 @@ mod sunlight;
 
 pub use crate::printable;
 pub use case::{Case, Patience, Poll};
+pub(crate) use service::Declined;
 pub use service::Providers;
 pub use signers::Signers;
 
@@ -122,6 +123,15 @@ impl<S: Form> DossierOf<S> {
             }
         }
         bail!("the answer is for no request of this policy, or was changed after it was signed")
+    }
+
+    /// Keeps an answer's file if it is for one of the requests, and says whether it is. Its samples
+    /// and its signer are checked when it is used.
+    fn restore(&self, file: &[u8]) -> Result<bool> {
+        let Ok(answer) = AnswerFor::<S>::from_json(file) else { return Ok(false) };
+        let mut requests = self.policy.periods.iter().flat_map(|period| &period.requests);
+        let Some(request) = requests.find(|it| answer.is_signed_for(*it)) else { return Ok(false) };
+        kept::add(&self.folder, request, &answer).map(|()| true)
     }
 
     /// A period's answers from `get`, which is given each source's number, request and provider. It

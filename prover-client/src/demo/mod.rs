@@ -5,9 +5,11 @@ mod imagery;
 mod processes;
 mod quorum;
 mod story;
+mod web;
 
 pub use imagery::synthetic_radiance;
 pub use processes::{free_port, ingest, program, Process};
+pub use web::serve as serve_page;
 
 use crate::chain::Chain;
 use crate::data::Providers;

@@ -130,16 +130,26 @@ impl Process {
         )
     }
 
+    /// The same, for the tokens in the file `tokens` there.
+    pub(super) fn provider_with_tokens(folder: &Path, port: u16) -> Result<Self> {
+        let mut command = program("parasol-provider");
+        command.args(["serve", "--rate", "1000", "--key"]).arg(folder.join("provider.key"));
+        Self::serve(folder, port, "", command.arg("--token-file").arg(folder.join("tokens")))
+    }
+
     fn serve(folder: &Path, port: u16, token: &str, command: &mut Command) -> Result<Self> {
         let address = format!("127.0.0.1:{port}");
         command.args(["--listen", &address, "--store"]).arg(folder.join("store"));
         // An operator's own settings must not reach a throwaway service.
         command.env_remove("PARASOL_PROVIDER_ANSWERS").env_remove("PARASOL_PROVIDER_URL");
-        let process = Self::start(
-            command.env("PARASOL_PROVIDER_TOKEN", token).env("XDG_STATE_HOME", folder),
-            &folder.join("provider.log"),
-        )?;
-        process.wait_until("the provider", || std::net::TcpStream::connect(&address).is_ok())
+        command.env("PARASOL_PROVIDER_TOKEN", token).env("XDG_STATE_HOME", folder);
+        Self::listening(command, &folder.join("provider.log"), &address)
+    }
+
+    /// Starts a service, and waits until it listens at that address.
+    pub(super) fn listening(command: &mut Command, log: &Path, address: &str) -> Result<Self> {
+        let is_ready = || std::net::TcpStream::connect(address).is_ok();
+        Self::start(command, log)?.wait_until(&format!("the service at {address}"), is_ready)
     }
 }
 

@@ -1,0 +1,77 @@
+//! `parasol backup`.
+
+use anyhow::{Context, Result};
+use parasol::backup::{Backup, Contents, Kept, Lock};
+use parasol::data::Case;
+use parasol::{agreement::Agreement, keys::Key, to_hex};
+use parasol_files::document::{self, Document};
+use parasol_files::{output::Report, text};
+use serde_json::json;
+use std::io::{IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use zeroize::Zeroizing;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Write the keys and policy files of the page's backup into a new folder, unencrypted.
+    Open {
+        /// The backup.
+        backup: PathBuf,
+        /// The new folder.
+        #[arg(long, short, value_name = "FOLDER")]
+        out: PathBuf,
+        /// A file with the passphrase. Without this, PARASOL_PASSPHRASE holds it, or you are asked.
+        #[arg(long, value_name = "FILE")]
+        passphrase_file: Option<PathBuf>,
+    },
+}
+
+fn passphrase(file: Option<&Path>) -> Result<Zeroizing<String>> {
+    Ok(Zeroizing::new(match (file, std::env::var("PARASOL_PASSPHRASE")) {
+        (Some(path), _) => text::read_with(path, text::MAX_SETTINGS_MIB, |it| Ok(it.to_owned()))?,
+        (None, Ok(passphrase)) => passphrase,
+        (None, Err(_)) => std::io::stdin()
+            .is_terminal()
+            .then(|| rpassword::prompt_password("Passphrase: "))
+            .context("give the passphrase with --passphrase-file or PARASOL_PASSPHRASE")??,
+    }))
+}
+
+/// Writes a policy file, and its answers where a claim looks for them.
+fn write_policy(kept: &Kept, folder: &Path) -> Result<(PathBuf, Agreement)> {
+    let policy = Agreement::from_json(kept.file.as_bytes())?;
+    let path = folder.join(format!("{}.policy", hex::encode(&policy.id()[..6])));
+    policy.save(&path)?;
+    let case = Case::open(&path)?;
+    kept.answers.values().try_for_each(|answer| case.restore(answer.as_bytes()))?;
+    Ok((path, policy))
+}
+
+fn write_all(contents: &Contents, folder: &Path) -> Result<Report> {
+    document::make_folder(folder)?;
+    let (mut text, mut keys, mut policies) = (String::new(), Vec::new(), Vec::new());
+    for (number, phrase) in (1..).zip(&contents.keys) {
+        let name = if number == 1 { "owner.key".into() } else { format!("owner-{number}.key") };
+        let (path, account) = (folder.join(name), Key::from_secret(phrase)?.account());
+        document::create(&path, |file| Ok(writeln!(file, "{phrase}")?))?;
+        text += &format!("Key         {}, for {account}\n", path.display());
+        keys.push(json!({ "file": path.to_string_lossy(), "account": account }));
+    }
+    for kept in &contents.policies {
+        let (path, policy) = write_policy(kept, folder)?;
+        text += &format!("Policy      {}\n", path.display());
+        policies.push(json!({ "file": path.to_string_lossy(), "policy": to_hex(policy.id()) }));
+    }
+    text += "\nThese files are not encrypted. Whoever has a key can spend its money.";
+    Ok(Report { text, json: json!({ "keys": keys, "policies": policies }) })
+}
+
+impl Command {
+    pub fn run(self) -> Result<Report> {
+        let Self::Open { backup, out, passphrase_file } = self;
+        document::ensure_absent(&out)?;
+        let backup = Backup::load(&backup)?;
+        let lock = Lock::of(&backup, &passphrase(passphrase_file.as_deref())?)?;
+        write_all(&Contents::parse(&lock.open(&backup)?)?, &out)
+    }
+}

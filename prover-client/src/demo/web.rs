@@ -1,0 +1,195 @@
+//! A chain, three providers and a desk on loopback, for a visit to the page.
+
+use super::processes::{self, free_port, program, Process};
+use super::story::account;
+use crate::chain::{Call, Chain, ProxyKind};
+use crate::keys::Key;
+use anyhow::{ensure, Result};
+use codec::Compact;
+use jiff::{civil::Date, Span};
+use parasol_claim::{PublicKey, Secret};
+use parasol_files::output::Report;
+use parasol_files::time::{self, DateRange, DAY};
+use parasol_irradiance::{clear_sky, Site};
+use parasol_policy::{Balance, UNIT};
+use rand::{Rng, SeedableRng};
+use serde_json::json;
+use std::path::Path;
+
+/// Where the providers have a series.
+const PLACES: [(&str, [f64; 2]); 3] = [
+    ("Freiburg", [47.99590, 7.85222]),
+    ("Lyon", [45.74846, 4.84671]),
+    ("Porto", [41.14961, -8.61099]),
+];
+/// How high each provider's product reads.
+const BIASES: [f64; 3] = [1.0, 1.03, 0.98];
+const YEARS: i16 = 15;
+/// The sunlight of the cover's first months, which are over, as shares of the usual.
+const PAST_MONTHS: [f64; 4] = [0.74, 1.06, 0.86, 0.64];
+
+const PRODUCTS: &str = r#"
+[[product]]
+name = "Dull-month cover"
+description = "Pays for each month with much less sun than usual. One provider measures the sunlight."
+thresholds = ["90%", "80%", "70%"]
+loading = "25%"
+limit = 2000
+years = 15
+every_minutes = 30
+source = { provider = 1, product = "synthetic", product_version = "1" }
+
+[[product]]
+name = "Dull-month cover, two of three"
+description = "The same, but two of three providers must agree, so that no one of them decides."
+thresholds = ["90%", "80%", "70%"]
+loading = "30%"
+limit = 2000
+years = 15
+quorum = 2
+source = [
+  { provider = 1, product = "synthetic", product_version = "1" },
+  { provider = 2, product = "synthetic", product_version = "1" },
+  { provider = 3, product = "synthetic", product_version = "1" },
+]
+"#;
+
+/// Made-up days up to yesterday, with [`PAST_MONTHS`] from `start` on.
+fn series(place: [f64; 2], start: Date) -> Result<Vec<(Date, f64)>> {
+    let [latitude, longitude] = place;
+    let site = Site { latitude, longitude, elevation_m: 0.0, linke: [Site::DEFAULT_LINKE; 12] };
+    let clear = |day: i64| clear_sky::irradiation_kwh_per_m2(&site, day * DAY..(day + 1) * DAY);
+    let clear: Vec<_> = (0..366).map(clear).collect();
+    let days = DateRange {
+        from: start.checked_sub(Span::new().years(YEARS))?,
+        to: time::date_of(time::now()),
+    };
+    let (mut rng, mut share) = (rand_chacha::ChaCha8Rng::seed_from_u64(latitude as u64), 1.0);
+    let mut series = Vec::new();
+    for day in days.days() {
+        if day.day() == 1 {
+            let months = (day.year() - start.year()) * 12 + i16::from(day.month() - start.month());
+            let by_chance = 1.1 - 0.18 * rng.gen::<f64>() - 0.22 * rng.gen::<f64>().powi(12);
+            let scripted = usize::try_from(months).ok().and_then(|at| PAST_MONTHS.get(at));
+            share = scripted.copied().unwrap_or(by_chance);
+        }
+        let sky = 0.62 * share * (1.0 + f64::from(day.day() % 3 - 1) / 5.0);
+        series.push((day, clear[day.day_of_year() as usize - 1] * sky));
+    }
+    Ok(series)
+}
+
+/// Fills a provider's store, and starts its service with those tokens.
+fn start_provider(
+    folder: &Path,
+    weather: &[Vec<(Date, f64)>],
+    bias: f64,
+    (port, tokens): (u16, &str),
+) -> Result<(Process, PublicKey)> {
+    std::fs::create_dir(folder)?;
+    let run = |place, command: &str| processes::run_provider(folder, place, command.split(' '));
+    for ((_, place), days) in PLACES.into_iter().zip(weather) {
+        let rows = days.iter().map(|(day, sun)| format!("{day},{:.3}\n", sun * bias));
+        let head = "# SYNTHETIC: no instrument measured this.\ndate,ghi (kWh/m2)\n".to_owned();
+        std::fs::write(folder.join("series.csv"), head + &rows.collect::<String>())?;
+        run(place, "ingest series.csv --product synthetic --product-version 1")?;
+    }
+    let key = run(PLACES[0].1, "key new provider.key")?.trim().parse()?;
+    std::fs::write(folder.join("tokens"), tokens)?;
+    Ok((Process::provider_with_tokens(folder, port)?, key))
+}
+
+/// Has the council admit play euros and the providers, and the insurer name its desk.
+fn prepare(chain: &Chain, providers: &[PublicKey], desk: &Key) -> Result<()> {
+    let (state, alice, issuer) = (chain.state()?, account("alice")?, account("ferdie")?);
+    let (minimum, fee_rate): (Balance, Option<Balance>) = (1, Some(100));
+    let euro = ("EUR", "Play euro", 2u8, issuer.account(), minimum, fee_rate);
+    let mut calls = vec![Call::new("Currencies", "admit", euro)];
+    for (name, key) in ["Synthetic A", "Synthetic B", "Synthetic C"].into_iter().zip(providers) {
+        calls.push(Call::insurance("register_provider", (name, key)));
+    }
+    let motions = calls.iter().map(|call| Ok(Call::motion(1, &state.encode(call)?)));
+    let mut calls = motions.collect::<Result<Vec<_>>>()?;
+    let proxy = (Call::address(&desk.account()), ProxyKind::Desk, 0u32);
+    calls.push(Call::new("Proxy", "add_proxy", proxy));
+    calls.push(Call::transfer(&desk.account(), Some(100 * UNIT)));
+    chain.submit(&alice, &state.all_of(calls)?)?;
+    // The page gives out practice money from dave's account.
+    let mint = |name| {
+        Ok(Call::assets("mint", 0, &account(name)?.account(), Compact::<Balance>(100_000_000)))
+    };
+    let mints = ["alice", "dave"].into_iter().map(mint).collect::<Result<_>>()?;
+    chain.submit(&issuer, &state.all_of(mints)?).map(drop)
+}
+
+fn products(node: &str, urls: &[String], token: &str) -> String {
+    let mut text = format!(
+        "name = 'Parasol demo'\ninsurer = 'alice'\ncurrency = 'EUR'\nnode = '{node}'\n\
+         limits = {{ total = 500000, unaccepted = 20000 }}\n{PRODUCTS}"
+    );
+    for (number, url) in (1..).zip(urls) {
+        text += &format!(
+            "[[provider]]\nnumber = {number}\nurl = '{url}'\nhousehold_token = '{token}'\n"
+        );
+    }
+    for (name, [latitude, longitude]) in PLACES {
+        text += &format!(
+            "[[place]]\nname = '{name}'\nlatitude = {latitude}\nlongitude = {longitude}\n"
+        );
+    }
+    text
+}
+
+/// Starts everything, gives `ready` the page's address, and returns only if something stops.
+pub fn serve(say: &dyn Fn(&str), ready: impl FnOnce(Report) -> Result<()>) -> Result<()> {
+    crate::desk::Page::built_in()?;
+    let scratch = super::scratch()?;
+    let folder = scratch.path();
+    say("Data: SYNTHETIC, generated for this demo. The euros are play money.");
+    say("Starting a development node, three providers and a desk on loopback. The reference \
+         string is public, so FORGEABLE.");
+    let this_month = time::date_of(time::now()).first_of_month();
+    let start = this_month.checked_sub(Span::new().months(PAST_MONTHS.len() as i64))?;
+    let weather = PLACES.iter().map(|it| series(it.1, start)).collect::<Result<Vec<_>>>()?;
+    let [own, shared] = [(); 2].map(|()| hex::encode(Secret::random(&mut rand::rngs::OsRng).0));
+    let (mut running, mut keys, mut urls) = (Vec::new(), Vec::new(), Vec::new());
+    for (number, bias) in (1..).zip(BIASES) {
+        let (place, port) = (folder.join(format!("provider-{number}")), free_port()?);
+        let (process, key) =
+            start_provider(&place, &weather, bias, (port, &format!("{own}\n{shared}")))?;
+        running.push(process);
+        keys.push(key);
+        urls.push(format!("http://127.0.0.1:{port}"));
+    }
+    let (node, chain, _) = super::start_node(folder)?;
+    prepare(&chain, &keys, &Key::create(&folder.join("desk.key"))?)?;
+    std::fs::write(folder.join("products.toml"), products(chain.url(), &urls, &shared))?;
+    std::fs::write(folder.join("tokens"), format!("1={own}\n2={own}\n3={own}"))?;
+
+    let (address, today) = (format!("127.0.0.1:{}", free_port()?), start - Span::new().days(20));
+    let arguments = format!(
+        "desk products.toml --policies policies --key-file desk.key --token-file tokens --rate 120 \
+         --listen {address} --node {} --pretend-date {today}",
+        chain.url()
+    );
+    let mut desk = program("parasol");
+    for (name, _) in std::env::vars_os().filter(|it| it.0.to_string_lossy().starts_with("PARASOL_"))
+    {
+        desk.env_remove(name);
+    }
+    desk.args(arguments.split(' ')).current_dir(folder).env("XDG_STATE_HOME", folder);
+    running.extend([Process::listening(&mut desk, &folder.join("desk.log"), &address)?, node]);
+
+    let url = format!("http://{address}/");
+    let text = format!(
+        "\nOpen {url}\n\nThe desk pretends that it is {today}, so a cover's first months are \
+         already over and can be claimed.\nPress Ctrl-C to stop. The chain is then thrown away."
+    );
+    ready(Report { text, json: json!({ "synthetic": true, "url": url, "folder": folder }) })?;
+    loop {
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        for process in &running {
+            ensure!(process.status()?.is_none(), "one of the demo's programs has stopped");
+        }
+    }
+}

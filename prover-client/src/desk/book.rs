@@ -1,0 +1,206 @@
+//! The desk's policy files, and the limits on what they tie up.
+//!
+//! A file is on disk before its offer is sent, and counts against the limits until the chain shows
+//! that it cannot. So a kill at any moment loses no policy and frees no room.
+
+use super::refusal::refuse;
+use crate::agreement::Agreement;
+use crate::chain::State;
+use crate::retail::Catalogue;
+use crate::status::Status;
+use crate::watch::policy_files;
+use crate::Account;
+use anyhow::{ensure, Context, Result};
+use axum::http::StatusCode;
+use parasol_claim::Hash;
+use parasol_files::denomination::Denomination;
+use parasol_files::{document, either};
+use parasol_policy::{Balance, Ending, Millis, PolicyId, Stage};
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+/// The most offers that wait at once, in all and for one account. Each holds a deposit.
+const MAX_WAITING: usize = 200;
+const MAX_WAITING_EACH: usize = 2;
+/// The folder, within the desk's, for the files of policies that are over.
+const ENDED: &str = "ended";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Standing {
+    /// A request is sending its offer now.
+    Sending,
+    /// It is offered, or may yet be.
+    Waiting,
+    Open,
+}
+
+struct Entry {
+    path: PathBuf,
+    insuree: Account,
+    premium: Balance,
+    collateral: Balance,
+    lapses_at: Millis,
+    standing: Standing,
+}
+
+/// Which policies to look up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    /// An open policy's collateral only falls, so an old figure for it is a safe one.
+    Waiting,
+    All,
+}
+
+pub(super) struct Book {
+    folder: PathBuf,
+    currency: Denomination,
+    most: Balance,
+    most_unaccepted: Balance,
+    entries: BTreeMap<PolicyId, Entry>,
+    _lock: File,
+}
+
+impl Entry {
+    fn new(policy: &Agreement, path: PathBuf) -> Result<Self> {
+        either!(policy.lead(), it => Ok(Self {
+            path,
+            insuree: it.insuree,
+            premium: it.funded.currency.units(it.premiums().0)?,
+            collateral: it.funded.currency.units(it.payouts.most(it.periods.len()))?,
+            lapses_at: it.lapses_at,
+            standing: Standing::Waiting,
+        }))
+    }
+}
+
+fn sum(amounts: impl Iterator<Item = Balance>) -> Balance {
+    amounts.fold(0, Balance::saturating_add)
+}
+
+impl Book {
+    /// Takes over a folder, which no other desk may then use.
+    pub fn open(
+        folder: &Path,
+        file: &Catalogue,
+        genesis: Hash,
+        currency: Denomination,
+    ) -> Result<Self> {
+        document::make_folder(&folder.join(ENDED))?;
+        let lock = File::create(folder.join(".lock"))?;
+        lock.try_lock().with_context(|| format!("another desk is using {}", folder.display()))?;
+        document::remove_partial_files(folder)?;
+        let mut entries = BTreeMap::new();
+        for path in policy_files(folder)? {
+            let policy = Agreement::load(&path)?;
+            ensure!(
+                (policy.genesis(), policy.funded().currency) == (genesis, currency),
+                "{} is of another chain or currency; give each its own folder",
+                path.display()
+            );
+            entries.insert(policy.id(), Entry::new(&policy, path)?);
+        }
+        Ok(Self {
+            folder: folder.to_owned(),
+            currency,
+            most: currency.read(file.limits.total)?,
+            most_unaccepted: currency.read(file.limits.unaccepted)?,
+            entries,
+            _lock: lock,
+        })
+    }
+
+    /// Reads where policies stand, and puts away the files of those that are over.
+    pub fn refresh(&mut self, state: &State, scope: Scope) -> Result<()> {
+        let is_due = |entry: &Entry| match entry.standing {
+            Standing::Sending => false,
+            Standing::Waiting => true,
+            Standing::Open => scope == Scope::All,
+        };
+        let due: Vec<_> = self.entries.iter().filter(|it| is_due(it.1)).map(|it| *it.0).collect();
+        let now = state.time()?;
+        for id in due {
+            let Some(entry) = self.entries.get_mut(&id) else { continue };
+            let was_never_open =
+                |ending| matches!(ending, Some(Ending::Lapsed | Ending::Withdrawn));
+            match Status::read(state, &id)? {
+                Status::Live(policy) => {
+                    entry.collateral = policy.collateral();
+                    if policy.stage == Stage::Open {
+                        entry.standing = Standing::Open;
+                    }
+                    continue;
+                }
+                Status::Unknown if now <= entry.lapses_at => continue,
+                // The insurer has no use for the site of someone who did not buy.
+                Status::Ended(periods) if periods.iter().all(|it| was_never_open(it.ending)) => {
+                    gone(std::fs::remove_file(&entry.path))?
+                }
+                // The chain also forgets policies that ended long ago.
+                Status::Unknown | Status::Ended(_) => {
+                    let name = entry.path.file_name().unwrap_or_default();
+                    gone(std::fs::rename(&entry.path, self.folder.join(ENDED).join(name)))?
+                }
+            }
+            self.entries.remove(&id);
+        }
+        Ok(())
+    }
+
+    fn ensure_room(&self, new: &Entry, state: &State) -> Result<()> {
+        let full = |reason: &str| refuse(StatusCode::CONFLICT, reason);
+        let waiting = || self.entries.values().filter(|it| it.standing != Standing::Open);
+        let own = || waiting().filter(|it| it.insuree == new.insuree);
+        ensure!(
+            own().count() < MAX_WAITING_EACH,
+            full("this account already has offers waiting; accept one, or let them lapse")
+        );
+        let premiums = sum(own().chain([new]).map(|it| it.premium));
+        let purse = state.purse(self.currency.asset, &new.insuree)?;
+        if purse.is_frozen || purse.free < premiums {
+            let premiums = self.currency.show_units(premiums);
+            let reason = format!("the account needs {premiums} free, for its waiting offers too");
+            return Err(refuse(StatusCode::PAYMENT_REQUIRED, reason));
+        }
+        if sum(self.entries.values().chain([new]).map(|it| it.collateral)) > self.most {
+            return Err(full("the insurer has sold all the cover that it can for now"));
+        }
+        let unaccepted = sum(waiting().chain([new]).map(|it| it.collateral));
+        if unaccepted > self.most_unaccepted || waiting().count() >= MAX_WAITING {
+            return Err(full("too many offers are waiting to be accepted; try again later"));
+        }
+        Ok(())
+    }
+
+    /// Makes room for a checked policy and saves its file, before it is [sent](Self::sent).
+    pub fn reserve(&mut self, policy: &Agreement, state: &State) -> Result<()> {
+        self.refresh(state, Scope::Waiting)?;
+        let id = policy.id();
+        if let Some(entry) = self.entries.get_mut(&id) {
+            if entry.standing != Standing::Waiting {
+                return Err(refuse(StatusCode::SERVICE_UNAVAILABLE, "this offer is on its way"));
+            }
+            entry.standing = Standing::Sending;
+            return Ok(());
+        }
+        let entry = Entry::new(policy, self.folder.join(format!("{}.policy", hex::encode(id))))?;
+        self.ensure_room(&entry, state)?;
+        policy.save(&entry.path)?;
+        self.entries.insert(id, Entry { standing: Standing::Sending, ..entry });
+        Ok(())
+    }
+
+    /// Ends what [`Self::reserve`] began. Unless the chain refused the offer, it may yet appear.
+    pub fn sent(&mut self, id: &PolicyId, is_refused: bool) {
+        let Some(entry) = self.entries.get_mut(id) else { return };
+        entry.standing = Standing::Waiting;
+        if is_refused && std::fs::remove_file(&entry.path).is_ok() {
+            self.entries.remove(id);
+        }
+    }
+}
+
+/// Succeeds too if someone has taken the file away.
+fn gone(result: std::io::Result<()>) -> std::io::Result<()> {
+    result.or_else(|it| if it.kind() == std::io::ErrorKind::NotFound { Ok(()) } else { Err(it) })
+}

@@ -1,0 +1,145 @@
+//! An insurer's desk: a service that sells its products to households, and serves their page.
+//!
+//! It remembers no quote. An application is priced afresh, so it offers only what it has just
+//! priced. Nothing that it logs names a site, a day of cover or a visitor.
+
+mod book;
+mod offer;
+mod page;
+mod rate;
+mod refusal;
+mod routes;
+mod sales;
+
+pub use page::Page;
+pub use routes::{serve, Access};
+
+use crate::chain::{Chain, ProxyKind, State};
+use crate::data::Providers;
+use crate::keys::Key;
+use crate::retail::Catalogue;
+use anyhow::{bail, ensure, Context, Result};
+use book::Book;
+use parasol_claim::Hash;
+use parasol_files::denomination::Denomination;
+use parasol_files::{output, strings::Strings};
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// What a desk is opened with.
+pub struct Settings {
+    /// What it sells.
+    pub catalogue: Catalogue,
+    /// Where it keeps its policy files.
+    pub folder: PathBuf,
+    /// The insurer's proxy.
+    pub key: Key,
+    /// Makes a client of the node. Requests that overlap each use their own.
+    pub connect: Box<dyn Fn() -> Result<Chain> + Send + Sync>,
+    /// The desk's own tokens, and the providers' addresses if they are not the catalogue's.
+    pub providers: Providers,
+    /// The reference strings, which it also serves.
+    pub strings: Strings,
+    /// On a development chain, a past Unix time to choose the days of cover by.
+    pub pretend_now: Option<i64>,
+}
+
+/// A desk that is ready to sell.
+pub struct Desk {
+    settings: Settings,
+    genesis: Hash,
+    currency: Denomination,
+    strings: BTreeMap<Hash, File>,
+    book: Mutex<Book>,
+    idle_chains: Mutex<Vec<Chain>>,
+    /// Why it cannot sell, as last seen.
+    trouble: Mutex<Option<String>>,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Settings {
+    /// Fails unless the chain would let this desk offer these products.
+    fn check(&self, state: &State) -> Result<()> {
+        let (insurer, own) = (self.catalogue.insurer.0, self.key.account());
+        ensure!(state.insurer(&insurer)?.admitted, "{insurer} is no admitted insurer");
+        let proxies = state.proxies(&insurer)?;
+        match proxies.iter().find(|(who, _, delay)| (*who, *delay) == (own, 0)) {
+            Some((_, ProxyKind::Desk, _)) => {}
+            Some(_) => bail!("the desk's key may do anything; make it a proxy of the kind `desk`"),
+            None => bail!(
+                "the desk's key is no proxy of the insurer's, who must run `parasol proxy add {own}`"
+            ),
+        }
+        ensure!(
+            self.pretend_now.is_none() || state.is_development()?,
+            "--pretend-date sells weather that is known, and is only for a development chain"
+        );
+        self.catalogue.provider.0.iter().try_for_each(|it| state.provider(it.number).map(drop))
+    }
+
+    /// The active string, and any older ones that were given.
+    fn open_strings(&self, state: &State) -> Result<BTreeMap<Hash, File>> {
+        let (key, info) = state.active_key()?;
+        state.check_key(key, &info.string, &self.strings)?;
+        let older = self.strings.paths.iter().map(|path| parasol_files::strings::open(path));
+        let all = older.chain([self.strings.find(&info.string)]);
+        all.map(|string| string.map(|string| (string.id(), string.into_file()))).collect()
+    }
+}
+
+impl Desk {
+    /// Checks the settings against the chain, and takes over the folder.
+    pub fn open(mut settings: Settings) -> Result<Self> {
+        if settings.providers.urls.is_empty() {
+            let services = settings.catalogue.provider.0.iter();
+            settings.providers.urls =
+                services.map(|it| format!("{}={}", it.number, it.url)).collect();
+        }
+        let chain = (settings.connect)()?;
+        chain.ensure_secret(&settings.key)?;
+        let (state, genesis) = (chain.state()?, chain.genesis()?);
+        settings.check(&state)?;
+        let currency = state.currency(settings.catalogue.symbol())?;
+        settings.catalogue.check_amounts(currency).context("in the products file")?;
+        let mut book = Book::open(&settings.folder, &settings.catalogue, genesis, currency)?;
+        book.refresh(&state, book::Scope::All)?;
+        Ok(Self {
+            strings: settings.open_strings(&state)?,
+            book: Mutex::new(book),
+            idle_chains: Mutex::default(),
+            trouble: Mutex::default(),
+            settings,
+            genesis,
+            currency,
+        })
+    }
+
+    fn with_chain<T>(&self, work: impl FnOnce(&Chain) -> Result<T>) -> Result<T> {
+        let idle = locked(&self.idle_chains).pop();
+        let chain = idle.map_or_else(&self.settings.connect, Ok)?;
+        let result = chain.ensure_is(&self.genesis).and_then(|()| work(&chain));
+        locked(&self.idle_chains).push(chain);
+        result
+    }
+
+    /// Brings the book up to date, and notes whether the desk can sell.
+    fn look_around(&self, scope: book::Scope) {
+        let looked = self.with_chain(|chain| {
+            chain.ensure_fresh()?;
+            let state = chain.state()?;
+            self.settings.check(&state)?;
+            locked(&self.book).refresh(&state, scope)
+        });
+        let trouble = looked.err().map(|error| format!("{error:#}"));
+        if std::mem::replace(&mut *locked(&self.trouble), trouble.clone()) != trouble {
+            output::note(
+                trouble.map_or("The desk can sell again".into(), |it| format!("error: {it}")),
+            );
+        }
+    }
+}

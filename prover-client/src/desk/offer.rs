@@ -1,0 +1,116 @@
+//! From a household's application to an offer on chain.
+
+use super::refusal::{refuse, unsound};
+use super::{locked, sales, Desk};
+use crate::agreement::Agreement;
+use crate::chain::{Call, Chain, Failure, State};
+use crate::retail::{application, Wish};
+use crate::status::Status;
+use crate::{draft, to_hex};
+use anyhow::Result;
+use axum::http::StatusCode;
+use parasol_files::{either, output};
+use serde::Deserialize;
+use serde_json::{json, Value};
+use subxt_signer::sr25519::{self, PublicKey, Signature};
+
+/// How far a draft's time may be ahead of the desk's.
+const CLOCK_SLACK_SECONDS: i64 = 60;
+
+/// The body of `POST /v1/offer`.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Application {
+    wish: Wish,
+    /// The text of the policy file.
+    policy: String,
+    /// The insuree's, so that no one applies on the strength of another's money.
+    #[serde(with = "hex")]
+    signature: [u8; 64],
+}
+
+/// Every part of a policy file but those that are drawn at random or follow from the rest, which
+/// [`Agreement::check_with`] holds to the rest. A field that is added later is compared by default.
+fn readable(agreement: &Agreement) -> Result<Value> {
+    let mut seats = Vec::new();
+    for seat in agreement.seats() {
+        let mut seat = either!(seat, seat => serde_json::to_value(seat))?;
+        seat["id"].take();
+        for period in seat["periods"].as_array_mut().into_iter().flatten() {
+            ["commitment", "index", "requests"].iter().for_each(|part| drop(period[part].take()));
+        }
+        seats.push(seat);
+    }
+    Ok(json!([agreement.quorum(), seats]))
+}
+
+impl Desk {
+    /// Fails unless the policy is the one that the desk would draft for this wish.
+    fn check(&self, chain: &Chain, state: &State, wish: &Wish, policy: &Agreement) -> Result<()> {
+        let (insuree, lapses_at) = either!(policy.lead(), it => (it.insuree, it.lapses_at));
+        let (lapse, now) = ((lapses_at / 1000) as i64, sales::now(state)?);
+        let valid = i64::from(self.product(wish)?.offer_valid.0);
+        // With a quarter of its time left, there is time to offer it and to accept.
+        if !(now + valid / 4..=now + valid + CLOCK_SLACK_SECONDS).contains(&lapse) {
+            return Err(refuse(StatusCode::GONE, "this draft is out of date; draft it again"));
+        }
+        let (offering, priced) = self.price(state, wish, lapse - valid)?;
+        let parties = [self.settings.catalogue.insurer.0, insuree];
+        let strings = &self.settings.strings;
+        let terms = offering.terms(&priced, parties).map_err(unsound)?;
+        let own = draft::draft_at(&terms, chain, strings, offering.now);
+        let own =
+            own.map_err(|error| if error.is::<Failure>() { error } else { unsound(error) })?;
+        if readable(&own)? != readable(policy)? {
+            return Err(unsound(
+                "this policy is not the one that the desk prices for these panels",
+            ));
+        }
+        policy.check_with(strings, &|| ()).map_err(unsound)
+    }
+
+    fn send(&self, chain: &Chain, policy: &Agreement) -> Result<()> {
+        let offer = chain.best_state()?.encode(&Call::offer(policy)?)?;
+        let call = Call::proxy(&self.settings.catalogue.insurer.0, &offer);
+        let refusal = chain.submit(&self.settings.key, &call)?.refusals.pop();
+        refusal.map_or(Ok(()), |(_, refusal)| Err(refusal.into()))
+    }
+
+    fn offer_on(&self, chain: &Chain, wish: &Wish, policy: &Agreement) -> Result<&'static str> {
+        chain.ensure_fresh()?;
+        let (state, id) = (chain.state()?, policy.id());
+        // A household that lost the reply asks again.
+        match Status::read(&state, &id)? {
+            Status::Unknown => self.check(chain, &state, wish, policy)?,
+            Status::Ended(_) => return Err(refuse(StatusCode::GONE, "this policy has ended")),
+            live => return Ok(live.word()),
+        }
+        locked(&self.book).reserve(policy, &chain.state()?)?;
+        let sent = self.send(chain, policy);
+        let is_refused = sent.as_ref().is_err_and(|error| {
+            matches!(error.downcast_ref(), Some(Failure::Refused { .. }))
+                // An earlier run's transaction may have made the offer meanwhile.
+                && chain.state().and_then(|it| it.policy(&id)).is_ok_and(|it| it.is_none())
+        });
+        locked(&self.book).sent(&id, is_refused);
+        sent?;
+        output::note(format_args!("Offered {}", to_hex(id)));
+        Ok("offered")
+    }
+
+    /// The reply to `POST /v1/offer`, once the offer is finalised.
+    pub(super) fn offer(&self, body: &[u8]) -> Result<Value> {
+        let Application { wish, policy, signature } =
+            serde_json::from_slice(body).map_err(|error| refuse(StatusCode::BAD_REQUEST, error))?;
+        let policy = Agreement::from_json(policy.as_bytes()).map_err(unsound)?;
+        let (id, insuree) = (policy.id(), either!(policy.lead(), it => it.insuree));
+        if !sr25519::verify(&Signature(signature), application(&id), &PublicKey(insuree.0)) {
+            return Err(refuse(
+                StatusCode::FORBIDDEN,
+                "the insuree has not signed this application",
+            ));
+        }
+        let status = self.with_chain(|chain| self.offer_on(chain, &wish, &policy))?;
+        Ok(json!({ "policy": to_hex(id), "status": status }))
+    }
+}
