@@ -1,0 +1,58 @@
+//! Keys, and the encryption of all that the page stores.
+
+use crate::{reply, Reply};
+use parasol_cover::backup::{self, Backup};
+use parasol_cover::keys::{self, Key};
+use parasol_files::{document::Document, text};
+use wasm_bindgen::prelude::*;
+use zeroize::Zeroizing;
+
+/// The secret phrase of a new key.
+#[wasm_bindgen(js_name = newPhrase)]
+pub fn new_phrase() -> Reply<String> {
+    reply(|| Ok(keys::new_phrase()?.to_string()))
+}
+
+/// A key's address.
+#[wasm_bindgen]
+pub fn address(phrase: String) -> Reply<String> {
+    reply(|| Ok(Key::from_secret(&Zeroizing::new(phrase))?.account().to_string()))
+}
+
+/// Its sr25519 signature.
+#[wasm_bindgen]
+pub fn sign(phrase: String, message: &[u8]) -> Reply<Vec<u8>> {
+    reply(|| Ok(Key::from_secret(&Zeroizing::new(phrase))?.pair().sign(message).0.to_vec()))
+}
+
+/// A backup's file, however it was saved since.
+fn parse(file: &[u8]) -> anyhow::Result<Backup> {
+    Backup::from_json(text::decode(file)?.as_bytes())
+}
+
+/// A stretched passphrase.
+#[wasm_bindgen]
+pub struct Lock(backup::Lock);
+
+#[wasm_bindgen]
+impl Lock {
+    /// For a new passphrase.
+    pub fn create(passphrase: String) -> Reply<Self> {
+        reply(|| backup::Lock::new(&Zeroizing::new(passphrase)).map(Self))
+    }
+
+    /// For a backup.
+    pub fn of(file: &[u8], passphrase: String) -> Reply<Self> {
+        reply(|| backup::Lock::of(&parse(file)?, &Zeroizing::new(passphrase)).map(Self))
+    }
+
+    /// The backup of these contents.
+    pub fn seal(&self, contents: String) -> Reply<Vec<u8>> {
+        reply(|| Ok(self.0.seal(Zeroizing::new(contents).as_bytes())?.to_json()?.to_vec()))
+    }
+
+    /// The contents of a backup.
+    pub fn open(&self, file: &[u8]) -> Reply<String> {
+        reply(|| Ok(std::str::from_utf8(&self.0.open(&parse(file)?)?)?.to_owned()))
+    }
+}
