@@ -1,0 +1,48 @@
+/** Reminders as an iCalendar file (RFC 5545). Calendars are often shared, so it names no site. */
+
+import { lastDay, months } from "./dates";
+import type { Policy } from "./engine/types";
+
+const DAY = 86_400_000;
+/** A provider may wait two days for late data. */
+const SETTLED = 3 * DAY;
+const WARNING = 7 * DAY;
+
+const stamp = (time: number): string => new Date(time).toISOString().replace(/[-:]|\.\d+/g, "");
+const escaped = (text: string): string => text.replace(/[\\;,]/g, "\\$&").replace(/\r?\n/g, "\\n");
+/** A line has at most 75 bytes. These are all ASCII. */
+const folded = (line: string): string => line.replace(/.{74}(?=.)/g, "$&\r\n ");
+
+export function calendar(policy: Policy, page: string, now: number): string {
+  const event = (id: string, day: number, summary: string, deadline: number): string[] => [
+    "BEGIN:VEVENT",
+    `UID:${id}@parasol`,
+    `DTSTAMP:${stamp(now)}`,
+    `DTSTART;VALUE=DATE:${stamp(day).slice(0, 8)}`,
+    `SUMMARY:${escaped(summary)}`,
+    `DESCRIPTION:${escaped(`If it was dull, claim by ${lastDay(deadline)} at ${page}`)}`,
+    "TRANSP:TRANSPARENT",
+    "BEGIN:VALARM",
+    "ACTION:DISPLAY",
+    `DESCRIPTION:${escaped(summary)}`,
+    "TRIGGER:PT9H",
+    "END:VALARM",
+    "END:VEVENT",
+  ];
+  const events = policy.periods.flatMap(({ days, ends, deadline }, at) => {
+    // Not the policy's id, which would lead the calendar's host to the account.
+    const id = `${policy.lapsesAt}-${at}`;
+    return [
+      ...event(`${id}-over`, ends + SETTLED, `Solar cover: check ${months(days)}`, deadline),
+      ...event(`${id}-due`, deadline - WARNING, `Solar cover: last week to claim ${months(days)}`, deadline),
+    ];
+  });
+  const lines = [
+    "BEGIN:VCALENDAR",
+    "VERSION:2.0",
+    "PRODID:-//Parasol//Cover//EN",
+    ...events,
+    "END:VCALENDAR",
+  ];
+  return lines.map((line) => `${folded(line)}\r\n`).join("");
+}

@@ -1,0 +1,85 @@
+/** From a quote to a cover in force, trusting the desk with nothing. */
+
+import { calls } from "../chain/calls";
+import { send } from "../chain/send";
+import { accountAt } from "../chain/signers";
+import { desk } from "../desk";
+import { engine } from "../engine";
+import type { Policy, Priced, Product, Wish } from "../engine/types";
+import { Problem } from "../problem";
+import { askProvider } from "../providers";
+import type { Session, Tell } from "../session";
+import type { Kept } from "../vault";
+
+/** How long the page's node may lag behind the desk's, in seconds. */
+const CATCH_UP = 20;
+
+export interface Quote {
+  product: Product;
+  wish: Wish;
+  priced: Priced;
+}
+
+/** Works the price out again from the providers' own histories, drafts that, and returns its id. */
+export async function draft(session: Session, quote: Quote, insuree: string, tell: Tell): Promise<string> {
+  const { catalogue, node, vault } = session;
+  const { product, wish, priced } = quote;
+  tell("Reading the chain");
+  const state = await node.state();
+  const { insurer, currency, pretend_now } = catalogue;
+  if (pretend_now !== null && !(await state.isDevelopment())) {
+    throw new Problem(
+      "The insurer proposes cover for days that are over.",
+      "You have paid nothing. Do not buy here.",
+    );
+  }
+  const offering = { product, currency, pretend_now, now: Math.floor((await state.time()) / 1000) };
+
+  tell("Fetching the past years' sunlight from the provider");
+  const histories = [];
+  for (const { provider, body } of await engine.historyRequests(offering, wish)) {
+    const { generation } = await state.provider(provider);
+    histories.push(await askProvider(session, state, { provider, generation }, "history", body));
+  }
+
+  tell("Checking the price, and writing your policy");
+  const [key, grid, genesis] = [await state.activeKey(), await state.grid(), node.genesis.slice(2)];
+  const order = { offering, wish, histories, quoted: priced, insurer, insuree, genesis, key, grid };
+  const file = await engine.draft(order, await state.keyBytes(key));
+  if (file === undefined) {
+    throw new Problem(
+      "The insurer's quote is not what the provider's record of sunlight gives.",
+      "You have signed nothing. The quote may be out of date, so get a new one. If that fails too, do not buy here.",
+    );
+  }
+  const { id } = await engine.describe(file);
+  await vault.update(({ policies }) =>
+    policies.push({ id, file, wish, answers: {}, shares: {}, isBackedUp: false }),
+  );
+  return id;
+}
+
+/** Has the desk offer the policy, and accepts it. Its id covers every term, so no other can be accepted. */
+export async function pay(session: Session, kept: Kept, policy: Policy, tell: Tell): Promise<void> {
+  const stage = async () => (await (await session.node.state()).standing(policy.id)).stage;
+  const account = await accountAt(session.vault, policy.insuree);
+  tell("Checking your policy once more");
+  await engine.check(kept.file, await (await session.node.state()).keyBytes(policy.key));
+  if ((await stage()) === "unknown") {
+    tell("Signing your application");
+    const signature = await account.signText(policy.application);
+    tell("The insurer is setting aside all that it could owe you");
+    await desk.apply(kept.wish, kept.file, signature);
+  }
+  for (let waited = 0; (await stage()) === "unknown"; waited++) {
+    if (waited === CATCH_UP) {
+      throw new Problem(
+        "The insurer has not offered the terms that you see here.",
+        "You have paid nothing, and this page accepts no other terms. Try again, or buy elsewhere.",
+      );
+    }
+    await new Promise((resolve) => setTimeout(resolve, 1000));
+  }
+  if ((await stage()) === "offered")
+    await send(session, account, calls.accept(policy.id), "your payment", tell);
+}

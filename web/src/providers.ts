@@ -1,0 +1,62 @@
+/** Asking a provider. A question holds the site, so its service must first prove the chain's key. */
+
+import type { Source, State } from "./chain/state";
+import { engine } from "./engine";
+import { ask, reason, type Reply } from "./http";
+import { Problem } from "./problem";
+import type { Session } from "./session";
+
+const LATER = "Nothing is lost. Try again later.";
+
+function failure(name: string, reply: Reply): Problem {
+  const who = `The provider “${name}”`;
+  switch (reply.status) {
+    case 0:
+      return new Problem(`${who} is not answering.`, LATER);
+    case 409:
+      return new Problem(
+        `${who} does not have all of this period's sunlight yet.`,
+        "That can take days. Come back before the last day to claim.",
+      );
+    case 401:
+    case 429:
+      return new Problem(
+        `${who} refused: ${reason(reply)}.`,
+        "Try again later, or ask it for an access token of your own and enter that under Account.",
+      );
+    default:
+      return new Problem(`${who} refused: ${reason(reply)}.`, LATER);
+  }
+}
+
+export async function askProvider(
+  { catalogue, vault }: Session,
+  state: State,
+  source: Source,
+  route: "history" | "answer",
+  question: string,
+): Promise<string> {
+  const { name } = await state.provider(source.provider);
+  const service = catalogue.providers.find((it) => it.number === source.provider);
+  if (service === undefined) {
+    throw new Problem(
+      `This insurer's page cannot reach the provider “${name}”.`,
+      "Use the page that sold the cover, or open your backup with the parasol command.",
+    );
+  }
+  const url = service.url.replace(/\/+$/, "");
+  const challenge = await engine.challenge(url);
+  const identity = await ask(`${url}/v1/identity`, 20, challenge);
+  if (identity.status !== 200) throw failure(name, identity);
+  const key = await engine.holder(challenge, identity.text);
+  if (key === undefined || !(await state.isServedBy(source, key))) {
+    throw new Problem(
+      `The service at ${url} cannot show that it is the provider “${name}”.`,
+      "It was told nothing about your panels. Tell the insurer.",
+    );
+  }
+  const token = vault.contents.tokens[source.provider] ?? service.household_token;
+  const reply = await ask(`${url}/v1/${route}`, 120, question, token);
+  if (reply.status !== 200) throw failure(name, reply);
+  return reply.text;
+}

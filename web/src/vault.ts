@@ -1,0 +1,144 @@
+/** All that the page stores: one encrypted file in the browser, which is also the backup. */
+
+import { get, set } from "idb-keyval";
+import { engine } from "./engine";
+import type { Wish } from "./engine/types";
+import { advising, Problem } from "./problem";
+
+const STORED = "parasol-backup";
+const MAX_BACKUP_MIB = 128;
+
+export interface Kept {
+  id: string;
+  /** The text of the policy file. */
+  file: string;
+  /** Each answer's text, under "PERIOD/SEAT". */
+  answers: Record<string, string>;
+  /** Each judged period's sunlight as a share of the usual. */
+  shares: Record<number, number>;
+  wish: Wish;
+  isBackedUp: boolean;
+}
+
+/** A signed transaction whose outcome is not known yet. */
+export interface Pending {
+  extrinsic: string;
+  account: string;
+  nonce: number;
+  /** It can only be in a block after this one, and before `until`. */
+  after: number;
+  until: number;
+  /** What it is, as "your claim". */
+  what: string;
+}
+
+export interface Contents {
+  keys: string[];
+  wallets: { address: string; source: string }[];
+  policies: Kept[];
+  pending: Pending[];
+  /** The household's own access tokens, by provider. */
+  tokens: Record<number, string>;
+}
+
+const empty = (): Contents => ({ keys: [], wallets: [], policies: [], pending: [], tokens: {} });
+const parse = (text: string): Contents => ({ ...empty(), ...(JSON.parse(text) as Partial<Contents>) });
+const noRoom = advising("Let this site store data, leave private browsing, or free some space.");
+
+/** Tabs share the store, so each change is made alone, to what is there now. */
+const alone = <T>(work: () => Promise<T>): Promise<T> => navigator.locks.request(STORED, work);
+
+/** The encrypted file, if this browser has one. */
+export const stored = (): Promise<Uint8Array<ArrayBuffer> | undefined> =>
+  get<Uint8Array<ArrayBuffer>>(STORED).catch(noRoom);
+
+async function store(contents: Contents): Promise<void> {
+  await set(STORED, await engine.seal(JSON.stringify(contents))).catch(noRoom);
+}
+
+function merge(into: Contents, from: Contents): void {
+  into.keys = [...new Set([...into.keys, ...from.keys])];
+  into.wallets.push(...from.wallets.filter((it) => !into.wallets.some((own) => own.address === it.address)));
+  into.tokens = { ...from.tokens, ...into.tokens };
+  for (const kept of from.policies) {
+    const own = into.policies.find((it) => it.id === kept.id);
+    if (own === undefined) into.policies.push({ ...kept, isBackedUp: true });
+    else own.answers = { ...kept.answers, ...own.answers };
+  }
+}
+
+async function readBackup(file: File, passphrase: string): Promise<Contents> {
+  const advice = "Nothing was changed. Check the passphrase, and that this is the file that the page saved.";
+  if (file.size > MAX_BACKUP_MIB << 20)
+    throw new Problem(`A backup has at most ${MAX_BACKUP_MIB} MiB.`, advice);
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  return parse(await engine.read(bytes, passphrase).catch(advising(advice)));
+}
+
+export class Vault {
+  /** Called after each change. */
+  onChange?: () => void;
+
+  private constructor(public contents: Contents) {}
+
+  /** Makes this browser's store. It never replaces one, unless told that its file has been saved. */
+  static create(passphrase: string, isOldOneSaved = false): Promise<Vault> {
+    return alone(async () => {
+      if (!isOldOneSaved && (await stored()) !== undefined) {
+        throw new Problem(
+          "Another tab has just chosen a passphrase.",
+          "Reload this page, and enter that one.",
+        );
+      }
+      await engine.choose(passphrase).catch(advising("Four unrelated words make a good one."));
+      await store(empty());
+      // Asks the browser not to clear it when space is short. The backup is for when it does.
+      void navigator.storage.persist().catch(() => false);
+      return new Vault(empty());
+    });
+  }
+
+  static async unlock(passphrase: string): Promise<Vault> {
+    const text = await engine
+      .unlock((await stored()) ?? new Uint8Array(), passphrase)
+      .catch((error: unknown) => {
+        const isWrong = error instanceof Error && error.message.includes("passphrase is wrong");
+        throw isWrong
+          ? new Problem("That is not the passphrase.", "Check capitals and spaces, and try again.")
+          : error;
+      });
+    return new Vault(parse(text));
+  }
+
+  /** Adds a backup to `vault`, or with none makes one under the backup's passphrase. */
+  static async restore(file: File, passphrase: string, vault?: Vault): Promise<Vault> {
+    const contents = await readBackup(file, passphrase);
+    vault ??= await Vault.create(passphrase);
+    await vault.update((own) => merge(own, contents));
+    return vault;
+  }
+
+  /** Returns once the change is stored. */
+  async update(change: (contents: Contents) => void): Promise<void> {
+    await alone(async () => {
+      const file = await stored();
+      // The browser may have cleared its store while the page was open.
+      const text = file === undefined ? JSON.stringify(this.contents) : await engine.open(file);
+      const contents = parse(text);
+      change(contents);
+      if (file === undefined || JSON.stringify(contents) !== text) await store(contents);
+      this.contents = contents;
+    });
+    this.onChange?.();
+  }
+
+  updatePolicy(id: string, change: (kept: Kept) => void): Promise<void> {
+    return this.update(({ policies }) => policies.filter((kept) => kept.id === id).forEach(change));
+  }
+
+  /** Its file as it now stands. */
+  async backup(): Promise<Uint8Array<ArrayBuffer>> {
+    await this.update(() => undefined);
+    return new Uint8Array(await engine.seal(JSON.stringify({ ...this.contents, pending: [] })));
+  }
+}
