@@ -1,0 +1,128 @@
+/** The frame around every screen, and which one is shown. */
+
+import type { ComponentChildren } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import { Node } from "../chain/node";
+import { resume } from "../chain/send";
+import { type Catalogue, desk } from "../desk";
+import type { Quote } from "../flows/buy";
+import { Problem } from "../problem";
+import type { Session } from "../session";
+import type { Vault } from "../vault";
+import { Account } from "./Account";
+import { Checkout } from "./Checkout";
+import { Cover } from "./Cover";
+import { Covers } from "./Covers";
+import { go, useLoaded, useRoute, useTask } from "./hooks";
+import mark from "./mark.svg";
+import { Panels, useEntries } from "./Panels";
+import { Report, Title, Trouble } from "./parts";
+import { Price } from "./Price";
+import { Restore } from "./Restore";
+import { Unlock } from "./Unlock";
+
+const TABS = [
+  { name: "Get a price", to: "", has: /^(|price|buy)$/ },
+  { name: "Your covers", to: "covers", has: /^covers/ },
+  { name: "Account", to: "account", has: /^(account|restore)$/ },
+];
+
+function Frame({ catalogue, children }: { catalogue?: Catalogue; children: ComponentChildren }) {
+  const route = useRoute();
+  return (
+    <>
+      <header>
+        {typeof catalogue?.pretend_now === "number" && (
+          <p class="practice">
+            Practice only. The money is not real, and the covers are for days that are over.
+          </p>
+        )}
+        <div class="bar">
+          <span class="brand">
+            <img src={mark} alt="" width="32" height="32" />
+            {catalogue?.name}
+          </span>
+          <nav aria-label="Main">
+            {TABS.map(({ name, to, has }) => (
+              <a key={to} href={`#/${to}`} aria-current={has.test(route) ? "page" : undefined}>
+                {name}
+              </a>
+            ))}
+          </nav>
+        </div>
+      </header>
+      <main class="stack">{children}</main>
+      <footer>
+        Only the insurer and the providers of sunlight data learn where your panels are. Accounts and amounts
+        are public. This runs on Parasol, which has not been audited.
+      </footer>
+    </>
+  );
+}
+
+function Shop({ catalogue }: { catalogue: Catalogue }) {
+  const [route, entries, earlier] = [useRoute(), useEntries(catalogue), useTask()];
+  const node = useMemo(() => new Node(catalogue.node, catalogue.genesis), [catalogue]);
+  const [quote, setQuote] = useState<Quote>();
+  const [session, setSession] = useState<Session>();
+  const [, setChanges] = useState(0);
+
+  const open = (vault: Vault) => {
+    if (vault === session?.vault) return;
+    const opened = { catalogue, node, vault };
+    vault.onChange = () => setChanges((count) => count + 1);
+    setSession(opened);
+    if (vault.contents.pending.length > 0)
+      earlier.run(async (tell) => (await resume(opened, tell)).join(" "));
+  };
+  const show = (quoted: Quote) => {
+    setQuote(quoted);
+    go("price");
+  };
+
+  const screen = () => {
+    const [place, id] = route.split("/");
+    if (place === "price" && quote) return <Price catalogue={catalogue} quote={quote} />;
+    if (place === "restore") return <Restore vault={session?.vault} onOpen={open} />;
+    if (place !== "covers" && place !== "account" && (place !== "buy" || !quote)) {
+      return <Panels catalogue={catalogue} entries={entries} onQuote={show} />;
+    }
+    if (!session) return <Unlock key={place} isBuying={place === "buy"} onOpen={open} />;
+    if (place === "buy" && quote)
+      return <Checkout session={session} quote={quote} onDrafted={() => setQuote(undefined)} />;
+    if (place === "account") return <Account session={session} />;
+    const kept = session.vault.contents.policies.find((it) => it.id === id);
+    return kept ? (
+      <Cover key={id} session={session} kept={kept} onQuote={show} />
+    ) : (
+      <Covers session={session} />
+    );
+  };
+  return (
+    <>
+      <Report task={earlier} />
+      {screen()}
+    </>
+  );
+}
+
+async function start(): Promise<Catalogue> {
+  if (!isSecureContext)
+    throw new Problem("This page was not opened over HTTPS.", "Enter nothing here. Tell the insurer.");
+  return desk.catalogue();
+}
+
+export function App() {
+  const { value: catalogue, problem } = useLoaded(start, []);
+  return (
+    <Frame catalogue={catalogue}>
+      {catalogue && <Shop catalogue={catalogue} />}
+      {problem && (
+        <>
+          <Title>This page cannot start</Title>
+          <Trouble problem={problem} />
+        </>
+      )}
+    </Frame>
+  );
+}

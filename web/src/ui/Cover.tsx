@@ -1,0 +1,92 @@
+/** One cover, from its draft to its end. */
+
+import { desk } from "../desk";
+import type { Quote } from "../flows/buy";
+import { money } from "../money";
+import { Problem } from "../problem";
+import type { Session } from "../session";
+import type { Kept } from "../vault";
+import { useLoaded, useTask } from "./hooks";
+import { Awaiting, Button, Figure, Report, Title } from "./parts";
+import { Periods } from "./Periods";
+import { Purchase } from "./Purchase";
+import { Reminders } from "./Reminders";
+import { viewOf } from "./standing";
+import { Terms } from "./Terms";
+
+export function Cover({
+  session,
+  kept,
+  onQuote,
+}: {
+  session: Session;
+  kept: Kept;
+  onQuote: (quote: Quote) => void;
+}) {
+  const { node, catalogue, vault } = session;
+  const loaded = useLoaded(
+    async () => viewOf(await node.state(), node.genesis, kept),
+    [vault.contents.pending.length],
+    6,
+  );
+  const [view, pricing] = [loaded.value, useTask()];
+  const priceAgain = () =>
+    pricing.run(async () => {
+      const product = catalogue.products.find((it) => it.name === kept.wish.product);
+      if (product === undefined)
+        throw new Problem("The insurer no longer sells this cover.", "Choose another under Get a price.");
+      onQuote({ product, wish: kept.wish, priced: await desk.quote(kept.wish) });
+    });
+  const again = (
+    <>
+      <div class="actions">
+        <Button isQuiet task={pricing} onClick={priceAgain}>
+          Get a new price for these panels
+        </Button>
+      </div>
+      <Report task={pricing} />
+    </>
+  );
+  const titles = {
+    unpaid: "Review and pay",
+    "in force": "You are covered",
+    ended: "This cover has ended",
+    "not bought": "This cover was not bought",
+    "other chain": "This cover is on another chain",
+  };
+  return (
+    <>
+      <Title>{view ? titles[view.phase] : "Your cover"}</Title>
+      <Awaiting loaded={loaded} />
+      {view && (
+        <div class="columns">
+          <div class="stack">
+            {view.phase === "unpaid" && (
+              <Purchase session={session} kept={kept} policy={view.policy} onPaid={loaded.reload} />
+            )}
+            {view.phase === "not bought" && (
+              <p class="card">
+                It was not paid for in time. Any money that you sent is still in your account.
+              </p>
+            )}
+            {view.phase === "other chain" && <p class="card">Use the page of the insurer that sold it.</p>}
+            {(view.phase === "in force" || view.phase === "ended") && (
+              <>
+                <dl class="card figures">
+                  <Figure name="Paid to you so far">{money(view.paid, view.policy.currency)}</Figure>
+                  <Figure name="It cost">{money(view.policy.premium, view.policy.currency)}</Figure>
+                </dl>
+                <Periods session={session} kept={kept} view={view} onChange={loaded.reload} />
+              </>
+            )}
+            {view.phase !== "in force" && again}
+          </div>
+          <div class={view.phase === "unpaid" ? "stack first" : "stack"}>
+            {view.phase === "in force" && <Reminders kept={kept} policy={view.policy} />}
+            {view.phase !== "other chain" && <Terms session={session} kept={kept} policy={view.policy} />}
+          </div>
+        </div>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,45 @@
+import { months } from "../dates";
+import { money } from "../money";
+import type { Session } from "../session";
+import { useLoaded } from "./hooks";
+import { Awaiting, Title } from "./parts";
+import { PHASES, viewOf } from "./standing";
+
+/** Every cover on this device, the newest first. */
+export function Covers({ session: { node, vault } }: { session: Session }) {
+  const { policies } = vault.contents;
+  const load = async () => {
+    const state = await node.state();
+    return Promise.all(
+      policies.toReversed().map(async (kept) => ({ kept, ...(await viewOf(state, node.genesis, kept)) })),
+    );
+  };
+  const covers = useLoaded(load, [policies.length], 10);
+  return (
+    <>
+      <Title>Your covers</Title>
+      <Awaiting loaded={covers} />
+      {policies.length === 0 && <p>You have none on this device.</p>}
+      {covers.value?.map(({ kept, policy, phase, paid }) => (
+        <a key={kept.id} class="card listed" href={`#/covers/${kept.id}`}>
+          <span>
+            <strong>{kept.wish.product}</strong>
+            <span class="hint">
+              {months(policy.periods[0]?.days ?? "", policy.periods.at(-1)?.days)} · {kept.wish.peak_kw} kW ·{" "}
+              {money(paid, policy.currency)} paid to you
+            </span>
+          </span>
+          <span class={`tag ${PHASES[phase].tone}`}>{PHASES[phase].word}</span>
+        </a>
+      ))}
+      <div class="actions">
+        <a class="button quiet" href="#/">
+          Get a price
+        </a>
+        <a class="button quiet" href="#/restore">
+          Restore a backup
+        </a>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,70 @@
+/** A quote, in plain words and money. */
+
+import { months, periodWord } from "../dates";
+import type { Catalogue } from "../desk";
+import type { Quote } from "../flows/buy";
+import { money } from "../money";
+import { Chart } from "./Chart";
+import { Figure, Title } from "./parts";
+import { Tiers } from "./Tiers";
+
+export function Price({ catalogue: { currency }, quote }: { catalogue: Catalogue; quote: Quote }) {
+  const { product, wish, priced } = quote;
+  const [first = "", last] = [priced.periods[0]?.days, priced.periods.at(-1)?.days];
+  const period = periodWord(first);
+  const paying = priced.years.filter(({ payout }) => Number(payout) > 0).length;
+  const point =
+    priced.distance_km < 0.5
+      ? "at your panels"
+      : `at the nearest point on record, ${priced.distance_km} km from your panels`;
+  return (
+    <>
+      <Title>Your price</Title>
+      <section class="card stack" aria-labelledby="product">
+        <h2 id="product">{product.name}</h2>
+        <dl class="figures">
+          <Figure name="You pay, once" note={`For ${months(first, last)}`}>
+            {money(priced.premium, currency)}
+          </Figure>
+          <Figure
+            name="It can pay up to"
+            note={`For ${wish.peak_kw} kW, at ${wish.kwh_value} ${currency.symbol} a kWh`}
+          >
+            {money(priced.payouts.limit, currency)}
+          </Figure>
+        </dl>
+        <div class="actions">
+          <a class="button" href="#/buy">
+            Continue
+          </a>
+          <a class="button quiet" href="#/">
+            Change details
+          </a>
+        </div>
+      </section>
+      <div class="columns">
+        <section class="card stack" aria-labelledby="past">
+          <h2 id="past">What it would have paid</h2>
+          <p>
+            It would have paid in <strong>{`${paying} of the last ${priced.years.length} years`}</strong>, and{" "}
+            {money(priced.burn_cost, currency)} on average. The price is higher than that, so this is
+            protection from a bad year and not a way to earn.
+          </p>
+          <Chart priced={priced} currency={currency} />
+        </section>
+        <section class="card stack" aria-labelledby="pays">
+          <h2 id="pays">How it pays</h2>
+          <Tiers payouts={priced.payouts} currency={currency} period={period} />
+          <p class="hint">
+            Your panels make about {priced.usual_kwh} kWh in an average {period}. Each amount is the worth of
+            the part that is missing. Usual means the average for that time of year.
+          </p>
+          <p class="hint">
+            Sunlight is measured {point}. Faults, shade and snow on your panels are not covered. You must
+            claim each dull {period}, which takes one button.
+          </p>
+        </section>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,122 @@
+/** The three steps from a draft to a cover in force. Each can be left and taken up again. */
+
+import type { ComponentChildren } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { moment } from "../dates";
+import type { Policy } from "../engine/types";
+import { pay } from "../flows/buy";
+import { givePracticeMoney, lacking } from "../flows/funds";
+import { money, toUnits } from "../money";
+import type { Session } from "../session";
+import type { Kept } from "../vault";
+import { SaveBackup } from "./Backup";
+import { useLoaded, useTask } from "./hooks";
+import { Address, Awaiting, Button, Report } from "./parts";
+
+function Step({
+  name,
+  number,
+  current,
+  children,
+}: {
+  name: string;
+  number: number;
+  current: number;
+  children: ComponentChildren;
+}) {
+  const [heading, before] = [useRef<HTMLHeadingElement>(null), useRef(current)];
+  useEffect(() => {
+    // The button that had the focus has gone with its step.
+    if (number === current && before.current !== current) heading.current?.focus();
+    before.current = current;
+  }, [current]);
+  return (
+    <li
+      class={number < current ? "done" : number === current ? "current" : ""}
+      aria-current={number === current ? "step" : undefined}
+    >
+      <h2 ref={heading} tabIndex={-1}>
+        {name}
+        {number < current && <span class="unseen"> (done)</span>}
+      </h2>
+      {number === current && <div class="stack">{children}</div>}
+    </li>
+  );
+}
+
+export function Purchase(props: {
+  session: Session;
+  kept: Kept;
+  policy: Policy;
+  onPaid: () => Promise<void>;
+}) {
+  const { session, kept, policy, onPaid } = props;
+  const { currency, insuree } = policy;
+  const [[isSaved, setSaved], funding, paying] = [useState(false), useTask(), useTask()];
+  const loadFunds = async () => {
+    const state = await session.node.state();
+    const lacks = await lacking(state, currency, insuree, toUnits(policy.premium, currency));
+    return { lacks, isPractice: await state.isDevelopment() };
+  };
+  const funds = useLoaded(loadFunds, [], 4);
+  const lacks = funds.value?.lacks;
+  const current = !kept.isBackedUp ? 1 : lacks?.length === 0 || paying.busy ? 3 : 2;
+
+  const confirm = () =>
+    funding.run(() => session.vault.updatePolicy(kept.id, (it) => (it.isBackedUp = true)));
+  const practise = () =>
+    funding.run((tell) => givePracticeMoney(session, insuree, lacks ?? [], tell).then(funds.reload));
+  return (
+    <div class="card stack">
+      <ol class="steps">
+        <Step name="Save your backup" number={1} current={current}>
+          <p>
+            It holds this policy and any key made here, locked with your passphrase. If this browser loses its
+            data, <strong>you can claim only with the backup</strong>. Keep a copy somewhere else.
+          </p>
+          <div class="actions">
+            <SaveBackup vault={session.vault} isQuiet={isSaved} onSaved={() => setSaved(true)} />
+            {isSaved && <Button onClick={confirm}>I have kept it safe</Button>}
+          </div>
+        </Step>
+        <Step name="Add money to your account" number={2} current={current}>
+          <Awaiting loaded={funds} />
+          {lacks && (
+            <>
+              <p>
+                Your account needs{" "}
+                <strong>{lacks.map((it) => money(it.units, it.currency)).join(" and ")}</strong> more, for the
+                price and a little for fees. Have your bank or exchange send it to this address on the Parasol
+                chain. This page moves on when it arrives.
+              </p>
+              <Address address={insuree} />
+            </>
+          )}
+          {funds.value?.isPractice && (
+            <Button task={funding} onClick={practise}>
+              Add practice money
+            </Button>
+          )}
+        </Step>
+        <Step name="Pay" number={3} current={current}>
+          <p>
+            This device has worked out the policy by itself, and signs for exactly these terms. Once paid, it
+            cannot be cancelled here.
+          </p>
+          <Button
+            task={paying}
+            onClick={() => paying.run((tell) => pay(session, kept, policy, tell).then(onPaid))}
+          >
+            Pay {money(policy.premium, currency)}
+          </Button>
+        </Step>
+      </ol>
+      <Report task={funding} />
+      <Report task={paying} />
+      <p class="hint">
+        This draft runs out on {moment(policy.lapsesAt)}. If your money takes longer, it stays in your
+        account, and you can get a new price.
+      </p>
+    </div>
+  );
+}

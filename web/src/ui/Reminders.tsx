@@ -1,0 +1,45 @@
+import { calendar } from "../calendar";
+import { download } from "../download";
+import type { Policy } from "../engine/types";
+import type { Kept } from "../vault";
+import { Button } from "./parts";
+
+/** Two ways not to miss a deadline: a calendar, and someone who claims for you. */
+export function Reminders({ kept, policy }: { kept: Kept; policy: Policy }) {
+  const page = `${location.origin}${location.pathname}#/covers`;
+  return (
+    <section class="card stack" aria-labelledby="reminders">
+      <h2 id="reminders">Do not miss a claim</h2>
+      <p>Money that you do not claim in time is lost.</p>
+      <Button
+        isQuiet
+        onClick={() => download("solar-cover.ics", calendar(policy, page, Date.now()), "text/calendar")}
+      >
+        Add the dates to my calendar
+      </Button>
+      <p class="hint">The calendar file has the dates, but no place, account or amount.</p>
+      <details>
+        <summary>Let someone claim for you</summary>
+        <div class="stack">
+          <p>
+            A watcher is anyone you choose, such as a relative or your installer, who runs{" "}
+            <code>parasol watch</code> on your policy file. You can still claim yourself.
+          </p>
+          <ul class="hint">
+            <li>
+              <strong>They learn</strong> where the sunlight is measured, which is at or near your home, and
+              your dates, amounts and account. You cannot take that back.
+            </li>
+            <li>
+              <strong>They cannot</strong> take your money or change the cover. The file has no key, and a
+              claim always pays you.
+            </li>
+          </ul>
+          <Button isQuiet onClick={() => download(`${policy.id.slice(2, 14)}.policy`, kept.file)}>
+            Save the file for a watcher
+          </Button>
+        </div>
+      </details>
+    </section>
+  );
+}

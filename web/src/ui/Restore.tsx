@@ -1,0 +1,43 @@
+import { useId, useState } from "preact/hooks";
+import { Problem } from "../problem";
+import { stored, Vault } from "../vault";
+import { go, useLoaded, useTask } from "./hooks";
+import { Button, Field, Form, Report, Title } from "./parts";
+import { Unlock } from "./Unlock";
+
+/** Adds a backup to what this browser has, which must be unlocked first so that none of it is lost. */
+export function Restore({ vault, onOpen }: { vault?: Vault; onOpen: (vault: Vault) => void }) {
+  const [[file, setFile], [passphrase, setPassphrase]] = [useState<File>(), useState("")];
+  const [task, id, existing] = [useTask(), useId(), useLoaded(stored, [])];
+  if (vault === undefined && existing.value !== undefined) return <Unlock isBuying={false} onOpen={onOpen} />;
+  const submit = () =>
+    task.run(async (tell) => {
+      if (file === undefined) throw new Problem("No file is chosen.", "Its name ends in .backup.");
+      tell("Opening the backup");
+      onOpen(await Vault.restore(file, passphrase, vault));
+      go("covers");
+    });
+  return (
+    <div class="narrow stack">
+      <Title>Restore a backup</Title>
+      <div class="card">
+        <Form onSubmit={submit}>
+          <p>The file is opened on this device and sent nowhere. Any covers that are here already stay.</p>
+          <div class="field">
+            <label for={id}>Backup file</label>
+            <input id={id} type="file" onChange={({ currentTarget }) => setFile(currentTarget.files?.[0])} />
+          </div>
+          <Field
+            label="Its passphrase"
+            isSecret
+            autoComplete="current-password"
+            value={passphrase}
+            onText={setPassphrase}
+          />
+          <Button task={task}>Restore</Button>
+          <Report task={task} />
+        </Form>
+      </div>
+    </div>
+  );
+}
