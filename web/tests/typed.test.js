@@ -1,0 +1,40 @@
+/** Numbers, places and amounts, as people type them and as the page shows them. */
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { runnerImport } from "vite";
+
+const source = async (name) => (await runnerImport(`${import.meta.dirname}/../src/${name}.ts`)).module;
+const { parseDegrees, parseNumber, splitPlace } = await source("typed");
+const { COIN, money, parseUnits } = await source("money");
+const EUR = { asset: 0, symbol: "EUR", decimals: 2 };
+
+test("degrees are read with a sign, a side, a decimal comma or minutes", () => {
+  for (const text of ["-8.5", " −8,5 ", "8.5 w", "W 8.5°", `8°30'0"W`, "-8 30"]) {
+    assert.equal(parseDegrees(text, "EW"), -8.5, text);
+  }
+  assert.equal(parseDegrees("-0 30", "NS"), -0.5);
+  for (const text of ["", "north", "91", "8.5 W", "-8.5 S", "8 61", "1e1", "1,2,3"]) {
+    assert.equal(parseDegrees(text, "NS"), undefined, text);
+  }
+  assert.deepEqual(["6,5", ".3", "1 000", "0x10"].map(parseNumber), [6.5, 0.3, undefined, undefined]);
+});
+
+test("a pasted place is split, and a lone number with a decimal comma is not", () => {
+  for (const text of ["41.5, -8.5", "41.5,-8.5", "41.5 -8.5", "41,5; -8,5", `41°30'N 8°30'W`]) {
+    const [north, east] = splitPlace(text);
+    assert.deepEqual([parseDegrees(north, "NS"), parseDegrees(east, "EW")], [41.5, -8.5], text);
+  }
+  assert.deepEqual(["41,5", "41.5", "41.5 N"].map(splitPlace), [undefined, undefined, undefined]);
+});
+
+test("amounts are exact, and one with too many decimals is refused", () => {
+  assert.deepEqual(
+    ["12,5", "1,000", "-1", ""].map((it) => parseUnits(it, EUR)),
+    [1250n, undefined, undefined, undefined],
+  );
+  const plain = (...given) => money(...given).replace(/\s/g, " ");
+  assert.equal(plain("1234567.5", EUR), "1 234 567.50 EUR");
+  assert.equal(plain(9_007_199_254_740_993n, COIN), "9 007.199254740993 PSL");
+  assert.equal(plain(5n, { ...EUR, decimals: 0 }), "5 EUR");
+});
