@@ -65,6 +65,7 @@ export class Household {
   /** Given each message to the node. If it returns true, the node drops instead of getting it. */
   dropsAt = () => false;
   isNodeAway = false;
+  bytesFromNode = 0;
 
   static async arrive(demo, prepare = async () => {}) {
     const self = Object.assign(new Household(), { demo });
@@ -86,9 +87,13 @@ export class Household {
     if (this.isNodeAway) return socket.close();
     this.requests.push({ url: socket.url(), body: "" });
     const node = socket.connectToServer();
+    node.onMessage((message) => {
+      this.bytesFromNode += message.length;
+      socket.send(message);
+    });
     socket.onMessage((message) => {
       this.toNode.push(message);
-      this.isNodeAway ||= this.dropsAt(message, node);
+      this.isNodeAway ||= this.dropsAt(message);
       return this.isNodeAway ? socket.close() : node.send(message);
     });
   }
