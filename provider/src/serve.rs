@@ -4,7 +4,7 @@ use crate::Signer;
 use anyhow::{Context, Result};
 use parasol_files::output::{self, Report};
 use parasol_files::text;
-use parasol_provider::server::{self, Addresses, Service, Tokens};
+use parasol_provider::server::{self, Addresses, Service, SharedTokens, Tokens, Visitors};
 use parasol_provider::store::Store;
 use serde_json::json;
 use std::net::SocketAddr;
@@ -30,6 +30,13 @@ pub struct Args {
     /// PARASOL_PROVIDER_TOKEN is the token.
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
+    /// Tokens that a desk may give to all its households, one on each line. They ask only for a
+    /// gridded product at one place, and each caller's address has its own --rate.
+    #[arg(long, value_name = "FILE")]
+    shared_token_file: Option<PathBuf>,
+    /// Tell those callers apart by the last address in X-Forwarded-For, which your proxy must add.
+    #[arg(long, requires = "shared_token_file")]
+    behind_proxy: bool,
     /// The requests that each token may make in a minute.
     #[arg(long, default_value_t = 120, value_name = "COUNT")]
     rate: u32,
@@ -95,6 +102,10 @@ impl Args {
         let [work, idle] =
             [self.work_limit, self.idle_timeout].map(|it| Duration::from_secs(it.into()));
         (service.record, service.work_limit) = (record, work);
+        if let Some(path) = &self.shared_token_file {
+            let visitors = Visitors::new(self.rate, self.behind_proxy);
+            service.shared = Some(SharedTokens::new(&read_tokens(path)?, visitors)?);
+        }
         // A pipe can be read only once.
         if let Some(path) = self.token_file.filter(|path| path.is_file()) {
             let tokens = Arc::clone(&service.tokens);

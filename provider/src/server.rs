@@ -5,17 +5,19 @@ mod addresses;
 mod browsers;
 mod failure;
 mod metrics;
+mod shared;
 mod tokens;
 
 pub use addresses::Addresses;
-pub use parasol_service::{listen, IDLE_SECONDS};
+pub use parasol_service::{listen, Visitors, IDLE_SECONDS};
+pub use shared::SharedTokens;
 pub use tokens::{Tokens, MIN_TOKEN_BYTES};
 
 use crate::answer::{Data, Job, Provider};
 use crate::{record::Record, record::Verdict, store::Store};
 use anyhow::Result;
-use axum::extract::State;
-use axum::http::{header, HeaderMap, StatusCode};
+use axum::extract::{Request, State};
+use axum::http::{header, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{body::Body, body::Bytes, Json, Router};
@@ -48,6 +50,8 @@ pub struct Service {
     pub work_limit: Duration,
     /// Who may ask.
     pub tokens: Arc<Tokens>,
+    /// Who else may, within narrower limits.
+    pub shared: Option<SharedTokens>,
     provider: Provider,
     store: Store,
     metrics: Metrics,
@@ -75,21 +79,30 @@ impl Service {
             provider: Provider { complete: false, ..provider },
             store,
             tokens: Arc::new(Tokens::new(tokens, per_minute, CONCURRENT_REQUESTS / 2)?),
+            shared: None,
             metrics: Metrics::new()?,
             working: Arc::new(Semaphore::new(CONCURRENT_REQUESTS)),
         })
     }
 
-    /// Checks the token, spends one request of its allowance, and takes a turn to work.
-    fn admit(&self, headers: &HeaderMap) -> Result<[OwnedSemaphorePermit; 2], Failure> {
-        let token = headers
-            .get(header::AUTHORIZATION)
-            .and_then(|value| value.as_bytes().strip_prefix(b"Bearer "));
-        let own = self.tokens.spend(token.unwrap_or_default())?;
+    /// Checks the token, spends one request of its allowance, takes turns to work, and reads a body
+    /// of up to `kib` KiB.
+    async fn admit(
+        &self,
+        request: Request,
+        kib: usize,
+    ) -> Result<(Bytes, Vec<OwnedSemaphorePermit>), Failure> {
+        let token = request.headers().get(header::AUTHORIZATION);
+        let token = token.and_then(|it| it.as_bytes().strip_prefix(b"Bearer ")).unwrap_or_default();
+        if let Some(shared) = self.shared.as_ref().filter(|shared| shared.has(token)) {
+            return shared.admit(request, kib).await.map(|(body, turn)| (body, vec![turn]));
+        }
+        let own = self.tokens.spend(token)?;
         let busy = |_| Failure(StatusCode::SERVICE_UNAVAILABLE, "the provider is busy".into());
-        let [own, shared] =
+        let [own, all] =
             [&own, &self.working].map(|turns| turns.clone().try_acquire_owned().map_err(busy));
-        Ok([own?, shared?])
+        let turns = vec![own?, all?];
+        Ok((read(request.into_body(), kib).await?, turns))
     }
 
     /// It takes no token, which the client shows only to a service that has passed.
@@ -131,9 +144,8 @@ impl Service {
         Ok(([(header::CONTENT_TYPE, prometheus::TEXT_FORMAT)], page).into_response())
     }
 
-    async fn answer(self: Arc<Self>, headers: HeaderMap, body: Body) -> Result<Response, Failure> {
-        let turn = self.admit(&headers)?;
-        let body = read(body, MAX_BODY_MIB << 10).await?;
+    async fn answer(self: Arc<Self>, request: Request) -> Result<Response, Failure> {
+        let (body, turn) = self.admit(request, MAX_BODY_MIB << 10).await?;
         // If the client hangs up, this future is dropped, and `waiting` with it.
         let (waiting, started, limit) = (Arc::new(()), Instant::now(), self.work_limit);
         let client = Arc::downgrade(&waiting);
@@ -152,9 +164,9 @@ impl Service {
         work.await.map_err(anyhow::Error::new)?
     }
 
-    async fn history(self: Arc<Self>, headers: HeaderMap, body: Body) -> Result<Response, Failure> {
-        let turn = self.admit(&headers)?;
-        let request = HistoryRequest::from_json(&read(body, MAX_SMALL_KIB).await?)
+    async fn history(self: Arc<Self>, request: Request) -> Result<Response, Failure> {
+        let (body, turn) = self.admit(request, MAX_SMALL_KIB).await?;
+        let request = HistoryRequest::from_json(&body)
             .map_err(|error| Failure(StatusCode::BAD_REQUEST, error.to_string()))?;
         let work = tokio::task::spawn_blocking(move || {
             let _turn = turn;
@@ -171,9 +183,9 @@ impl Service {
                 json!({ "status": "ok", "key": service.provider.key.public(), "version": env!("CARGO_PKG_VERSION") }),
             )
         };
-        let answer = |State(service): State<Arc<Self>>, headers: HeaderMap, body: Body| async move {
+        let answer = |State(service): State<Arc<Self>>, request: Request| async move {
             let started = Instant::now();
-            let response = service.clone().answer(headers, body).await.into_response();
+            let response = service.clone().answer(request).await.into_response();
             service.metrics.replied(response.status(), started.elapsed());
             output::note(format_args!(
                 "POST /v1/answer {} in {} ms",
@@ -185,9 +197,7 @@ impl Service {
         let identify = |State(service): State<Arc<Self>>, body: Body| async move {
             service.identify(body).await
         };
-        let history = |State(service): State<Arc<Self>>, headers: HeaderMap, body: Body| {
-            service.history(headers, body)
-        };
+        let history = |State(service): State<Arc<Self>>, request: Request| service.history(request);
         Router::new()
             .route("/v1/identity", post(identify))
             .route("/v1/answer", post(answer))

@@ -5,23 +5,27 @@ use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use parasol_files::output;
-use std::time::Duration;
-use tokio::net::TcpListener;
+use std::{sync::Arc, time::Duration};
 use tokio::time::{sleep, timeout};
+use tokio::{net::TcpListener, sync::Semaphore};
 
 /// How long a connection may wait between requests, unless the operator says otherwise.
 pub const IDLE_SECONDS: u32 = 30;
+/// The most that are open at once. Each can hold a request and a reply in memory.
+const MAX_CONNECTIONS: usize = 4096;
 /// After this, a connection closes once its request is answered.
 const LIFETIME: Duration = Duration::from_secs(600);
 
 /// Where a request came from. Each has it as an extension.
 #[derive(Clone, Copy)]
-pub struct Peer(pub std::net::IpAddr);
+pub(crate) struct Peer(pub std::net::IpAddr);
 
 /// Serves `router` for good. A connection is closed if it takes over `idle` to send a request's
 /// head, or, as when its client stops reading, outlasts its lifetime by more than `linger`.
 pub async fn listen(listener: TcpListener, router: Router, idle: Duration, linger: Duration) {
+    let room = Arc::new(Semaphore::new(MAX_CONNECTIONS));
     loop {
+        let place = room.clone().acquire_owned().await;
         let (stream, peer) = match listener.accept().await {
             Ok(accepted) => accepted,
             Err(error) => {
@@ -33,6 +37,7 @@ pub async fn listen(listener: TcpListener, router: Router, idle: Duration, linge
         };
         let service = TowerToHyperService::new(router.clone().layer(Extension(Peer(peer.ip()))));
         tokio::spawn(async move {
+            let _place = place;
             let mut http = http1::Builder::new();
             http.timer(TokioTimer::new()).header_read_timeout(idle);
             let mut connection =

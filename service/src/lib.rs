@@ -1,8 +1,11 @@
-//! What the provider's service and the insurer's desk share: connections and bodies, with limits.
+//! What the provider's service and the insurer's desk share: limits on connections,
+//! bodies and visitors.
 
 mod connections;
+mod visitors;
 
-pub use connections::{listen, Peer, IDLE_SECONDS};
+pub use connections::{listen, IDLE_SECONDS};
+pub use visitors::Visitors;
 
 use axum::body::{Body, Bytes};
 use axum::http::StatusCode;

@@ -130,11 +130,16 @@ impl Process {
         )
     }
 
-    /// The same, for the tokens in the file `tokens` there.
-    pub(super) fn provider_with_tokens(folder: &Path, port: u16) -> Result<Self> {
+    /// The same, with the shared tokens in the file `shared` there too.
+    pub(super) fn provider_for_households(folder: &Path, port: u16, token: &str) -> Result<Self> {
         let mut command = program("parasol-provider");
-        command.args(["serve", "--rate", "1000", "--key"]).arg(folder.join("provider.key"));
-        Self::serve(folder, port, "", command.arg("--token-file").arg(folder.join("tokens")))
+        command.args(["serve", "--key"]).arg(folder.join("provider.key"));
+        Self::serve(
+            folder,
+            port,
+            token,
+            command.arg("--shared-token-file").arg(folder.join("shared")),
+        )
     }
 
     fn serve(folder: &Path, port: u16, token: &str, command: &mut Command) -> Result<Self> {

@@ -34,6 +34,7 @@ name = "Dull-month cover"
 description = "Pays for each month with much less sun than usual. One provider measures the sunlight."
 thresholds = ["90%", "80%", "70%"]
 loading = "25%"
+minimum_premium = 5
 limit = 2000
 years = 15
 every_minutes = 30
@@ -44,6 +45,7 @@ name = "Dull-month cover, two of three"
 description = "The same, but two of three providers must agree, so that no one of them decides."
 thresholds = ["90%", "80%", "70%"]
 loading = "30%"
+minimum_premium = 5
 limit = 2000
 years = 15
 quorum = 2
@@ -79,12 +81,13 @@ fn series(place: [f64; 2], start: Date) -> Result<Vec<(Date, f64)>> {
     Ok(series)
 }
 
-/// Fills a provider's store, and starts its service with those tokens.
+/// Fills a provider's store, and starts its service with a token for the desk and one to share.
 fn start_provider(
     folder: &Path,
     weather: &[Vec<(Date, f64)>],
     bias: f64,
-    (port, tokens): (u16, &str),
+    port: u16,
+    [own, shared]: [&str; 2],
 ) -> Result<(Process, PublicKey)> {
     std::fs::create_dir(folder)?;
     let run = |place, command: &str| processes::run_provider(folder, place, command.split(' '));
@@ -95,8 +98,8 @@ fn start_provider(
         run(place, "ingest series.csv --product synthetic --product-version 1")?;
     }
     let key = run(PLACES[0].1, "key new provider.key")?.trim().parse()?;
-    std::fs::write(folder.join("tokens"), tokens)?;
-    Ok((Process::provider_with_tokens(folder, port)?, key))
+    std::fs::write(folder.join("shared"), shared)?;
+    Ok((Process::provider_for_households(folder, port, own)?, key))
 }
 
 /// Has the council admit play euros and the providers, and the insurer name its desk.
@@ -155,8 +158,7 @@ pub fn serve(say: &dyn Fn(&str), ready: impl FnOnce(Report) -> Result<()>) -> Re
     let (mut running, mut keys, mut urls) = (Vec::new(), Vec::new(), Vec::new());
     for (number, bias) in (1..).zip(BIASES) {
         let (place, port) = (folder.join(format!("provider-{number}")), free_port()?);
-        let (process, key) =
-            start_provider(&place, &weather, bias, (port, &format!("{own}\n{shared}")))?;
+        let (process, key) = start_provider(&place, &weather, bias, port, [&own, &shared])?;
         running.push(process);
         keys.push(key);
         urls.push(format!("http://127.0.0.1:{port}"));

@@ -2,9 +2,9 @@
 
 use super::book::Scope;
 use super::page::{self, Page};
-use super::rate::Allowances;
 use super::refusal::Refusal;
 use super::{locked, Desk};
+use crate::retail::Product;
 use anyhow::{Context, Result};
 use axum::extract::{Path, Request, State};
 use axum::http::{header, HeaderMap, StatusCode};
@@ -12,23 +12,21 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use parasol_files::output;
-use parasol_service::Peer;
+use parasol_service::Visitors;
 use serde_json::{json, Value};
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::os::unix::fs::FileExt;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tokio::signal::unix::{signal, SignalKind};
 use tokio::sync::Semaphore;
 
 const MAX_QUOTE_KIB: usize = 4;
-/// The largest policy that a product can have is about 12 MiB.
-const MAX_OFFER_KIB: usize = 16 << 10;
 /// Quotes that are worked on at once, and as many offers.
 const AT_ONCE: usize = 4;
-/// The most of a reference string in one reply.
-const MAX_RANGE_BYTES: u64 = 1 << 20;
+/// The most of a reference string in one reply: one of its chunks.
+const MAX_RANGE_BYTES: u64 = 256 << 10;
 const LOOK_EVERY: Duration = Duration::from_secs(5);
 /// Open policies are looked up once in this many looks.
 const LOOKS_A_SWEEP: u32 = 120;
@@ -51,8 +49,7 @@ pub struct Access {
 struct Service {
     desk: Arc<Desk>,
     page: Page,
-    is_behind_proxy: bool,
-    allowances: Mutex<Allowances>,
+    visitors: Visitors,
 }
 
 /// A route that makes the desk work.
@@ -78,16 +75,8 @@ fn range(headers: &HeaderMap, length: u64) -> Option<RangeInclusive<u64>> {
 }
 
 impl Service {
-    fn visitor(&self, request: &Request) -> IpAddr {
-        let forwarded = request.headers().get_all("x-forwarded-for").iter().next_back();
-        let forwarded = forwarded.filter(|_| self.is_behind_proxy).and_then(|it| it.to_str().ok());
-        let forwarded = forwarded.and_then(|list| list.rsplit(',').next()?.trim().parse().ok());
-        let peer = request.extensions().get().map(|Peer(peer)| *peer);
-        forwarded.or(peer).unwrap_or([0; 4].into())
-    }
-
     async fn work(&self, job: &Job, request: Request) -> Result<Json<Value>, Refusal> {
-        if !locked(&self.allowances).spend(self.visitor(&request), Instant::now()) {
+        if !self.visitors.admit(&request) {
             let reason = "that is too many requests; wait a minute";
             return Err(Refusal(StatusCode::TOO_MANY_REQUESTS, reason.into()));
         }
@@ -131,6 +120,8 @@ impl Service {
     fn router(self) -> Result<Router> {
         type Shared = State<Arc<Service>>;
         let guards = page::guards(&self.desk.settings.catalogue.origins()?)?;
+        let products = self.desk.settings.catalogue.product.0.iter();
+        let most_offered_kib = products.map(Product::most_file_kib).max().unwrap_or(0);
         let guard = move |mut response: Response| {
             response.headers_mut().extend(guards.clone());
             response.headers_mut().entry(header::CACHE_CONTROL).or_insert(NO_STORE);
@@ -161,7 +152,7 @@ impl Service {
                 get(|State(it): Shared| async move { Json(it.desk.catalogue()) }),
             )
             .route("/v1/quote", job("quote", MAX_QUOTE_KIB, Desk::quote))
-            .route("/v1/offer", job("offer", MAX_OFFER_KIB, Desk::offer))
+            .route("/v1/offer", job("offer", most_offered_kib, Desk::offer))
             .route("/v1/strings/{id}", get(string))
             .fallback(get(file))
             .layer(axum::middleware::map_response(guard))
@@ -186,9 +177,8 @@ pub fn serve(
             watched.look_around(if look == LOOKS_A_SWEEP { Scope::All } else { Scope::Waiting });
         }
     });
-    let allowances = Mutex::new(Allowances::new(access.rate));
-    let router =
-        Service { desk, page, is_behind_proxy: access.behind_proxy, allowances }.router()?;
+    let visitors = Visitors::new(access.rate, access.behind_proxy);
+    let router = Service { desk, page, visitors }.router()?;
     let runtime = tokio::runtime::Runtime::new()?;
     let served = runtime.block_on(async {
         let listener = tokio::net::TcpListener::bind(access.listen).await;

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 /// The store is looked at no more often than this, however often anyone asks.
 const LOOK_EVERY: Duration = Duration::from_secs(5);
-const REFUSALS: [u16; 9] = [400, 401, 408, 409, 413, 422, 429, 500, 503];
+const REFUSALS: [u16; 10] = [400, 401, 403, 408, 409, 413, 422, 429, 500, 503];
 const SECONDS: [f64; 8] = [0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 60.0, 100.0];
 
 pub struct Metrics {

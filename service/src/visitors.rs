@@ -1,14 +1,23 @@
 //! How much each visitor may ask.
 
+use crate::connections::Peer;
+use axum::extract::Request;
 use std::collections::HashMap;
 use std::net::{IpAddr, Ipv6Addr};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 /// The most visitors that are remembered. Past that, newcomers wait.
 const MAX_VISITORS: usize = 10_000;
 
+/// Those who call a service with no token of their own, told apart by their addresses.
+pub struct Visitors {
+    is_behind_proxy: bool,
+    allowances: Mutex<Allowances>,
+}
+
 /// An allowance for each address, which refills steadily.
-pub(super) struct Allowances {
+struct Allowances {
     per_minute: f64,
     left: HashMap<IpAddr, (f64, Instant)>,
 }
@@ -21,13 +30,34 @@ fn visitor(address: IpAddr) -> IpAddr {
     }
 }
 
+impl Visitors {
+    /// Each may make that many requests a minute. Behind a proxy, a visitor is the last address in
+    /// `X-Forwarded-For`, which is the only one that the proxy vouches for.
+    pub fn new(per_minute: u32, is_behind_proxy: bool) -> Self {
+        Self { is_behind_proxy, allowances: Mutex::new(Allowances::new(per_minute)) }
+    }
+
+    /// Counts a request, and says whether its sender may make it.
+    pub fn admit(&self, request: &Request) -> bool {
+        let forwarded = request.headers().get_all("x-forwarded-for").iter().next_back();
+        let forwarded = forwarded.filter(|_| self.is_behind_proxy).and_then(|it| it.to_str().ok());
+        let forwarded = forwarded.and_then(|list| list.rsplit(',').next()?.trim().parse().ok());
+        let peer = request.extensions().get().map(|Peer(peer)| *peer);
+        let address = forwarded.or(peer).unwrap_or([0; 4].into());
+        self.allowances
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .spend(address, Instant::now())
+    }
+}
+
 impl Allowances {
-    pub fn new(per_minute: u32) -> Self {
+    fn new(per_minute: u32) -> Self {
         Self { per_minute: per_minute.into(), left: HashMap::new() }
     }
 
     /// Takes one request from an allowance, and says whether it had one.
-    pub fn spend(&mut self, address: IpAddr, now: Instant) -> bool {
+    fn spend(&mut self, address: IpAddr, now: Instant) -> bool {
         let (most, visitor) = (self.per_minute, visitor(address));
         let refilled = |(left, at): (f64, Instant)| {
             (left + now.duration_since(at).as_secs_f64() / 60.0 * most).min(most)
