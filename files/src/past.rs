@@ -75,7 +75,8 @@ impl Document for PastDays {
 }
 
 impl PastDays {
-    /// Its days, if it answers `request`. As in a policy, a gap copies the nearest day.
+    /// Its days, if it answers `request`. As in a policy, a gap copies the nearest day. Days
+    /// before its first and after its last are no gaps, and stay unknown.
     pub fn daily(&self, request: &HistoryRequest) -> Result<Daily> {
         ensure_on_earth(self.place)?;
         let values = &self.kwh_per_m2;
@@ -92,9 +93,19 @@ impl PastDays {
         let scaled = |day: &Option<f64>| day.map(|it| (it * gridded::VALUE_SCALE).round() as u64);
         let found: Vec<_> = values.iter().map(scaled).collect();
         let filled = gridded::fill_gaps(&middles, &found, 0).unwrap_or_default();
+        let known = self.known();
         let days = (midnight(request.days.from) / DAY..).zip(filled).zip(found);
+        let days = days.take(known.end).skip(known.start);
         Ok(Daily::of_days(
             days.map(|((day, sun), own)| (day, sun as f64 / gridded::VALUE_SCALE, own.is_none())),
         ))
+    }
+
+    /// From its first day with a value to just after its last, counted from the first that was
+    /// asked for.
+    pub fn known(&self) -> std::ops::Range<usize> {
+        let mut days = self.kwh_per_m2.iter();
+        let end = days.clone().rposition(Option::is_some).map_or(0, |last| last + 1);
+        days.position(Option::is_some).unwrap_or(0)..end
     }
 }

@@ -1,6 +1,7 @@
-//! Terms files, and the small values that they and flags are written in.
+//! Terms, bond and products files, and the small values that they and flags are written in.
 #![no_main]
 
+use parasol::retail::Catalogue;
 use parasol::terms::{Address, Percent, Seconds, TermsFile};
 use parasol_files::{
     coins::Coins,
@@ -30,6 +31,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         drop(terms.periods().and_then(|periods| terms.premiums(periods.len())));
     }
     drop(parasol::bond_file::BondFile::parse(&text).map(|it| it.amounts_in(Default::default())));
+    for product in Catalogue::parse(&text).iter().flat_map(|file| &file.product.0) {
+        assert!(!product.periods(1_800_000_000).unwrap().is_empty());
+    }
     for value in text.split('"').skip(1).take(1) {
         round_trip::<Coins>(value);
         round_trip::<Column>(value);

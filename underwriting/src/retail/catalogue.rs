@@ -109,7 +109,7 @@ impl Catalogue {
         let unaccepted = currency.read(self.limits.unaccepted)?;
         ensure!(unaccepted <= currency.read(self.limits.total)?, "`unaccepted` is above `total`");
         for Product { name, limit, minimum_premium, .. } in &self.product.0 {
-            minimum_premium.map(|amount| currency.read(amount)).transpose()?;
+            currency.read(*minimum_premium)?;
             ensure!(
                 currency.read(*limit)? <= unaccepted,
                 "{name:?} has a limit above `unaccepted`"

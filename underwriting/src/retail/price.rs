@@ -12,15 +12,17 @@ use parasol_files::coins::Coins;
 use parasol_files::denomination::Denomination;
 use parasol_files::document::Document;
 use parasol_files::past::{ensure_on_earth, km_between, HistoryRequest, PastDays};
-use parasol_files::time::{DateRange, UtcOffset};
+use parasol_files::time::{midnight, DateRange, UtcOffset, DAY};
 use parasol_policy::{Balance, ProviderId};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 /// A period that expects fewer kWh/m² than this is polar night.
 const LEAST_EXPECTED: f64 = 1.0;
-/// Two providers' points are one if they are this near.
-const SAME_POINT_KM: f64 = 0.1;
+/// Two providers' points are one if they are this near, which is well within a store's own rule.
+const SAME_POINT_DEGREES: f64 = 0.001;
+/// What a household needs to notice that a period's data are in, and to claim.
+const SPARE_SECONDS: i64 = 7 * DAY;
 
 /// What a household says of its panels.
 #[derive(Clone, Serialize, Deserialize)]
@@ -115,14 +117,20 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 impl Offering {
     fn periods(&self) -> Result<Vec<DateRange>> {
         self.product.validate()?;
-        self.product.periods(self.pretend_now.unwrap_or(self.now))
+        self.product.periods(self.today())
+    }
+
+    fn today(&self) -> i64 {
+        self.pretend_now.unwrap_or(self.now)
     }
 
     /// What to ask each provider, in the order of the sources.
     pub fn history_requests(&self, wish: &Wish) -> Result<Vec<(ProviderId, HistoryRequest)>> {
         wish.validate()?;
         let (product, to) = (&self.product, self.periods()?[0].from);
-        let days = DateRange { from: to.checked_sub(Span::new().years(product.years))?, to };
+        // A cover that began in one of the latest years may not be over, or not published, yet.
+        let years = product.years + product.months.div_ceil(12) + 2;
+        let days = DateRange { from: to.checked_sub(Span::new().years(years))?, to };
         let request = |source: &super::Source| {
             let (place, within_km, utc_offset) = (wish.place, product.within_km, wish.utc_offset());
             let request =
@@ -132,7 +140,7 @@ impl Offering {
         product.source.0.iter().map(request).collect()
     }
 
-    /// Each provider's view of the years that they all have.
+    /// Each provider's view of the latest years that they all have.
     fn pasts(&self, wish: &Wish, histories: &[PastDays]) -> Result<Vec<Past>> {
         let (requests, periods) = (self.history_requests(wish)?, self.periods()?);
         ensure!(requests.len() == histories.len(), "each provider's history is needed");
@@ -140,13 +148,21 @@ impl Offering {
         for ((_, request), history) in requests.iter().zip(histories) {
             pasts.push(Past::new(&history.daily(request)?, &periods));
             ensure!(
-                km_between(history.place, histories[0].place) <= SAME_POINT_KM,
+                (0..2)
+                    .all(|at| (history.place[at] - histories[0].place[at]).abs()
+                        <= SAME_POINT_DEGREES),
                 "this product's providers do not measure one point near these panels"
+            );
+            let end = midnight(request.days.from) + history.known().end as i64 * DAY;
+            ensure!(
+                self.today() - end <= i64::from(self.product.claim_within.0) - SPARE_SECONDS,
+                "the record of sunlight near these panels is too far behind to claim on in time"
             );
         }
         let has = |past: &Past, year| past.years.iter().any(|it| it.year == year);
         let mut shared: Vec<_> = pasts[0].years.iter().map(|it| it.year).collect();
         shared.retain(|year| pasts.iter().all(|past| has(past, *year)));
+        shared.drain(..shared.len().saturating_sub(self.product.years.into()));
         pasts.iter_mut().for_each(|past| past.years.retain(|it| shared.contains(&it.year)));
         ensure!(
             shared.len() >= ENOUGH_YEARS,
@@ -157,19 +173,27 @@ impl Offering {
         Ok(pasts)
     }
 
-    /// The nearest amount with at most two decimals.
-    fn money(&self, amount: f64) -> Coins {
-        self.currency.nearest(rounded(amount, 2))
+    /// An amount to two figures, by `round`. Amounts are public, and more figures would be enough
+    /// to tell which point's history they came from.
+    fn coarse(&self, amount: f64, round: fn(f64) -> f64) -> Coins {
+        let mut units = amount * 10u64.pow(self.currency.decimals().into()) as f64;
+        let mut step: Balance = 1;
+        while units >= 100.0 && step < Balance::MAX / 10 {
+            (units, step) = (units / 10.0, step * 10);
+        }
+        // To six decimals first, or an error in the last bit could round a whole number up.
+        self.currency.coins((round(rounded(units, 6)) as Balance).saturating_mul(step))
     }
 
     /// Each tier pays what a mean period loses at its threshold.
     fn payouts(&self, usual_worth: f64, periods: usize) -> Result<Payouts> {
         let thresholds = self.product.thresholds.0.iter().map(|it| it.0);
-        let tiers: Vec<_> =
-            thresholds.map(|it| (it, self.money(usual_worth * (1.0 - it.fraction())))).collect();
+        let tiers: Vec<_> = thresholds
+            .map(|it| (it, self.coarse(usual_worth * (1.0 - it.fraction()), f64::round)))
+            .collect();
         ensure!(
             tiers[0].1 .0 > 0 && tiers.is_sorted_by(|a, b| a.1 < b.1),
-            "these panels' output is worth too little to cover"
+            "these panels' output is worth too little for this cover's payouts to differ"
         );
         let limit = Coins(tiers[tiers.len() - 1].1 .0.saturating_mul(periods as Balance));
         let most = self.product.limit.of(self.currency.symbol)?;
@@ -188,9 +212,9 @@ impl Offering {
     /// history still allows.
     fn premium(&self, burn: f64, payouts: &Payouts, years: usize) -> Result<Coins> {
         let unseen = wilson(0, years)[1] * payouts.tiers[0].1.to_f64();
-        let loaded = self.money(burn.max(unseen) * (1.0 + self.product.loading.0.fraction()));
-        let least = self.product.minimum_premium.map(|it| it.of(self.currency.symbol));
-        let premium = loaded.max(least.transpose()?.unwrap_or_default());
+        let loaded = burn.max(unseen) * (1.0 + self.product.loading.0.fraction());
+        let least = self.product.minimum_premium.of(self.currency.symbol)?;
+        let premium = self.coarse(loaded, f64::ceil).max(least);
         ensure!(
             premium.0 > 0 && premium < payouts.limit,
             "these panels' output is worth too little to cover"
@@ -235,7 +259,7 @@ impl Offering {
             distance_km: rounded(km_between(histories[0].place, wish.place), 1),
             utc_offset: wish.utc_offset(),
             usual_kwh: usual_kwh.round(),
-            burn_cost: self.money(burn),
+            burn_cost: self.currency.nearest(rounded(burn, 2)),
             premium: self.premium(burn, &payouts, years.len())?,
             periods,
             payouts,

@@ -6,7 +6,7 @@ use jiff::{civil::Date, Span};
 use parasol_claim::{second, BasisPoints};
 use parasol_cover::terms::{List, Percent, Seconds};
 use parasol_files::denomination::Amount;
-use parasol_files::past::{MAX_KM, MAX_YEARS};
+use parasol_files::past::{self, MAX_KM};
 use parasol_files::time::{date_of, DateRange, DAY};
 use parasol_policy::{ProviderId, QuorumTerms, MAX_TIERS};
 use serde::{Deserialize, Serialize};
@@ -14,6 +14,8 @@ use serde::{Deserialize, Serialize};
 /// With less time than this before its first day, a forecast knows some of a cover's weather.
 const LEAST_LEAD_DAYS: u32 = 10;
 const MAX_MONTHS: u8 = 24;
+/// A history also has the years in which the cover would still be running.
+const MAX_YEARS: u8 = past::MAX_YEARS - 5;
 const DAY_SECONDS: u32 = DAY as u32;
 
 /// One product.
@@ -32,7 +34,7 @@ pub struct Product {
     #[serde(default = "standard::loss")]
     pub loss: Percent,
     pub loading: Percent,
-    pub minimum_premium: Option<Amount>,
+    pub minimum_premium: Amount,
     pub limit: Amount,
     #[serde(default = "standard::years")]
     pub years: u8,
@@ -161,6 +163,12 @@ impl Product {
             source.product()?;
         }
         Ok(())
+    }
+
+    /// More than an application for it takes. A sample is a time and a weight, of up to 33 bytes.
+    pub fn most_file_kib(&self) -> usize {
+        let samples = usize::from(self.months) * 31 * 1440 / usize::from(self.every_minutes.max(1));
+        (32 + samples * 33 / 1024) * self.source.0.len()
     }
 
     /// The periods of a cover that is drafted at the Unix time `now`. They begin on the first day of
