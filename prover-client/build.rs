@@ -23,8 +23,13 @@ fn build_page(out: &Path) -> Option<PathBuf> {
         println!(
             "cargo::warning=`parasol desk` will have no page; run `scripts/setup --web` first"
         );
+        // There is no such file, so the next build tries again.
+        println!("cargo::rerun-if-changed={}", page.join("index.html").display());
         return None;
     }
+    let sources = "web/src web/index.html web/package-lock.json web/wasm/src web/wasm/Cargo.lock \
+                   cover files primitives underwriting";
+    sources.split(' ').for_each(|source| println!("cargo::rerun-if-changed=../{source}"));
     Some(page)
 }
 

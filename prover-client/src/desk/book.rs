@@ -15,7 +15,7 @@ use axum::http::StatusCode;
 use parasol_claim::Hash;
 use parasol_files::denomination::Denomination;
 use parasol_files::{document, either};
-use parasol_policy::{Balance, Ending, Millis, PolicyId, Stage};
+use parasol_policy::{Balance, Ending, Millis, PolicyId, Stage, UNIT};
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -23,6 +23,10 @@ use std::path::{Path, PathBuf};
 /// The most offers that wait at once, in all and for one account. Each holds a deposit.
 const MAX_WAITING: usize = 200;
 const MAX_WAITING_EACH: usize = 2;
+/// More than the deposit of any policy that a product can have.
+const DEPOSIT: Balance = 2 * UNIT;
+/// The chain remembers a policy that ended for far longer than this.
+const REMEMBERED: Millis = 86_400_000;
 /// The folder, within the desk's, for the files of policies that are over.
 const ENDED: &str = "ended";
 
@@ -55,6 +59,7 @@ pub(super) enum Scope {
 pub(super) struct Book {
     folder: PathBuf,
     currency: Denomination,
+    insurer: Account,
     most: Balance,
     most_unaccepted: Balance,
     entries: BTreeMap<PolicyId, Entry>,
@@ -103,6 +108,7 @@ impl Book {
         Ok(Self {
             folder: folder.to_owned(),
             currency,
+            insurer: file.insurer.0,
             most: currency.read(file.limits.total)?,
             most_unaccepted: currency.read(file.limits.unaccepted)?,
             entries,
@@ -134,6 +140,9 @@ impl Book {
                 Status::Unknown if now <= entry.lapses_at => continue,
                 // The insurer has no use for the site of someone who did not buy.
                 Status::Ended(periods) if periods.iter().all(|it| was_never_open(it.ending)) => {
+                    gone(std::fs::remove_file(&entry.path))?
+                }
+                Status::Unknown if now <= entry.lapses_at.saturating_add(REMEMBERED) => {
                     gone(std::fs::remove_file(&entry.path))?
                 }
                 // The chain also forgets policies that ended long ago.
@@ -169,12 +178,38 @@ impl Book {
         if unaccepted > self.most_unaccepted || waiting().count() >= MAX_WAITING {
             return Err(full("too many offers are waiting to be accepted; try again later"));
         }
+        // The chain would refuse the offer, and the desk would pay its fee.
+        let sending = self.entries.values().filter(|it| it.standing == Standing::Sending);
+        let needed = sum(sending.chain([new]).map(|it| it.collateral));
+        let own = state.purse(self.currency.asset, &self.insurer)?;
+        if own.is_frozen || own.free <= needed || state.balance(&self.insurer)?.free < DEPOSIT {
+            return Err(full("the insurer has too little money free to offer this cover"));
+        }
         Ok(())
+    }
+
+    /// Whether it has any policy that is not over.
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    fn entry(&self, policy: &Agreement) -> Result<Entry> {
+        let path = self.folder.join(format!("{}.policy", hex::encode(policy.id())));
+        Entry::new(policy, path)
+    }
+
+    /// Fails if [`Self::reserve`] would, which is far quicker to find than whether a policy is sound.
+    pub fn ensure_fits(&mut self, policy: &Agreement, state: &State) -> Result<()> {
+        self.refresh(state, Scope::Waiting)?;
+        match self.entries.contains_key(&policy.id()) {
+            true => Ok(()),
+            false => self.ensure_room(&self.entry(policy)?, state),
+        }
     }
 
     /// Makes room for a checked policy and saves its file, before it is [sent](Self::sent).
     pub fn reserve(&mut self, policy: &Agreement, state: &State) -> Result<()> {
-        self.refresh(state, Scope::Waiting)?;
+        self.ensure_fits(policy, state)?;
         let id = policy.id();
         if let Some(entry) = self.entries.get_mut(&id) {
             if entry.standing != Standing::Waiting {
@@ -183,8 +218,7 @@ impl Book {
             entry.standing = Standing::Sending;
             return Ok(());
         }
-        let entry = Entry::new(policy, self.folder.join(format!("{}.policy", hex::encode(id))))?;
-        self.ensure_room(&entry, state)?;
+        let entry = self.entry(policy)?;
         policy.save(&entry.path)?;
         self.entries.insert(id, Entry { standing: Standing::Sending, ..entry });
         Ok(())

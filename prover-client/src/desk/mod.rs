@@ -6,7 +6,6 @@
 mod book;
 mod offer;
 mod page;
-mod rate;
 mod refusal;
 mod routes;
 mod sales;
@@ -17,16 +16,20 @@ pub use routes::{serve, Access};
 use crate::chain::{Chain, ProxyKind, State};
 use crate::data::Providers;
 use crate::keys::Key;
-use crate::retail::Catalogue;
+use crate::retail::{Catalogue, Product, Service};
 use anyhow::{bail, ensure, Context, Result};
 use book::Book;
 use parasol_claim::Hash;
 use parasol_files::denomination::Denomination;
 use parasol_files::{output, strings::Strings};
+use parasol_policy::{Balance, UNIT};
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// With fewer coins than this, the key may not afford its next offer.
+const LEAST_FOR_FEES: Balance = UNIT / 10;
 
 /// What a desk is opened with.
 pub struct Settings {
@@ -76,10 +79,18 @@ impl Settings {
             ),
         }
         ensure!(
-            self.pretend_now.is_none() || state.is_development()?,
-            "--pretend-date sells weather that is known, and is only for a development chain"
+            state.balance(&own)?.free >= LEAST_FOR_FEES,
+            "the desk's key {own} needs PSL for fees"
         );
-        self.catalogue.provider.0.iter().try_for_each(|it| state.provider(it.number).map(drop))
+        for Service { number, .. } in &self.catalogue.provider.0 {
+            let is_used = |it: &Product| it.source.0.iter().any(|it| it.provider == *number);
+            ensure!(
+                state.provider(*number)?.revoked_at.is_none()
+                    || !self.catalogue.product.0.iter().any(is_used),
+                "provider {number} has been revoked; take its products out"
+            );
+        }
+        Ok(())
     }
 
     /// The active string, and any older ones that were given.
@@ -103,16 +114,25 @@ impl Desk {
         let chain = (settings.connect)()?;
         chain.ensure_secret(&settings.key)?;
         let (state, genesis) = (chain.state()?, chain.genesis()?);
-        settings.check(&state)?;
+        ensure!(
+            settings.pretend_now.is_none() || state.is_development()?,
+            "--pretend-date sells weather that is known, and is only for a development chain"
+        );
         let currency = state.currency(settings.catalogue.symbol())?;
         settings.catalogue.check_amounts(currency).context("in the products file")?;
         let mut book = Book::open(&settings.folder, &settings.catalogue, genesis, currency)?;
         book.refresh(&state, book::Scope::All)?;
+        // A desk that can sell no more must still serve the page to those who have bought.
+        let trouble = match settings.check(&state) {
+            Err(error) if book.is_empty() => return Err(error),
+            checked => checked.err().map(|error| format!("{error:#}")),
+        };
+        trouble.iter().for_each(|it| output::note(format_args!("error: {it}")));
         Ok(Self {
             strings: settings.open_strings(&state)?,
             book: Mutex::new(book),
             idle_chains: Mutex::default(),
-            trouble: Mutex::default(),
+            trouble: Mutex::new(trouble),
             settings,
             genesis,
             currency,
@@ -132,8 +152,12 @@ impl Desk {
         let looked = self.with_chain(|chain| {
             chain.ensure_fresh()?;
             let state = chain.state()?;
-            self.settings.check(&state)?;
-            locked(&self.book).refresh(&state, scope)
+            locked(&self.book).refresh(&state, scope)?;
+            ensure!(
+                self.strings.contains_key(&state.active_key()?.1.string),
+                "the chain has a new verifying key; restart the desk with its --string too"
+            );
+            self.settings.check(&state)
         });
         let trouble = looked.err().map(|error| format!("{error:#}"));
         if std::mem::replace(&mut *locked(&self.trouble), trouble.clone()) != trouble {

@@ -77,14 +77,21 @@ impl Desk {
     }
 
     fn offer_on(&self, chain: &Chain, wish: &Wish, policy: &Agreement) -> Result<&'static str> {
+        if locked(&self.trouble).is_some() {
+            return Err(refuse(
+                StatusCode::SERVICE_UNAVAILABLE,
+                "the insurer cannot sell just now",
+            ));
+        }
         chain.ensure_fresh()?;
         let (state, id) = (chain.state()?, policy.id());
         // A household that lost the reply asks again.
         match Status::read(&state, &id)? {
-            Status::Unknown => self.check(chain, &state, wish, policy)?,
+            Status::Unknown => locked(&self.book).ensure_fits(policy, &state)?,
             Status::Ended(_) => return Err(refuse(StatusCode::GONE, "this policy has ended")),
             live => return Ok(live.word()),
         }
+        self.check(chain, &state, wish, policy)?;
         locked(&self.book).reserve(policy, &chain.state()?)?;
         let sent = self.send(chain, policy);
         let is_refused = sent.as_ref().is_err_and(|error| {

@@ -1,6 +1,7 @@
 //! The programs against a real development node, with its Wasm runtime and host function.
 
 mod community;
+mod desk;
 mod faults;
 mod fees;
 mod load;

@@ -1,0 +1,246 @@
+//! `parasol desk` against applicants who cheat, its limits, and a kill. `web/tests` has the page.
+
+use parasol::agreement::Agreement;
+use parasol::demo::{free_port, Process};
+use parasol::keys::{parse_account, Key};
+use parasol::retail::{application, Catalogue, Offering, Priced, Wish};
+use parasol::terms::{Seconds, TermsFile};
+use parasol::{draft, to_hex};
+use parasol_files::time::{self, DateRange, DAY};
+use parasol_files::{coins::Coins, strings::Strings};
+use parasol_system_tests::{eventually, World, SITE};
+use serde_json::{json, Value};
+
+/// Each policy of these tests can pay 3 x 23.
+const PRODUCTS: &str = "name = 'Test'\ninsurer = 'alice'\nnode = 'ws://127.0.0.1:1'
+    limits = { total = 250, unaccepted = 210 }
+    provider = { number = 0, url = 'URL', household_token = 'a-token-that-is-shared' }
+    [[product]]\nname = 'Quarter'\nmonths = 3\nthresholds = '90%'\nloading = '25%'\nminimum_premium = 5
+    limit = 200\nyears = 10\nsource = { provider = 0, product = 'synthetic', product_version = '1' }";
+const WISH: &str =
+    r#"{"product":"Quarter","place":[35.13579,-106.64208],"peak_kw":6,"kwh_value":0.3}"#;
+
+struct Shop {
+    world: World,
+    port: u16,
+    _provider: Process,
+}
+
+impl Shop {
+    /// With a provider that has 13 years of synthetic days, up to yesterday.
+    fn new() -> Self {
+        let mut world = World::default();
+        let [from, to] = [13 * 366, 0].map(|days| time::date_of(time::now() - days * DAY));
+        let row =
+            |day: jiff::civil::Date| format!("{day},{}\n", 4.9 + f64::from(day.day() % 3) / 10.0);
+        let rows: String = DateRange { from, to }.days().map(row).collect();
+        world.write("days.csv", format!("# SYNTHETIC\ndate,ghi (kWh/m2)\n{rows}"));
+        let site = format!("--site {},{}", SITE[0], SITE[1]);
+        world.json(&format!("parasol-provider ingest days.csv {site} --store store --product synthetic --product-version 1"));
+        world.write("shared", "a-token-that-is-shared");
+        let provider = world.serve(
+            world.provider_port,
+            "",
+            "--dev --store store --shared-token-file shared --rate 1000",
+        );
+        world.write(
+            "products.toml",
+            PRODUCTS.replace("URL", &format!("http://127.0.0.1:{}", world.provider_port)),
+        );
+        world.start_node();
+        Self { world, port: free_port().unwrap(), _provider: provider }
+    }
+
+    fn command(&self, more: &str) -> String {
+        let port = self.port;
+        format!("exec parasol desk products.toml --policies sold --dev ferdie --listen 127.0.0.1:{port} {more}")
+    }
+
+    fn open(&self, more: &str) -> Process {
+        let desk = self.world.spawn("desk", &self.command(more));
+        eventually("the desk listens", || {
+            assert!(desk.status().unwrap().is_none(), "{}", self.world.read("desk.log"));
+            self.call("health", None).map(drop)
+        });
+        desk
+    }
+
+    fn call(&self, route: &str, body: Option<&str>) -> Option<(u16, String)> {
+        let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build();
+        let (agent, url) = (agent.new_agent(), format!("http://127.0.0.1:{}/{route}", self.port));
+        let mut reply =
+            body.map_or_else(|| agent.get(&url).call(), |it| agent.post(&url).send(it)).ok()?;
+        Some((reply.status().as_u16(), reply.body_mut().read_to_string().ok()?))
+    }
+
+    /// Posts until the desk is neither busy nor, on a machine that starves its node, without a chain.
+    #[track_caller]
+    fn expect(&self, route: &str, body: &str, status: u16, words: &str) -> String {
+        let answered = || self.call(route, Some(body)).filter(|(status, _)| *status != 503);
+        let reply = eventually("the desk answers", answered);
+        assert!(reply.0 == status && reply.1.contains(words), "not {status} {words:?}: {reply:?}");
+        reply.1
+    }
+
+    /// What the page would draft for `who`, after `cheat` has had its way.
+    fn draft(
+        &self,
+        who: &str,
+        cheat: impl Fn(&mut Offering, &mut Priced),
+        edit: impl Fn(&mut TermsFile),
+    ) -> Agreement {
+        let mut priced = serde_json::from_str(&self.expect("v1/quote", WISH, 200, "")).unwrap();
+        let product =
+            Catalogue::parse(&self.world.read("products.toml")).unwrap().product.0.remove(0);
+        let mut offering =
+            Offering { product, currency: Default::default(), now: time::now(), pretend_now: None };
+        cheat(&mut offering, &mut priced);
+        let parties = ["alice", who].map(|name| parse_account(name).unwrap());
+        let mut terms = offering.terms(&priced, parties).unwrap();
+        edit(&mut terms);
+        draft::draft_any(&terms, &self.world.chain(), &Strings::default(), None, "", &|| ())
+            .unwrap()
+            .0
+    }
+
+    fn honest(&self, who: &str) -> Agreement {
+        self.draft(who, |_, _| (), |_| ())
+    }
+
+    fn files(&self) -> usize {
+        parasol::watch::policy_files(&self.world.path("sold")).unwrap().len()
+    }
+}
+
+fn signed(policy: &Agreement, signer: &Key) -> String {
+    let signature = signer.pair().sign(application(&policy.id()).as_bytes());
+    let (wish, file): (Wish, _) = (serde_json::from_str(WISH).unwrap(), policy.to_json().unwrap());
+    let file = std::str::from_utf8(&file).unwrap();
+    json!({ "wish": wish, "policy": file, "signature": hex::encode(signature.0) }).to_string()
+}
+
+fn by(policy: &Agreement, name: &str) -> String {
+    signed(policy, &Key::development(name).unwrap())
+}
+
+fn offers_only_what_it_prices(shop: &Shop) {
+    let quote: Priced = serde_json::from_str(&shop.expect("v1/quote", WISH, 200, "")).unwrap();
+    let start = quote.periods[0].days.span(quote.utc_offset).start;
+    assert!(start > time::now() + 14 * DAY && quote.place == SITE);
+    assert_eq!(quote.payouts.limit, "69".parse().unwrap());
+
+    let refused =
+        |policy: Agreement| shop.expect("v1/offer", &by(&policy, "bob"), 422, "not the one");
+    let cheats: [fn(&mut Offering, &mut Priced); 5] = [
+        |_, priced| priced.premium.0 -= 1,
+        |_, priced| priced.payouts.tiers[0].0 .0 += 1,
+        |_, priced| priced.periods[1].expected_kwh_per_m2[0] += 0.01,
+        |_, priced| priced.place[0] += 0.001,
+        |offering, _| offering.product.source.0[0].product_version = "2".into(),
+    ];
+    cheats.into_iter().for_each(|cheat| drop(refused(shop.draft("bob", cheat, |_| ()))));
+    let known_weather = |terms: &mut TermsFile| {
+        (terms.cover, terms.backdated) = ("2020-01-01..2020-04-01".parse().unwrap(), true)
+    };
+    refused(shop.draft("bob", |_, _| (), known_weather));
+    // It could be accepted once the weather is known.
+    let lasting =
+        shop.draft("bob", |_, _| (), |terms| terms.offer_valid = Some(Seconds(90 * 86_400)));
+    shop.expect("v1/offer", &by(&lasting, "bob"), 410, "out of date");
+
+    // The readable terms and the id are as priced, but the weights see no sunlight.
+    let honest = shop.honest("bob");
+    let mut file: Value = serde_json::from_slice(&honest.to_json().unwrap()).unwrap();
+    file["content"]["periods"][2]["index"]["weights"][0][9] = 0.into();
+    let hidden = Agreement::from_json(file.to_string().as_bytes()).unwrap();
+    shop.expect("v1/offer", &by(&hidden, "bob"), 422, "do not trust this policy: period 3");
+
+    shop.expect("v1/offer", &by(&honest, "eve"), 403, "has not signed");
+    let pauper = Key::from_secret("//pauper").unwrap();
+    let unfunded = shop.honest(&pauper.account().to_string());
+    shop.expect("v1/offer", &signed(&unfunded, &pauper), 402, "needs 6.2 PSL");
+    assert_eq!(shop.files(), 0);
+}
+
+fn refuses_bad_requests(shop: &Shop) {
+    shop.expect("v1/quote", "{", 400, "EOF");
+    shop.expect("v1/quote", &" ".repeat(5000), 413, "at most 4 KiB");
+    shop.expect("v1/offer", &" ".repeat(51_000), 413, "at most 49 KiB");
+    for (from, to, words) in [
+        ("35.13579", "95.13579", "a latitude is within"),
+        ("35.13579", "36.13579", "no sunlight is on record within 25 km"),
+        ("\"peak_kw\":6", "\"peak_kw\":60", "the product's limit is 200 PSL"),
+        ("\"peak_kw\":6", "\"peak_kw\":0.1", "too little to cover"),
+        ("0.3", "-0.3", "more than nothing"),
+        ("Quarter", "Year", "no such product"),
+    ] {
+        shop.expect("v1/quote", &WISH.replace(from, to), 422, words);
+    }
+    assert_eq!(shop.call("v1/strings/00", None).unwrap().0, 404);
+    assert!(shop.call("", None).unwrap().1.contains("content=\"Parasol\""));
+}
+
+#[test]
+fn a_desk_offers_only_what_it_prices_within_its_limits_and_across_a_kill() {
+    let mut shop = Shop::new();
+    let world = &shop.world;
+    world.run(&shop.command("")).failed(1, "must run `parasol proxy add");
+    world.json("parasol proxy add ferdie --dev alice");
+    let desk = shop.open("--rate 1000");
+    world.run(&shop.command("")).failed(1, "another desk is using");
+    offers_only_what_it_prices(&shop);
+    refuses_bad_requests(&shop);
+
+    // It is killed as soon as it has the file, which is before the offer can be final.
+    let first = shop.honest("bob");
+    let (application, id) = (by(&first, "bob"), to_hex(first.id()));
+    let curl = format!(
+        "until curl -fsS --data @first.json http://127.0.0.1:{}/v1/offer; do sleep 1; done",
+        shop.port
+    );
+    world.write("first.json", &application);
+    let applying = world.spawn("curl", &format!("export no_proxy=127.0.0.1; {curl}"));
+    eventually("the desk has the file", || (shop.files() == 1).then_some(()));
+    drop((desk, applying));
+    let desk = shop.open("--rate 1000");
+    shop.expect("v1/offer", &application, 200, &id);
+    shop.expect("v1/offer", &application, 200, "offered");
+    let book = || world.json("parasol policy list --account alice")["policies"].clone();
+    assert_eq!((shop.files(), book().as_array().unwrap().len()), (1, 1));
+
+    let [second, third] = ["bob"; 2].map(|who| shop.honest(who));
+    shop.expect("v1/offer", &by(&second, "bob"), 200, "offered");
+    shop.expect("v1/offer", &by(&third, "bob"), 409, "already has offers waiting");
+    shop.expect("v1/offer", &by(&shop.honest("dave"), "dave"), 200, "offered");
+    let last = by(&shop.honest("eve"), "eve");
+    shop.expect("v1/offer", &last, 409, "sold all the cover that it can");
+    drop(desk);
+    world.write("products.toml", world.read("products.toml").replace("250", "1000"));
+    let desk = shop.open("--rate 1000");
+    shop.expect("v1/offer", &last, 409, "too many offers are waiting");
+
+    // The desk's own copy is enough to accept with, and a withdrawn offer leaves no site behind.
+    world.json(&format!("parasol policy accept sold/{}.policy --dev bob", &id[2..]));
+    shop.expect("v1/offer", &last, 200, "offered");
+    world.json(&format!("parasol policy withdraw {} --dev alice", to_hex(second.id())));
+    eventually("the file is deleted", || (shop.files() == 3).then_some(()));
+    assert_eq!(world.path("sold/ended").read_dir().unwrap().count(), 0);
+    let held = world.chain().state().unwrap().balance(&parse_account("bob").unwrap()).unwrap().held;
+    assert_eq!(Coins(held), "6.2".parse().unwrap());
+
+    drop(desk);
+    let _desk = shop.open("--rate 1");
+    let statuses = || shop.call("v1/quote", Some("{")).unwrap().0;
+    assert_eq!(statuses(), 400);
+    eventually("the rate is reached", || (statuses() == 429).then_some(()));
+    let health = |shop: &Shop, status| {
+        eventually("the health changes", || shop.call("health", None).filter(|it| it.0 == status))
+    };
+    health(&shop, 200);
+    shop.world.node = None;
+    assert!(health(&shop, 503).1.contains("cannot sell"));
+
+    let log = shop.world.read("desk.log");
+    assert!(log.contains(&format!("Offered {id}")) || log.contains("POST /v1/offer 200"), "{log}");
+    assert!(!["35.1", "36.1", "95.1", "106.6"].iter().any(|site| log.contains(site)), "{log}");
+}
