@@ -46,6 +46,21 @@ pub struct Contents {
     pub keys: Vec<String>,
     /// Policies.
     pub policies: Vec<Kept>,
+    /// Where their providers answer, for claiming when the desk has gone.
+    #[serde(default)]
+    #[zeroize(skip)]
+    pub providers: Vec<Contact>,
+}
+
+/// A provider, as a desk gave it.
+#[derive(Deserialize)]
+pub struct Contact {
+    /// Its number on chain.
+    pub number: u32,
+    /// Its address.
+    pub url: String,
+    /// The access token that households share.
+    pub household_token: String,
 }
 
 /// One policy in a backup.

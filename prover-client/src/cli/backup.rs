@@ -1,15 +1,17 @@
 //! `parasol backup`.
 
 use anyhow::{Context, Result};
-use parasol::backup::{Backup, Contents, Kept, Lock};
+use parasol::backup::{Backup, Contact, Contents, Kept, Lock};
 use parasol::data::Case;
-use parasol::{agreement::Agreement, keys::Key, to_hex};
+use parasol::{agreement::Agreement, keys::Key, printable, to_hex};
 use parasol_files::document::{self, Document};
-use parasol_files::{output::Report, text};
+use parasol_files::{output, output::Report, text};
 use serde_json::json;
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
+
+const TOKENS: &str = "tokens";
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -43,8 +45,24 @@ fn write_policy(kept: &Kept, folder: &Path) -> Result<(PathBuf, Agreement)> {
     let path = folder.join(format!("{}.policy", hex::encode(&policy.id()[..6])));
     policy.save(&path)?;
     let case = Case::open(&path)?;
-    kept.answers.values().try_for_each(|answer| case.restore(answer.as_bytes()))?;
+    for error in kept.answers.values().filter_map(|it| case.restore(it.as_bytes()).err()) {
+        output::note(format_args!("warning: {error:#}; a claim fetches it again"));
+    }
     Ok((path, policy))
+}
+
+/// Writes a file for `--token-file`, and returns the value for `--provider`.
+fn write_tokens(contents: &Contents, folder: &Path) -> Result<String> {
+    let numbered = |part: fn(&Contact) -> &str| -> Vec<_> {
+        contents
+            .providers
+            .iter()
+            .map(|it| format!("{}={}", it.number, printable(part(it))))
+            .collect()
+    };
+    let tokens = numbered(|it| &it.household_token).join("\n");
+    document::create(&folder.join(TOKENS), |file| Ok(writeln!(file, "{tokens}")?))?;
+    Ok(numbered(|it| &it.url).join(","))
 }
 
 fn write_all(contents: &Contents, folder: &Path) -> Result<Report> {
@@ -57,13 +75,18 @@ fn write_all(contents: &Contents, folder: &Path) -> Result<Report> {
         text += &format!("Key         {}, for {account}\n", path.display());
         keys.push(json!({ "file": path.to_string_lossy(), "account": account }));
     }
-    for kept in &contents.policies {
-        let (path, policy) = write_policy(kept, folder)?;
+    let (providers, written) = (write_tokens(contents, folder)?, contents.policies.iter());
+    // One that cannot be written must not keep the others from being.
+    let written: Vec<_> = written.map(|kept| write_policy(kept, folder)).collect();
+    for result in written {
+        let (path, policy) = result.context("all but one or more of its policies were written")?;
         text += &format!("Policy      {}\n", path.display());
         policies.push(json!({ "file": path.to_string_lossy(), "policy": to_hex(policy.id()) }));
     }
+    text +=
+        &format!("Providers   {providers}, with the tokens in {}\n", folder.join(TOKENS).display());
     text += "\nThese files are not encrypted. Whoever has a key can spend its money.";
-    Ok(Report { text, json: json!({ "keys": keys, "policies": policies }) })
+    Ok(Report { text, json: json!({ "keys": keys, "policies": policies, "providers": providers }) })
 }
 
 impl Command {
