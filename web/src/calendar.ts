@@ -13,7 +13,14 @@ const escaped = (text: string): string => text.replace(/[\\;,]/g, "\\$&").replac
 /** A line has at most 75 bytes. These are all ASCII. */
 const folded = (line: string): string => line.replace(/.{74}(?=.)/g, "$&\r\n ");
 
-export function calendar(policy: Policy, page: string, now: number): string {
+/** Names the events after the secret file. Anything on chain would lead the calendar's host to the account. */
+async function nameOf(file: string): Promise<string> {
+  const hash = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(file));
+  return new BigUint64Array(hash, 0, 1).join();
+}
+
+export async function calendar(file: string, policy: Policy, page: string, now: number): Promise<string> {
+  const name = await nameOf(file);
   const event = (id: string, day: number, summary: string, deadline: number): string[] => [
     "BEGIN:VEVENT",
     `UID:${id}@parasol`,
@@ -30,8 +37,7 @@ export function calendar(policy: Policy, page: string, now: number): string {
     "END:VEVENT",
   ];
   const events = policy.periods.flatMap(({ days, ends, deadline }, at) => {
-    // Not the policy's id, which would lead the calendar's host to the account.
-    const id = `${policy.lapsesAt}-${at}`;
+    const id = `${name}-${at}`;
     return [
       ...event(`${id}-over`, ends + SETTLED, `Solar cover: check ${months(days)}`, deadline),
       ...event(`${id}-due`, deadline - WARNING, `Solar cover: last week to claim ${months(days)}`, deadline),

@@ -29,6 +29,18 @@ function failure(name: string, reply: Reply): Problem {
   }
 }
 
+/** Each provider's latest question. A cover with many periods due asks about them in turn. */
+const queues = new Map<string, Promise<unknown>>();
+
+function inTurn(url: string, work: () => Promise<Reply>): Promise<Reply> {
+  const reply = (queues.get(url) ?? Promise.resolve()).then(work);
+  queues.set(
+    url,
+    reply.catch(() => undefined),
+  );
+  return reply;
+}
+
 export async function askProvider(
   { catalogue, vault }: Session,
   state: State,
@@ -56,7 +68,7 @@ export async function askProvider(
     );
   }
   const token = vault.contents.tokens[source.provider] ?? service.household_token;
-  const reply = await ask(`${url}/v1/${route}`, 120, question, token);
+  const reply = await inTurn(url, () => ask(`${url}/v1/${route}`, 60, question, token));
   if (reply.status !== 200) throw failure(name, reply);
   return reply.text;
 }

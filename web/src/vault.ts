@@ -1,11 +1,14 @@
 /** All that the page stores: one encrypted file in the browser, which is also the backup. */
 
-import { get, set } from "idb-keyval";
+import { get, set, update } from "idb-keyval";
+import type { ProviderService } from "./desk";
 import { engine } from "./engine";
 import type { Wish } from "./engine/types";
 import { advising, Problem } from "./problem";
 
 const STORED = "parasol-backup";
+/** Files whose passphrase was forgotten. They are set aside, and never thrown away. */
+const FORGOTTEN = "parasol-forgotten";
 const MAX_BACKUP_MIB = 128;
 
 export interface Kept {
@@ -18,10 +21,13 @@ export interface Kept {
   shares: Record<number, number>;
   wish: Wish;
   isBackedUp: boolean;
+  /** When the desk stops taking the draft, in Unix milliseconds. */
+  payBy: number;
 }
 
 /** A signed transaction whose outcome is not known yet. */
 export interface Pending {
+  genesis: string;
   extrinsic: string;
   account: string;
   nonce: number;
@@ -36,12 +42,21 @@ export interface Contents {
   keys: string[];
   wallets: { address: string; source: string }[];
   policies: Kept[];
+  /** Where their providers answer, for the `parasol` command. */
+  providers: ProviderService[];
   pending: Pending[];
   /** The household's own access tokens, by provider. */
   tokens: Record<number, string>;
 }
 
-const empty = (): Contents => ({ keys: [], wallets: [], policies: [], pending: [], tokens: {} });
+const empty = (): Contents => ({
+  keys: [],
+  wallets: [],
+  policies: [],
+  providers: [],
+  pending: [],
+  tokens: {},
+});
 const parse = (text: string): Contents => ({ ...empty(), ...(JSON.parse(text) as Partial<Contents>) });
 const noRoom = advising("Let this site store data, leave private browsing, or free some space.");
 
@@ -52,6 +67,14 @@ const alone = <T>(work: () => Promise<T>): Promise<T> => navigator.locks.request
 export const stored = (): Promise<Uint8Array<ArrayBuffer> | undefined> =>
   get<Uint8Array<ArrayBuffer>>(STORED).catch(noRoom);
 
+export const forgotten = async (): Promise<Uint8Array<ArrayBuffer>[]> =>
+  (await get<Uint8Array<ArrayBuffer>[]>(FORGOTTEN).catch(noRoom)) ?? [];
+
+/** Adds providers, in the place of any with the same numbers. */
+export function addProviders(into: Contents, providers: ProviderService[]): void {
+  into.providers = [...new Map([...into.providers, ...providers].map((it) => [it.number, it])).values()];
+}
+
 async function store(contents: Contents): Promise<void> {
   await set(STORED, await engine.seal(JSON.stringify(contents))).catch(noRoom);
 }
@@ -59,6 +82,7 @@ async function store(contents: Contents): Promise<void> {
 function merge(into: Contents, from: Contents): void {
   into.keys = [...new Set([...into.keys, ...from.keys])];
   into.wallets.push(...from.wallets.filter((it) => !into.wallets.some((own) => own.address === it.address)));
+  addProviders(into, from.providers);
   into.tokens = { ...from.tokens, ...into.tokens };
   for (const kept of from.policies) {
     const own = into.policies.find((it) => it.id === kept.id);
@@ -67,7 +91,7 @@ function merge(into: Contents, from: Contents): void {
   }
 }
 
-async function readBackup(file: File, passphrase: string): Promise<Contents> {
+async function readBackup(file: Blob, passphrase: string): Promise<Contents> {
   const advice = "Nothing was changed. Check the passphrase, and that this is the file that the page saved.";
   if (file.size > MAX_BACKUP_MIB << 20)
     throw new Problem(`A backup has at most ${MAX_BACKUP_MIB} MiB.`, advice);
@@ -81,16 +105,18 @@ export class Vault {
 
   private constructor(public contents: Contents) {}
 
-  /** Makes this browser's store. It never replaces one, unless told that its file has been saved. */
-  static create(passphrase: string, isOldOneSaved = false): Promise<Vault> {
+  /** Makes this browser's store. It replaces one only to start again, and then sets that aside. */
+  static create(passphrase: string, isStartingAgain = false): Promise<Vault> {
     return alone(async () => {
-      if (!isOldOneSaved && (await stored()) !== undefined) {
+      const old = await stored();
+      if (old !== undefined && !isStartingAgain) {
         throw new Problem(
           "Another tab has just chosen a passphrase.",
           "Reload this page, and enter that one.",
         );
       }
       await engine.choose(passphrase).catch(advising("Four unrelated words make a good one."));
+      if (old !== undefined) await update<Uint8Array[]>(FORGOTTEN, (all = []) => [...all, old]).catch(noRoom);
       await store(empty());
       // Asks the browser not to clear it when space is short. The backup is for when it does.
       void navigator.storage.persist().catch(() => false);
@@ -111,7 +137,7 @@ export class Vault {
   }
 
   /** Adds a backup to `vault`, or with none makes one under the backup's passphrase. */
-  static async restore(file: File, passphrase: string, vault?: Vault): Promise<Vault> {
+  static async restore(file: Blob, passphrase: string, vault?: Vault): Promise<Vault> {
     const contents = await readBackup(file, passphrase);
     vault ??= await Vault.create(passphrase);
     await vault.update((own) => merge(own, contents));

@@ -46,7 +46,14 @@ for (const [done, at] of OWED.entries()) {
 const browser = {
   chromium: demo.browser.version(),
   prove_seconds: seconds.map((it) => Number(it.toFixed(2))),
-  bytes: { to_price: toPrice, page, services: rest, node: fromNode, first_visit: page + rest + fromNode, string },
+  bytes: {
+    to_price: toPrice,
+    page,
+    services: rest,
+    node: fromNode,
+    first_visit: page + rest + fromNode,
+    string,
+  },
 };
 await demo.stop();
 console.log(JSON.stringify({ browser }));

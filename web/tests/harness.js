@@ -176,9 +176,9 @@ export class Household {
     await this.press("See my price");
   }
 
-  async choosePassphrase() {
-    await this.type("Passphrase", PASSPHRASE);
-    await this.type("The same again", PASSPHRASE);
+  async choosePassphrase(passphrase = PASSPHRASE) {
+    await this.type("The same again", passphrase);
+    await this.type("Passphrase", passphrase);
     await this.press("Continue");
   }
 

@@ -1,7 +1,7 @@
 /** Households in Chromium, against a real node, providers and desk. The weather is synthetic. */
 
 import assert from "node:assert/strict";
-import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
 import { Keyring } from "@polkadot/api";
@@ -125,6 +125,7 @@ describe("one household, from its quote to its last claim", () => {
     await home.context.route("**/v1/answer", (route) => route.fulfill(late));
     await restore(backup, PASSPHRASE);
     await home.awaits("In force");
+    await home.awaits("You may be owed money");
     await home.inspect("covers");
     await home.press(/Dull-month cover/);
   });
@@ -245,12 +246,43 @@ describe("one household, from its quote to its last claim", () => {
 
     const open = `backup open ${await home.saves("Save a backup")} --out opened`;
     assert.throws(() => demo.parasol(open, { PARASOL_PASSPHRASE: "wrong" }), /passphrase is wrong/);
-    const { keys, policies } = json(open, { PARASOL_PASSPHRASE: PASSPHRASE });
+    const { keys, policies, providers } = json(open, { PARASOL_PASSPHRASE: PASSPHRASE });
     assert.equal(policies[0].policy, policy);
     assert.equal(json(`policy check ${policies[0].file}`).insuree, keys[0].account);
     assert.equal(readdirSync(join(demo.scratch, `${policies[0].file}.data`)).length, 4);
     demo.parasol(`account send ${to} 1 --currency EUR --key-file ${keys[0].file}`);
     assert.equal(euros(to).free, "11.5");
+    rmSync(join(demo.scratch, `${policies[0].file}.data`), { recursive: true });
+    demo.parasol(
+      `data fetch ${policies[0].file} --period 1 --provider ${providers} --token-file opened/tokens`,
+    );
+    assert.equal(readdirSync(join(demo.scratch, `${policies[0].file}.data`)).length, 1);
+  });
+
+  test("starting again after a forgotten passphrase loses nothing", async () => {
+    await home.press("Lock this page");
+    await home.page.getByText("I have forgotten it").press("Enter");
+    await home.press("Start again");
+    await home.choosePassphrase("another passphrase altogether");
+    await home.sees("You get an account when you buy a cover");
+    await home.press("Restore a backup");
+    await home.page.getByRole("radio", { name: "What was set aside here" }).press("Space");
+    await home.type("Its passphrase", PASSPHRASE);
+    await home.inspect("set-aside");
+    await home.press("Restore");
+    await home.sees("In force");
+    assert.equal(await home.page.getByText("You may be owed money").count(), 0);
+  });
+
+  test("a backup of the first version still restores, beside what is there", async () => {
+    await home.press("Restore a backup");
+    await home.page
+      .getByLabel("Backup file")
+      .setInputFiles(`${import.meta.dirname}/../../system-tests/fixtures/v6/home.backup`);
+    await home.type("Its passphrase", PASSPHRASE);
+    await home.press("Restore");
+    await home.sees(/August 2026 · 6.5 kW/);
+    await home.sees("In force");
     await home.leave();
   });
 });

@@ -16,7 +16,7 @@ export class NodeAway extends Problem {
 }
 
 /** Whether the node answered with an error, rather than not at all. */
-export function isRejection(error: unknown): error is Error {
+export function isRejection(error: unknown): error is Error & { code: number } {
   return error instanceof Error && "code" in error && typeof error.code === "number";
 }
 

@@ -11,7 +11,7 @@ export type Outcome =
   | { is: "refused"; reason: string }
   /** It can never take effect. */
   | { is: "dead" }
-  /** It is in a block so old that the node no longer has its events. */
+  /** It is in a block so old that the node no longer has it, or its events. */
   | { is: "forgotten" };
 
 function describe(api: ApiPromise, error: DispatchError): string {
@@ -24,7 +24,8 @@ function describe(api: ApiPromise, error: DispatchError): string {
 async function inBlock(api: ApiPromise, block: number, extrinsic: string): Promise<Outcome | undefined> {
   const hash = await api.rpc.chain.getBlockHash(block);
   // As plain JSON, since decoding a block takes its state, which the node may have pruned.
-  const body = await api.rpc.chain.getBlock.raw<{ block: { extrinsics: string[] } }>(hash);
+  const body = await api.rpc.chain.getBlock.raw<{ block: { extrinsics: string[] } } | null>(hash);
+  if (body === null) return { is: "forgotten" };
   const index = body.block.extrinsics.indexOf(extrinsic);
   if (index < 0) return undefined;
   let records: Vec<EventRecord> | undefined;

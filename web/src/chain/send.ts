@@ -10,6 +10,8 @@ import type { Account } from "./signers";
 
 /** The blocks for which a transaction stays valid. */
 const LIFETIME = 256;
+/** The pool's code for a transaction that it has checked and refused. */
+const INVALID = 1010;
 const POLL_MS = 700;
 /** A node that restarts forgets its pool. */
 const RESEND_MS = 8000;
@@ -23,13 +25,15 @@ function forget({ vault }: Session, { extrinsic }: Pending): Promise<void> {
   });
 }
 
-/** Returns the node's reason if it refuses. A lost connection is no refusal: it may have arrived. */
+/** Returns the node's reason if it is invalid. After any other failure, it may have arrived. */
 async function submit({ node }: Session, { extrinsic }: Pending): Promise<Error | undefined> {
   try {
     await node.use((api) => api.rpc.author.submitExtrinsic(extrinsic));
     return undefined;
   } catch (error) {
-    return isRejection(error) ? error : undefined;
+    // It is outdated if another tab has found it in the store, and sent it first.
+    const isInvalid = isRejection(error) && error.code === INVALID && !error.message.includes("outdated");
+    return isInvalid ? error : undefined;
   }
 }
 
@@ -77,12 +81,13 @@ function ensureDone(outcome: Outcome, what: string): Done {
 
 /** Follows what an earlier visit left on its way, and says what went through. */
 export async function resume(session: Session, tell: Tell): Promise<string[]> {
-  const done = [];
-  for (const pending of session.vault.contents.pending) {
-    ensureDone(await follow(session, pending, tell, 0), pending.what);
-    done.push(sentence(`${pending.what} went through`));
-  }
-  return done;
+  const own = session.vault.contents.pending.filter(({ genesis }) => genesis === session.node.genesis);
+  return Promise.all(
+    own.map(async (pending) => {
+      ensureDone(await follow(session, pending, tell, 0), pending.what);
+      return sentence(`${pending.what} went through`);
+    }),
+  );
 }
 
 async function sign({ node }: Session, account: Account, call: Call, what: string): Promise<Pending> {
@@ -98,6 +103,7 @@ async function sign({ node }: Session, account: Account, call: Call, what: strin
     blockHash: hash,
   });
   return {
+    genesis: node.genesis,
     extrinsic: signed.toHex(),
     account: account.address,
     nonce,
@@ -118,7 +124,9 @@ export async function send(
   tell(`Signing ${what}`);
   const pending = await sign(session, account, call, what);
   await session.vault.update((contents) => {
-    const earlier = contents.pending.find((it) => it.account === account.address);
+    const earlier = contents.pending.find(
+      (it) => it.account === pending.account && it.genesis === pending.genesis,
+    );
     if (earlier !== undefined) {
       throw new Problem(
         sentence(`${earlier.what} is still on its way, so nothing new was sent`),
@@ -129,13 +137,12 @@ export async function send(
   });
   tell(`Sending ${what}`);
   const refusal = await submit(session, pending);
-  // Another tab may have found it in the store, and sent it first.
-  if (refusal !== undefined && !/already imported|temporarily banned/i.test(refusal.message)) {
+  if (refusal !== undefined) {
     await forget(session, pending);
     throw refusal.message.includes("fees")
       ? new Problem(
           "Your account has too little money for the fee.",
-          "Add a little under Account, and try again.",
+          "Send a little to the address under Account, and try again. If the currency is frozen or pays no fees, send PSL, or let a watcher claim for you.",
         )
       : new Problem(`The chain did not take ${what}: ${refusal.message}.`, "Nothing was spent. Try again.");
   }

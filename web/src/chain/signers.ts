@@ -60,7 +60,7 @@ async function useWallet<T>(source: string, work: (wallet: Wallet) => Promise<T>
   if (extension === undefined) {
     throw new Problem(
       `This browser does not have the wallet “${source}”.`,
-      "Install it with your account, and reload.",
+      "Install it with your account, and reload. A watcher can claim for you without it.",
     );
   }
   try {

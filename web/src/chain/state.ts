@@ -4,6 +4,7 @@ import type { ApiDecoration } from "@polkadot/api/types";
 import type { Option } from "@polkadot/types";
 import type { Codec } from "@polkadot/types/types";
 import type { Currency } from "../engine/types";
+import { COIN } from "../money";
 import { Problem } from "../problem";
 import type { Node } from "./node";
 
@@ -149,6 +150,25 @@ export class State {
     ]);
     const isFrozen = own !== null && own.status !== "Liquid";
     return { free: amount(own?.balance), held: amount(held), kept: amount(debt?.amount), isFrozen };
+  }
+
+  /** Every currency as the chain itself describes it, and then its own coin. */
+  async currencies(): Promise<Currency[]> {
+    const describe = async (asset: number): Promise<Currency> => {
+      const stored = await this.read<Option<Codec & { symbol: Codec; decimals: Codec }>>(
+        "currencies",
+        "currencies",
+        asset,
+      );
+      const { symbol, decimals } = stored.unwrap();
+      return {
+        asset,
+        symbol: new TextDecoder().decode(symbol.toU8a(true)),
+        decimals: Number(decimals.toString()),
+      };
+    };
+    const length = Number(await this.get<number>("currencies", "counterForCurrencies"));
+    return [...(await Promise.all(Array.from({ length }, (_, asset) => describe(asset)))), COIN];
   }
 
   /** The least that an account holds of a currency, and what one coin of fees costs in it. */

@@ -5,7 +5,7 @@ import type { Pieces } from "../../generated/parasol_wasm";
 /** The header is read a few bytes at a time, and fetched in blocks of this many. */
 const BLOCK = 8192;
 /** The most that a desk sends at once. */
-const MOST = 1 << 20;
+const MOST = 256 << 10;
 
 export class RemoteFile implements Pieces {
   private readonly fetched = new Map<string, Uint8Array>();

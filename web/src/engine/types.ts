@@ -86,7 +86,7 @@ export interface Policy {
   lapsesAt: number;
   place: [number, number];
   quorum: number | null;
-  providers: number[];
+  sources: { provider: number; product?: string; product_version?: string }[];
   periods: Period[];
   /** What the insuree signs to ask the desk for an offer. */
   application: string;

@@ -9,7 +9,7 @@ import type { Policy, Priced, Product, Wish } from "../engine/types";
 import { Problem } from "../problem";
 import { askProvider } from "../providers";
 import type { Session, Tell } from "../session";
-import type { Kept } from "../vault";
+import { addProviders, type Kept } from "../vault";
 
 /** How long the page's node may lag behind the desk's, in seconds. */
 const CATCH_UP = 20;
@@ -52,10 +52,13 @@ export async function draft(session: Session, quote: Quote, insuree: string, tel
       "You have signed nothing. The quote may be out of date, so get a new one. If that fails too, do not buy here.",
     );
   }
-  const { id } = await engine.describe(file);
-  await vault.update(({ policies }) =>
-    policies.push({ id, file, wish, answers: {}, shares: {}, isBackedUp: false }),
-  );
+  const { id, lapsesAt } = await engine.describe(file);
+  // A desk wants a quarter of the draft's time left.
+  const payBy = lapsesAt - (lapsesAt - offering.now * 1000) / 4;
+  await vault.update((contents) => {
+    contents.policies.push({ id, file, wish, payBy, answers: {}, shares: {}, isBackedUp: false });
+    addProviders(contents, catalogue.providers);
+  });
   return id;
 }
 

@@ -1,4 +1,4 @@
-/** Finding out what a period is owed, and collecting it. The desk has no say in either. */
+/** Finding out what a period is owed, and collecting it. The desk's word counts for neither. */
 
 import { proxy } from "comlink";
 import { calls } from "../chain/calls";

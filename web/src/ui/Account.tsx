@@ -7,7 +7,7 @@ import type { Session } from "../session";
 import { SaveBackup } from "./Backup";
 import { useLoaded, useTask } from "./hooks";
 import { Money } from "./Money";
-import { Button, Field, Form, Report, Title } from "./parts";
+import { Awaiting, Button, Field, Form, Report, Title } from "./parts";
 
 function Tokens({ session: { catalogue, vault } }: { session: Session }) {
   const [[typed, setTyped], task] = [useState(vault.contents.tokens), useTask()];
@@ -45,17 +45,33 @@ function Tokens({ session: { catalogue, vault } }: { session: Session }) {
   );
 }
 
+/** Each account with the desk's currency, and with any other that it has some of. */
+async function purses({ catalogue, node, vault }: Session) {
+  const state = await node.state();
+  const found = [];
+  const currencies = await state.currencies();
+  for (const account of await accountsOf(vault)) {
+    for (const currency of currencies) {
+      const { free, held, kept } = await state.purse(currency, account.address);
+      if (currency.asset === catalogue.currency.asset || free + held + kept > 0n)
+        found.push({ account, currency });
+    }
+  }
+  return found;
+}
+
 export function Account({ session }: { session: Session }) {
   const { vault } = session;
-  const accounts = useLoaded(() => accountsOf(vault), []).value;
+  const loaded = useLoaded(() => purses(session), [], 30);
   return (
     <>
       <Title>Account</Title>
       <div class="columns">
         <div class="stack">
-          {accounts?.length === 0 && <p class="card">You get an account when you buy a cover.</p>}
-          {accounts?.map((account) => (
-            <Money key={account.address} session={session} account={account} />
+          {loaded.value === undefined && <Awaiting loaded={loaded} />}
+          {loaded.value?.length === 0 && <p class="card">You get an account when you buy a cover.</p>}
+          {loaded.value?.map((it) => (
+            <Money key={it.account.address + it.currency.symbol} session={session} {...it} />
           ))}
         </div>
         <div class="stack">

@@ -53,8 +53,8 @@ function Frame({ catalogue, children }: { catalogue?: Catalogue; children: Compo
       </header>
       <main class="stack">{children}</main>
       <footer>
-        Only the insurer and the providers of sunlight data learn where your panels are. Accounts and amounts
-        are public. This runs on Parasol, which has not been audited.
+        Only the insurer and the providers of sunlight data are told where your panels are. Accounts, amounts
+        and claims are public, and can hint at your region. This runs on Parasol, which has not been audited.
       </footer>
     </>
   );
@@ -65,6 +65,7 @@ function Shop({ catalogue }: { catalogue: Catalogue }) {
   const node = useMemo(() => new Node(catalogue.node, catalogue.genesis), [catalogue]);
   const [quote, setQuote] = useState<Quote>();
   const [session, setSession] = useState<Session>();
+  const [resumedAt, setResumedAt] = useState<string>();
   const [, setChanges] = useState(0);
 
   const open = (vault: Vault) => {
@@ -72,7 +73,8 @@ function Shop({ catalogue }: { catalogue: Catalogue }) {
     const opened = { catalogue, node, vault };
     vault.onChange = () => setChanges((count) => count + 1);
     setSession(opened);
-    if (vault.contents.pending.length > 0)
+    setResumedAt(route);
+    if (vault.contents.pending.some(({ genesis }) => genesis === node.genesis))
       earlier.run(async (tell) => (await resume(opened, tell)).join(" "));
   };
   const show = (quoted: Quote) => {
@@ -100,7 +102,7 @@ function Shop({ catalogue }: { catalogue: Catalogue }) {
   };
   return (
     <>
-      <Report task={earlier} />
+      {(earlier.done === undefined || route === resumedAt) && <Report task={earlier} />}
       {screen()}
     </>
   );

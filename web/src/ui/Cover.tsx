@@ -7,12 +7,17 @@ import { Problem } from "../problem";
 import type { Session } from "../session";
 import type { Kept } from "../vault";
 import { useLoaded, useTask } from "./hooks";
-import { Awaiting, Button, Figure, Report, Title } from "./parts";
+import { Awaiting, Button, Figure, Report, Title, Trouble } from "./parts";
 import { Periods } from "./Periods";
 import { Purchase } from "./Purchase";
 import { Reminders } from "./Reminders";
 import { viewOf } from "./standing";
 import { Terms } from "./Terms";
+
+const STALE = new Problem(
+  "What the chain shows here is out of date, or this device's clock is wrong.",
+  "Deadlines run on, so claim what you can. If it lasts, tell the insurer.",
+);
 
 export function Cover({
   session,
@@ -51,13 +56,14 @@ export function Cover({
     unpaid: "Review and pay",
     "in force": "You are covered",
     ended: "This cover has ended",
-    "not bought": "This cover was not bought",
+    "not bought": "This cover is not in force",
     "other chain": "This cover is on another chain",
   };
   return (
     <>
       <Title>{view ? titles[view.phase] : "Your cover"}</Title>
       <Awaiting loaded={loaded} />
+      {view?.isStale && <Trouble problem={STALE} />}
       {view && (
         <div class="columns">
           <div class="stack">
@@ -66,7 +72,8 @@ export function Cover({
             )}
             {view.phase === "not bought" && (
               <p class="card">
-                It was not paid for in time. Any money that you sent is still in your account.
+                It was not paid for in time, or it ended so long ago that the chain has forgotten it. Account
+                shows the money that you have.
               </p>
             )}
             {view.phase === "other chain" && <p class="card">Use the page of the insurer that sold it.</p>}
@@ -79,7 +86,7 @@ export function Cover({
                 <Periods session={session} kept={kept} view={view} onChange={loaded.reload} />
               </>
             )}
-            {view.phase !== "in force" && again}
+            {view.phase !== "in force" && vault.contents.pending.length === 0 && again}
           </div>
           <div class={view.phase === "unpaid" ? "stack first" : "stack"}>
             {view.phase === "in force" && <Reminders kept={kept} policy={view.policy} />}

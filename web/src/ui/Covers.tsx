@@ -1,9 +1,9 @@
-import { months } from "../dates";
+import { lastDay, months } from "../dates";
 import { money } from "../money";
 import type { Session } from "../session";
 import { useLoaded } from "./hooks";
 import { Awaiting, Title } from "./parts";
-import { PHASES, viewOf } from "./standing";
+import { nextDeadline, PHASES, viewOf } from "./standing";
 
 /** Every cover on this device, the newest first. */
 export function Covers({ session: { node, vault } }: { session: Session }) {
@@ -11,7 +11,10 @@ export function Covers({ session: { node, vault } }: { session: Session }) {
   const load = async () => {
     const state = await node.state();
     return Promise.all(
-      policies.toReversed().map(async (kept) => ({ kept, ...(await viewOf(state, node.genesis, kept)) })),
+      policies.toReversed().map(async (kept) => {
+        const view = await viewOf(state, node.genesis, kept);
+        return { kept, due: nextDeadline(view, kept), ...view };
+      }),
     );
   };
   const covers = useLoaded(load, [policies.length], 10);
@@ -20,7 +23,7 @@ export function Covers({ session: { node, vault } }: { session: Session }) {
       <Title>Your covers</Title>
       <Awaiting loaded={covers} />
       {policies.length === 0 && <p>You have none on this device.</p>}
-      {covers.value?.map(({ kept, policy, phase, paid }) => (
+      {covers.value?.map(({ kept, policy, phase, paid, due }) => (
         <a key={kept.id} class="card listed" href={`#/covers/${kept.id}`}>
           <span>
             <strong>{kept.wish.product}</strong>
@@ -28,6 +31,7 @@ export function Covers({ session: { node, vault } }: { session: Session }) {
               {months(policy.periods[0]?.days ?? "", policy.periods.at(-1)?.days)} · {kept.wish.peak_kw} kW ·{" "}
               {money(paid, policy.currency)} paid to you
             </span>
+            {due !== undefined && <span class="due">You may be owed money. Look by {lastDay(due)}.</span>}
           </span>
           <span class={`tag ${PHASES[phase].tone}`}>{PHASES[phase].word}</span>
         </a>

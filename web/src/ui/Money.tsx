@@ -1,9 +1,10 @@
-/** One account's money, and sending it on. */
+/** One account's money in one currency, and sending it on. */
 
 import { useState } from "preact/hooks";
 import { calls } from "../chain/calls";
 import { send } from "../chain/send";
 import type { Account } from "../chain/signers";
+import type { Currency } from "../engine/types";
 import { spare } from "../flows/funds";
 import { money, parseUnits } from "../money";
 import { Problem } from "../problem";
@@ -14,10 +15,16 @@ import { Address, Awaiting, Button, Field, Figure, Form, Report } from "./parts"
 interface Props {
   session: Session;
   account: Account;
+  currency: Currency;
 }
 
-function Send({ session, account, most, onSent }: Props & { most: bigint; onSent: () => Promise<void> }) {
-  const { currency } = session.catalogue;
+function Send({
+  session,
+  account,
+  currency,
+  most,
+  onSent,
+}: Props & { most: bigint; onSent: () => Promise<void> }) {
   const [[to, setTo], [amount, setAmount], task] = [useState(""), useState(""), useTask()];
   const [checked, setChecked] = useState<{ to: string; units: bigint }>();
 
@@ -91,8 +98,8 @@ function Send({ session, account, most, onSent }: Props & { most: bigint; onSent
   );
 }
 
-export function Money({ session, account }: Props) {
-  const [{ currency }, { address }, task] = [session.catalogue, account, useTask()];
+export function Money({ session, account, currency }: Props) {
+  const [{ address }, task] = [account, useTask()];
   const load = async () => {
     const state = await session.node.state();
     return { ...(await state.purse(currency, address)), most: await spare(state, currency, address) };
@@ -104,14 +111,14 @@ export function Money({ session, account }: Props) {
       send(session, account, calls.collect(currency, address), "your collection", tell).then(loaded.reload),
     );
   return (
-    <section class="card stack" aria-label={`Account ${address}`}>
+    <section class="card stack" aria-label={`${currency.symbol} of ${address}`}>
       <Awaiting loaded={loaded} />
       {purse && (
         <dl class="figures">
           <Figure name="Yours to spend" note={purse.isFrozen ? "Frozen by the currency's issuer" : undefined}>
             {money(purse.free, currency)}
           </Figure>
-          <Figure name="Set aside for cover" note="It goes to the insurer as each period closes">
+          <Figure name="Set aside" note="The price of periods to come">
             {money(purse.held, currency)}
           </Figure>
         </dl>
@@ -123,7 +130,15 @@ export function Money({ session, account }: Props) {
       )}
       <Report task={task} />
       <Address address={address} />
-      {purse && <Send session={session} account={account} most={purse.most} onSent={loaded.reload} />}
+      {purse && (
+        <Send
+          session={session}
+          account={account}
+          currency={currency}
+          most={purse.most}
+          onSent={loaded.reload}
+        />
+      )}
     </section>
   );
 }

@@ -53,7 +53,7 @@ function Places({
     <div class="field">
       <label for={id}>Nearest town</label>
       <select id={id} value={chosen} onChange={({ currentTarget }) => choose(currentTarget.value)}>
-        <option value={-1}>Choose one, or give the exact place below</option>
+        <option value={-1}>Choose, or type a place below</option>
         {places.map(({ name }, at) => (
           <option key={at} value={at}>
             {name}
@@ -124,7 +124,7 @@ export function Panels(props: { catalogue: Catalogue; entries: Entries; onQuote:
             refuse a claim.
           </li>
           <li>
-            <strong>Your address stays private.</strong> It never goes on the chain, the public ledger that
+            <strong>Your location stays private.</strong> It never goes on the chain, the public ledger that
             holds the money.
           </li>
         </ul>

@@ -48,7 +48,9 @@ function ofFinding(finding: Finding, period: Period, paid: bigint, { policy: { c
       return {
         word: "No data",
         tone: "owed",
-        note: `Its part of the price comes back. ${note}`,
+        note: finding.said.some((it) => typeof it === "object")
+          ? `Its part of the price comes back. ${note}`
+          : "The provider has been struck off. The refund ends the whole cover.",
         action: "Collect the refund",
       };
     case "undecided":

@@ -56,8 +56,8 @@ export function Price({ catalogue: { currency }, quote }: { catalogue: Catalogue
           <h2 id="pays">How it pays</h2>
           <Tiers payouts={priced.payouts} currency={currency} period={period} />
           <p class="hint">
-            Your panels make about {priced.usual_kwh} kWh in an average {period}. Each amount is the worth of
-            the part that is missing. Usual means the average for that time of year.
+            Your panels make about {priced.usual_kwh} kWh in an average {period}. Each amount is about the
+            worth of the part that is missing. Usual means the average for that time of year.
           </p>
           <p class="hint">
             Sunlight is measured {point}. Faults, shade and snow on your panels are not covered. You must

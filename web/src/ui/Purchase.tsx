@@ -3,7 +3,7 @@
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { moment } from "../dates";
-import type { Policy } from "../engine/types";
+import type { Period, Policy } from "../engine/types";
 import { pay } from "../flows/buy";
 import { givePracticeMoney, lacking } from "../flows/funds";
 import { money, toUnits } from "../money";
@@ -12,6 +12,13 @@ import type { Kept } from "../vault";
 import { SaveBackup } from "./Backup";
 import { useLoaded, useTask } from "./hooks";
 import { Address, Awaiting, Button, Report } from "./parts";
+import { viewOf } from "./standing";
+
+/** Whether two policies cover one place on some of the same days. */
+function overlap(a: Policy, b: Policy): boolean {
+  const isShared = ({ starts, ends }: Period) => b.periods.some((it) => it.starts < ends && starts < it.ends);
+  return a.place.join() === b.place.join() && a.periods.some(isShared);
+}
 
 function Step({
   name,
@@ -56,7 +63,13 @@ export function Purchase(props: {
   const loadFunds = async () => {
     const state = await session.node.state();
     const lacks = await lacking(state, currency, insuree, toUnits(policy.premium, currency));
-    return { lacks, isPractice: await state.isDevelopment() };
+    const others = await Promise.all(
+      session.vault.contents.policies.map((it) => viewOf(state, session.node.genesis, it)),
+    );
+    const isDouble = others.some(
+      (it) => it.phase === "in force" && it.policy.id !== policy.id && overlap(it.policy, policy),
+    );
+    return { lacks, isDouble, isPractice: await state.isDevelopment() };
   };
   const funds = useLoaded(loadFunds, [], 4);
   const lacks = funds.value?.lacks;
@@ -68,6 +81,11 @@ export function Purchase(props: {
     funding.run((tell) => givePracticeMoney(session, insuree, lacks ?? [], tell).then(funds.reload));
   return (
     <div class="card stack">
+      {funds.value?.isDouble && !paying.busy && (
+        <p class="notice">
+          You already have cover at this place for some of these months. This would be a second one.
+        </p>
+      )}
       <ol class="steps">
         <Step name="Save your backup" number={1} current={current}>
           <p>
@@ -114,8 +132,8 @@ export function Purchase(props: {
       <Report task={funding} />
       <Report task={paying} />
       <p class="hint">
-        This draft runs out on {moment(policy.lapsesAt)}. If your money takes longer, it stays in your
-        account, and you can get a new price.
+        This draft runs out on {moment(kept.payBy)}. If your money takes longer, it stays in your account, and
+        you can get a new price.
       </p>
     </div>
   );

@@ -7,14 +7,15 @@ import { Button } from "./parts";
 /** Two ways not to miss a deadline: a calendar, and someone who claims for you. */
 export function Reminders({ kept, policy }: { kept: Kept; policy: Policy }) {
   const page = `${location.origin}${location.pathname}#/covers`;
+  const saveCalendar = () =>
+    void calendar(kept.file, policy, page, Date.now()).then((text) =>
+      download("solar-cover.ics", text, "text/calendar"),
+    );
   return (
     <section class="card stack" aria-labelledby="reminders">
       <h2 id="reminders">Do not miss a claim</h2>
       <p>Money that you do not claim in time is lost.</p>
-      <Button
-        isQuiet
-        onClick={() => download("solar-cover.ics", calendar(policy, page, Date.now()), "text/calendar")}
-      >
+      <Button isQuiet onClick={saveCalendar}>
         Add the dates to my calendar
       </Button>
       <p class="hint">The calendar file has the dates, but no place, account or amount.</p>

@@ -1,20 +1,25 @@
 import { useId, useState } from "preact/hooks";
 import { Problem } from "../problem";
-import { stored, Vault } from "../vault";
+import { forgotten, stored, Vault } from "../vault";
 import { go, useLoaded, useTask } from "./hooks";
-import { Button, Field, Form, Report, Title } from "./parts";
+import { Button, Choice, Field, Form, Report, Title } from "./parts";
 import { Unlock } from "./Unlock";
+
+const FILE = "file";
 
 /** Adds a backup to what this browser has, which must be unlocked first so that none of it is lost. */
 export function Restore({ vault, onOpen }: { vault?: Vault; onOpen: (vault: Vault) => void }) {
-  const [[file, setFile], [passphrase, setPassphrase]] = [useState<File>(), useState("")];
+  const [[file, setFile], [passphrase, setPassphrase]] = [useState<Blob>(), useState("")];
   const [task, id, existing] = [useTask(), useId(), useLoaded(stored, [])];
+  const setAside = useLoaded(forgotten, []).value ?? [];
+  const [which, setWhich] = useState(FILE);
   if (vault === undefined && existing.value !== undefined) return <Unlock isBuying={false} onOpen={onOpen} />;
   const submit = () =>
     task.run(async (tell) => {
-      if (file === undefined) throw new Problem("No file is chosen.", "Its name ends in .backup.");
+      const chosen = which === FILE ? file : new Blob(setAside.filter((_, at) => `${at}` === which));
+      if (chosen === undefined) throw new Problem("No file is chosen.", "Its name ends in .backup.");
       tell("Opening the backup");
-      onOpen(await Vault.restore(file, passphrase, vault));
+      onOpen(await Vault.restore(chosen, passphrase, vault));
       go("covers");
     });
   return (
@@ -23,10 +28,27 @@ export function Restore({ vault, onOpen }: { vault?: Vault; onOpen: (vault: Vaul
       <div class="card">
         <Form onSubmit={submit}>
           <p>The file is opened on this device and sent nowhere. Any covers that are here already stay.</p>
-          <div class="field">
-            <label for={id}>Backup file</label>
-            <input id={id} type="file" onChange={({ currentTarget }) => setFile(currentTarget.files?.[0])} />
-          </div>
+          {setAside.length > 0 && (
+            <Choice
+              legend="Restore from"
+              value={which}
+              onChoose={setWhich}
+              options={[
+                { value: FILE, name: "A file" },
+                ...setAside.map((_, at) => ({ value: `${at}`, name: `What was set aside here (${at + 1})` })),
+              ]}
+            />
+          )}
+          {which === FILE && (
+            <div class="field">
+              <label for={id}>Backup file</label>
+              <input
+                id={id}
+                type="file"
+                onChange={({ currentTarget }) => setFile(currentTarget.files?.[0])}
+              />
+            </div>
+          )}
           <Field
             label="Its passphrase"
             isSecret

@@ -14,9 +14,13 @@ export function Terms({ session: { node }, kept, policy }: { session: Session; k
   const first = periods[0]?.days ?? "";
   const loadNames = async () => {
     const state = await node.state();
-    return Promise.all(policy.providers.map(async (id) => (await state.provider(id)).name));
+    return Promise.all(policy.sources.map(({ provider }) => state.provider(provider)));
   };
-  const names = useLoaded(loadNames, [], 60).value ?? policy.providers.map((id) => `Provider ${id}`);
+  const providers = useLoaded(loadNames, [], 60).value;
+  const names = policy.sources.map(({ provider }, at) => {
+    const known = providers?.[at];
+    return (known?.name ?? `Provider ${provider}`) + (known?.isRevoked ? " (struck off)" : "");
+  });
   const leastDays = Math.floor(Math.min(...periods.map(({ ends, deadline }) => deadline - ends)) / DAY);
   const rows = {
     Covers: months(first, periods.at(-1)?.days),
@@ -39,8 +43,12 @@ export function Terms({ session: { node }, kept, policy }: { session: Session; k
       </dl>
       <Tiers payouts={policy.payouts} currency={currency} period={periodWord(first)} />
       <details>
-        <summary>On the chain</summary>
+        <summary>Technical details</summary>
         <dl class="ids">
+          <dt>Sunlight data</dt>
+          <dd>
+            {policy.sources.map((it) => `${it.product ?? "imagery"} ${it.product_version ?? ""}`).join(", ")}
+          </dd>
           <dt>Policy</dt>
           <dd>{policy.id}</dd>
           <dt>Insurer</dt>

@@ -1,7 +1,6 @@
 /** Choosing the passphrase, or giving it again. */
 
 import { useState } from "preact/hooks";
-import { downloadBackup } from "../download";
 import { Problem } from "../problem";
 import { stored, Vault } from "../vault";
 import { useLoaded, useTask } from "./hooks";
@@ -11,12 +10,12 @@ interface Opens {
   onOpen: (vault: Vault) => void;
 }
 
-function Choose({ onOpen, isOldOneSaved }: Opens & { isOldOneSaved: boolean }) {
+function Choose({ onOpen, isStartingAgain }: Opens & { isStartingAgain: boolean }) {
   const [[first, setFirst], [second, setSecond], task] = [useState(""), useState(""), useTask()];
   const submit = () =>
     task.run(async () => {
       if (first !== second) throw new Problem("The two passphrases differ.", "Type them again.");
-      onOpen(await Vault.create(first, isOldOneSaved));
+      onOpen(await Vault.create(first, isStartingAgain));
     });
   return (
     <div class="narrow stack">
@@ -46,7 +45,7 @@ function Choose({ onOpen, isOldOneSaved }: Opens & { isOldOneSaved: boolean }) {
           <Report task={task} />
         </Form>
       </div>
-      {!isOldOneSaved && (
+      {!isStartingAgain && (
         <p>
           Have you bought cover on another device? <a href="#/restore">Restore your backup</a>.
         </p>
@@ -77,11 +76,11 @@ function Enter({ onOpen, onForgotten }: Opens & { onForgotten: () => void }) {
         <summary>I have forgotten it</summary>
         <div class="stack">
           <p>
-            No one can reset it. You can start again with a new one. What is locked here is saved as a file
-            first, which you can restore if you remember.
+            No one can reset it. You can start again with a new one. What is locked here is set aside, and you
+            can restore it under Account if you remember.
           </p>
           <Button isQuiet onClick={onForgotten}>
-            Save the file and start again
+            Start again
           </Button>
         </div>
       </details>
@@ -112,14 +111,11 @@ function Nothing() {
 
 export function Unlock({ isBuying, onOpen }: Opens & { isBuying: boolean }) {
   const { value, problem } = useLoaded(async () => ({ file: await stored() }), []);
-  const [isOldOneSaved, setSaved] = useState(false);
+  const [isStartingAgain, setStartingAgain] = useState(false);
   if (value === undefined) return <Trouble problem={problem} />;
   const { file } = value;
   if (file === undefined && !isBuying) return <Nothing />;
-  if (file === undefined || isOldOneSaved) return <Choose onOpen={onOpen} isOldOneSaved={isOldOneSaved} />;
-  const startAgain = () => {
-    downloadBackup(file);
-    setSaved(true);
-  };
-  return <Enter onOpen={onOpen} onForgotten={startAgain} />;
+  if (file === undefined || isStartingAgain)
+    return <Choose onOpen={onOpen} isStartingAgain={isStartingAgain} />;
+  return <Enter onOpen={onOpen} onForgotten={() => setStartingAgain(true)} />;
 }

@@ -6,6 +6,7 @@ use anyhow::{ensure, Result};
 use parasol_claim::Hash;
 use parasol_cover::agreement::Agreement;
 use parasol_cover::draft::{ChainFacts, Plan};
+use parasol_cover::form::Form;
 use parasol_cover::keys::parse_account;
 use parasol_cover::policy_file::AnyPolicy;
 use parasol_cover::quorum::QuorumPolicy;
@@ -121,7 +122,7 @@ pub fn describe(file: &str) -> Reply<String> {
             "insurer": lead.insurer, "insuree": lead.insuree, "currency": lead.funded.currency,
             "premium": lead.premiums().0, "payouts": lead.payouts, "lapsesAt": lead.lapses_at,
             "place": lead.cover.places[0].degrees(), "quorum": agreement.quorum(),
-            "providers": seats.iter().map(|seat| seat.provider()).collect::<Vec<_>>(),
+            "sources": seats.iter().map(|seat| seat.cover.sources[0].describe().1).collect::<Vec<_>>(),
             "periods": periods.collect::<Vec<_>>(), "application": retail::application(&lead.id),
         });
         Ok(view.to_string())
