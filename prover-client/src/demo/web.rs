@@ -4,7 +4,7 @@ use super::processes::{self, free_port, program, Process};
 use super::story::account;
 use crate::chain::{Call, Chain, ProxyKind};
 use crate::keys::Key;
-use anyhow::{ensure, Result};
+use anyhow::{bail, Result};
 use codec::Compact;
 use jiff::{civil::Date, Span};
 use parasol_claim::{PublicKey, Secret};
@@ -24,6 +24,7 @@ const PLACES: [(&str, [f64; 2]); 3] = [
 ];
 /// How high each provider's product reads.
 const BIASES: [f64; 3] = [1.0, 1.03, 0.98];
+const POLL: std::time::Duration = std::time::Duration::from_secs(1);
 const YEARS: i16 = 15;
 /// The sunlight of the cover's first months, which are over, as shares of the usual.
 const PAST_MONTHS: [f64; 4] = [0.74, 1.06, 0.86, 0.64];
@@ -188,10 +189,10 @@ pub fn serve(say: &dyn Fn(&str), ready: impl FnOnce(Report) -> Result<()>) -> Re
          already over and can be claimed.\nPress Ctrl-C to stop. The chain is then thrown away."
     );
     ready(Report { text, json: json!({ "synthetic": true, "url": url, "folder": folder }) })?;
-    loop {
-        std::thread::sleep(std::time::Duration::from_secs(1));
-        for process in &running {
-            ensure!(process.status()?.is_none(), "one of the demo's programs has stopped");
-        }
+    while running.iter().all(|process| matches!(process.status(), Ok(None))) {
+        std::thread::sleep(POLL);
     }
+    // If a signal stopped it, the handler of that ends this program meanwhile.
+    std::thread::sleep(5 * POLL);
+    bail!("one of the demo's programs has stopped")
 }
