@@ -238,9 +238,10 @@ export class Household {
   }
 }
 
-/** Degrees as text, as text in hex, and in hex as a double or as microdegrees. */
+/** Degrees and microdegrees: as text, as text in hex, and as numbers in hex. */
 function spellings(degrees) {
-  const [text, micro] = [degrees.toFixed(5).slice(0, -2), Math.round(degrees * 1e6)];
-  const hex = (array) => Buffer.from(array.buffer).toString("hex");
-  return [text, Buffer.from(text).toString("hex"), hex(Float64Array.of(degrees)), hex(Int32Array.of(micro))];
+  const micro = Math.round(degrees * 1e6);
+  const texts = [degrees.toFixed(5).slice(0, -2), `${micro}`];
+  const bytes = [...texts, Float64Array.of(degrees).buffer, Int32Array.of(micro).buffer];
+  return [...texts, ...bytes.map((it) => Buffer.from(it).toString("hex"))];
 }

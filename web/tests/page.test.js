@@ -1,11 +1,13 @@
 /** Households in Chromium, against a real node, providers and desk. The weather is synthetic. */
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
 import { Keyring } from "@polkadot/api";
 import { TypeRegistry } from "@polkadot/types";
+import { cryptoWaitReady } from "@polkadot/util-crypto";
 import { Household, PASSPHRASE, startDemo } from "./harness.js";
 
 /** The demo's first months, by their sunlight. */
@@ -354,7 +356,6 @@ async function installWallet(context, pair, name) {
 
 test("a wallet buys a quorum's cover, is paid while a provider is silent, and hands it to a watcher", async () => {
   const markup = "<img src=x onerror=alert(1)>";
-  const { cryptoWaitReady } = await import("@polkadot/util-crypto");
   await cryptoWaitReady();
   const pair = new Keyring({ type: "sr25519", ss58Format: 0 }).addFromUri("//household");
   const home = await Household.arrive(demo, (context) => installWallet(context, pair, markup));
@@ -385,6 +386,65 @@ test("a wallet buys a quorum's cover, is paid while a provider is silent, and ha
   assert.equal(demo.parasol("watch watched --once --dev eve", env).match(/ paid: /g).length, 2);
   await home.sees(/^Paid \d/, home.period(DULL));
   await home.leave();
+});
+
+/** Has a provider lose a month at a place, and declare that it will never have it. */
+function loseMonth(provider, { latitude, longitude }, at) {
+  const first = (months) => {
+    const pretended = new Date(demo.catalogue.pretend_now * 1000);
+    return new Date(Date.UTC(pretended.getUTCFullYear(), pretended.getUTCMonth() + 1 + months)).toISOString();
+  };
+  const store = join(demo.folder, `provider-${provider}/store`);
+  rmSync(join(store, `products/synthetic/1/${latitude}_${longitude}/${first(at).slice(0, 7)}.json`));
+  const days = `${first(at - 1).slice(0, 10)}..${first(at + 2).slice(0, 10)}`;
+  const flags = `--site ${latitude},${longitude} --days ${days} --product synthetic --product-version 1`;
+  execFileSync("parasol-provider", ["complete", "--store", store, ...flags.split(" ")], { stdio: "pipe" });
+}
+
+test("a month with no data, and a provider that is struck off, give the premium back", async () => {
+  const place = demo.catalogue.places[1];
+  for (const provider of [1, 2]) loseMonth(provider, place, SUNNY);
+  const home = await Household.arrive(demo);
+  const shown = () => json(`policy show ${home.page.url().split("/").at(-1)}`);
+  const refund = async () => {
+    await home.press("Collect the refund", home.period(SUNNY));
+    await home.awaits("The refund is in your account", home.period(SUNNY));
+    assert.equal(shown().periods[SUNNY].status, "voided");
+  };
+  await home.askPrice(/two of three/, [`${place.latitude}`, `${place.longitude}`]);
+  await home.goToCheckout();
+  await home.getReadyToPay();
+  await home.pay();
+  await home.sees("No data", home.period(SUNNY));
+  await home.inspect("no-data");
+
+  const { insuree } = shown().terms;
+  demo.parasol(`currency freeze EUR ${insuree} --dev ferdie`);
+  await home.press("Collect the refund", home.period(SUNNY));
+  await home.sees("Your account has too little money for the fee", home.period(SUNNY));
+  demo.parasol(`currency thaw EUR ${insuree} --dev ferdie`);
+  await refund();
+
+  await home.press("Get a price");
+  await home.askPrice(undefined, [`${place.latitude}`, `${place.longitude}`]);
+  await home.sees("You pay, once");
+  await home.press("Continue");
+  await home.sees(/^Your account$/);
+  await home.getReadyToPay();
+  await home.sees("This would be a second one");
+  await home.pay();
+  await refund();
+
+  demo.parasol("council propose revoke-provider 1 --dev alice");
+  await home.page.reload();
+  await home.unlock();
+  await home.sees("The provider has been struck off", home.period(DULL));
+  await home.press("Collect the refund", home.period(DULL));
+  await home.sees("This cover has ended");
+  await home.inspect("ended");
+  assert.deepEqual(new Set(shown().periods.map((it) => it.status)), new Set(["voided"]));
+  assert.deepEqual(home.faults, []);
+  await home.context.close();
 });
 
 test("the desk has logged no site, and its page runs no script but its own", async () => {

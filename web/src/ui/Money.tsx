@@ -118,7 +118,7 @@ export function Money({ session, account, currency }: Props) {
           <Figure name="Yours to spend" note={purse.isFrozen ? "Frozen by the currency's issuer" : undefined}>
             {money(purse.free, currency)}
           </Figure>
-          <Figure name="Set aside" note="The price of periods to come">
+          <Figure name="Set aside" note="The price of periods still open">
             {money(purse.held, currency)}
           </Figure>
         </dl>

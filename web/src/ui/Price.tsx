@@ -26,10 +26,7 @@ export function Price({ catalogue: { currency }, quote }: { catalogue: Catalogue
           <Figure name="You pay, once" note={`For ${months(first, last)}`}>
             {money(priced.premium, currency)}
           </Figure>
-          <Figure
-            name="It can pay up to"
-            note={`For ${wish.peak_kw} kW, at ${wish.kwh_value} ${currency.symbol} a kWh`}
-          >
+          <Figure name="It can pay up to" note={`If every ${period} is very dull`}>
             {money(priced.payouts.limit, currency)}
           </Figure>
         </dl>
@@ -47,7 +44,7 @@ export function Price({ catalogue: { currency }, quote }: { catalogue: Catalogue
           <h2 id="past">What it would have paid</h2>
           <p>
             It would have paid in <strong>{`${paying} of the last ${priced.years.length} years`}</strong>, and{" "}
-            {money(priced.burn_cost, currency)} on average. The price is higher than that, so this is
+            {money(priced.burn_cost, currency)} a year on average. The price is higher than that, so this is
             protection from a bad year and not a way to earn.
           </p>
           <Chart priced={priced} currency={currency} />
@@ -56,8 +53,9 @@ export function Price({ catalogue: { currency }, quote }: { catalogue: Catalogue
           <h2 id="pays">How it pays</h2>
           <Tiers payouts={priced.payouts} currency={currency} period={period} />
           <p class="hint">
-            Your panels make about {priced.usual_kwh} kWh in an average {period}. Each amount is about the
-            worth of the part that is missing. Usual means the average for that time of year.
+            Your {wish.peak_kw} kW make about {priced.usual_kwh} kWh in an average {period}, worth{" "}
+            {wish.kwh_value} {currency.symbol} each. You get about the worth of those that are missing. Usual
+            means the average for that time of year.
           </p>
           <p class="hint">
             Sunlight is measured {point}. Faults, shade and snow on your panels are not covered. You must
