@@ -6,7 +6,8 @@ use std::fs::File;
 use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 const START_TIMEOUT: Duration = Duration::from_secs(180);
@@ -22,9 +23,15 @@ pub fn program(name: &str) -> Command {
     Command::new(beside.unwrap_or_else(|| name.into()))
 }
 
-/// A loopback port that was free a moment ago.
+/// A loopback port that was free a moment ago. Its user may bind it much later, so it is none that
+/// the system gives out by itself, and none that this process was given lately.
 pub fn free_port() -> Result<u16> {
-    Ok(TcpListener::bind("127.0.0.1:0")?.local_addr()?.port())
+    const PORTS: std::ops::Range<u16> = 12_000..30_000;
+    static TURN: LazyLock<AtomicUsize> =
+        LazyLock::new(|| usize::from(rand::random::<u16>()).into());
+    let next = |_| PORTS.start + (TURN.fetch_add(1, Ordering::Relaxed) % PORTS.len()) as u16;
+    let is_free = |port: &u16| TcpListener::bind(("127.0.0.1", *port)).is_ok();
+    PORTS.map(next).find(is_free).context("no port on loopback is free")
 }
 
 fn kill(child: &Mutex<Child>) {
