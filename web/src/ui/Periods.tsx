@@ -31,7 +31,7 @@ interface Words {
 function ofEnded({ paid, ending }: Progress, { policy }: View, share?: number): Words {
   if (paid > 0n) return { word: `Paid ${money(paid, policy.currency)}`, tone: "good" };
   if (ending === "Voided")
-    return { word: "Refunded", tone: "plain", note: "There was no record of its sunlight." };
+    return { word: "Refunded", tone: "plain", note: "Its part of the price came back." };
   if (ending === "Cancelled") return { word: "Cancelled", tone: "plain" };
   if (share !== undefined && share * 10_000 >= (policy.payouts.tiers[0]?.[0] ?? 0))
     return { word: "Sunny", tone: "sunny" };
