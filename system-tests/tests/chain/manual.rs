@@ -1,54 +1,64 @@
 //! The walk-throughs, run as they are written.
 
+use parasol::demo::free_port;
 use parasol_system_tests::{repository, World};
 
-/// Runs a page's `sh` blocks in an empty folder, and returns what they print.
-fn follow(page: &str) -> String {
+fn blocks<'a>(page: &'a str, fence: &'a str) -> impl Iterator<Item = &'a str> {
+    page.split(fence).skip(1).map(|block| block.split_once("```").unwrap().0)
+}
+
+/// Whether a line is as shown, where `…` stands for anything.
+fn is_as_shown(line: &str, shown: &str) -> bool {
+    match shown.split_once('…') {
+        None => line.trim_end() == shown,
+        Some((start, rest)) => line.strip_prefix(start).is_some_and(|line| {
+            let mut cuts = line.char_indices().map(|(at, _)| at).chain([line.len()]);
+            cuts.any(|at| is_as_shown(&line[at..], rest))
+        }),
+    }
+}
+
+/// Runs a page's `sh` blocks in an empty folder, and checks that they print its `text` blocks.
+fn follow(page: &str) {
     let mut world = World::default();
     world.start_node();
     let text = std::fs::read_to_string(repository("docs").join(page)).unwrap();
-    let script: String =
-        text.split("```sh\n").skip(1).map(|block| block.split_once("```").unwrap().0).collect();
-    let script = script.replace(":8640", &format!(":{}", world.provider_port));
+    let text = text.replace(":8640", &format!(":{}", world.provider_port));
+    let text = text.replace(":8650", &format!(":{}", free_port().unwrap()));
+    let script: String = blocks(&text, "```sh\n").collect();
     let prelude = "unset PARASOL_PROVIDER PARASOL_PROVIDER_TOKEN; export no_proxy=127.0.0.1; trap 'jobs -p | xargs -r kill' EXIT; mkdir empty; cd empty";
-    world.run(&format!("{prelude}\n{script}")).succeeded().stdout
-}
+    let output = world.run(&format!("{prelude}\n{script}")).succeeded().stdout;
 
-#[test]
-fn the_insuree_is_paid() {
-    let output = follow("insuree.md");
-    assert!(
-        output.contains("Paid 1000 PSL for period 1") && output.contains("Wrote roof.html"),
-        "{output}"
-    );
-}
-
-#[test]
-fn the_insurer_prices_offers_and_sees_its_book() {
-    let output = follow("insurer.md");
-    assert!(
-        output.contains("Burn cost") && output.contains("is open") && output.contains("Worst year"),
-        "{output}"
-    );
-}
-
-#[test]
-fn the_investor_subscribes_bears_a_loss_and_redeems() {
-    let (output, page) = (follow("investor.md"), include_str!("../../../docs/investor.md"));
-    let shown = page.split("too, says:\n\n").nth(1).unwrap().lines();
-    for line in shown.take_while(|line| !line.is_empty()).chain(["Attachment", "Paid 1290.00 EUR"])
-    {
-        assert!(output.contains(line.trim()), "no {line:?} in {output}");
+    let shown = blocks(&text, "```text\n").flat_map(str::lines);
+    let shown: Vec<_> = shown.filter(|line| !["", "…"].contains(line)).collect();
+    assert!(shown.len() >= 3, "{page} shows too little of what it prints");
+    let mut printed = output.lines();
+    for shown in shown {
+        assert!(printed.any(|line| is_as_shown(line, shown)), "no {shown:?} in turn in {output}");
     }
 }
 
 #[test]
+fn the_insuree_is_paid() {
+    follow("insuree.md");
+}
+
+#[test]
+fn the_insurer_prices_offers_and_sees_its_book() {
+    follow("insurer.md");
+}
+
+#[test]
+fn the_desk_opens_and_quotes() {
+    follow("desk.md");
+}
+
+#[test]
+fn the_investor_subscribes_bears_a_loss_and_redeems() {
+    follow("investor.md");
+}
+
+#[test]
 fn the_provider_is_registered_and_answers() {
-    let output = follow("provider.md");
-    assert!(
-        output.contains("Provider 1  Example Imagery")
-            && output.contains("\"status\":\"ok\"")
-            && output.contains("Wrote an attestation"),
-        "{output}"
-    );
+    follow("provider.md");
 }
