@@ -21,10 +21,6 @@ after(() => demo?.stop());
 
 const json = (line, env) => JSON.parse(demo.parasol(`${line} --json`, env));
 const paidOn = (policy) => Math.round(100 * Number(json(`policy show ${policy}`).paid));
-const providerEnv = ({ url, household_token }) => ({
-  PARASOL_PROVIDER: url,
-  PARASOL_PROVIDER_TOKEN: household_token,
-});
 
 /** Presses a period's one button, and returns the cents that it promised. */
 async function collect(home, at) {
@@ -378,8 +374,9 @@ test("a wallet buys a quorum's cover, is paid while a provider is silent, and ha
   await home.inspect("watcher");
   mkdirSync(join(demo.scratch, "watched"));
   copyFileSync(await home.saves("Save the file for a watcher"), join(demo.scratch, "watched/home.policy"));
-  const each = (part) => demo.catalogue.providers.map((it) => `${it.number}=${it[part]}`);
-  const env = providerEnv({
+  const shown = home.page.locator("details", { hasText: "Let someone claim" }).getByRole("definition");
+  const [node, providers, ...tokens] = await shown.allTextContents();
+  const env = { PARASOL_NODE: node, PARASOL_PROVIDER: providers, PARASOL_PROVIDER_TOKEN: tokens.join("\n") };
     url: each("url").join(","),
     household_token: each("household_token").join("\n"),
   });

@@ -89,7 +89,9 @@ export function Cover({
             {view.phase !== "in force" && vault.contents.pending.length === 0 && again}
           </div>
           <div class={view.phase === "unpaid" ? "stack first" : "stack"}>
-            {view.phase === "in force" && <Reminders kept={kept} policy={view.policy} />}
+            {view.phase === "in force" && (
+              <Reminders catalogue={catalogue} kept={kept} policy={view.policy} />
+            )}
             {view.phase !== "other chain" && <Terms session={session} kept={kept} policy={view.policy} />}
           </div>
         </div>

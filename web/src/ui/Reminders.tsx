@@ -1,11 +1,15 @@
 import { calendar } from "../calendar";
+import type { Catalogue } from "../desk";
 import { download } from "../download";
 import type { Policy } from "../engine/types";
 import type { Kept } from "../vault";
 import { Button } from "./parts";
 
 /** Two ways not to miss a deadline: a calendar, and someone who claims for you. */
-export function Reminders({ kept, policy }: { kept: Kept; policy: Policy }) {
+export function Reminders({ catalogue, kept, policy }: { catalogue: Catalogue; kept: Kept; policy: Policy }) {
+  const services = catalogue.providers.filter(({ number }) =>
+    policy.sources.some((it) => it.provider === number),
+  );
   const page = `${location.origin}${location.pathname}#/covers`;
   const saveCalendar = () =>
     void calendar(kept.file, policy, page, Date.now()).then((text) =>
@@ -39,6 +43,17 @@ export function Reminders({ kept, policy }: { kept: Kept; policy: Policy }) {
           <Button isQuiet onClick={() => download(`${policy.id.slice(2, 14)}.policy`, kept.file)}>
             Save the file for a watcher
           </Button>
+          <p class="hint">The file is not locked, so hand it over privately. They also need these:</p>
+          <dl class="ids">
+            <dt>Node</dt>
+            <dd>{catalogue.node}</dd>
+            <dt>Providers</dt>
+            <dd>{services.map((it) => `${it.number}=${it.url}`).join(",")}</dd>
+            <dt>Their access tokens</dt>
+            {services.map((it) => (
+              <dd key={it.number}>{`${it.number}=${it.household_token}`}</dd>
+            ))}
+          </dl>
         </div>
       </details>
     </section>
