@@ -377,9 +377,6 @@ test("a wallet buys a quorum's cover, is paid while a provider is silent, and ha
   const shown = home.page.locator("details", { hasText: "Let someone claim" }).getByRole("definition");
   const [node, providers, ...tokens] = await shown.allTextContents();
   const env = { PARASOL_NODE: node, PARASOL_PROVIDER: providers, PARASOL_PROVIDER_TOKEN: tokens.join("\n") };
-    url: each("url").join(","),
-    household_token: each("household_token").join("\n"),
-  });
   assert.equal(demo.parasol("watch watched --once --dev eve", env).match(/ paid: /g).length, 2);
   await home.sees(/^Paid \d/, home.period(DULL));
   await home.leave();
