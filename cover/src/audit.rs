@@ -1,10 +1,10 @@
 //! Checking a provider's answer against one's own copy of the public data.
 
 use anyhow::{ensure, Result};
+use parasol_base::time;
 use parasol_claim::AnswerOf;
 use parasol_files::measures::{Recompute, Record};
 use parasol_files::radiance::{place_of, Column};
-use parasol_files::time;
 use parasol_irradiance::wind::BAND_WIDTH;
 use serde::Serialize;
 

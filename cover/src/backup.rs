@@ -5,7 +5,7 @@ use anyhow::{anyhow, ensure, Result};
 use argon2::{Algorithm, Argon2, Params, Version};
 use chacha20poly1305::aead::{Aead, KeyInit, Payload};
 use chacha20poly1305::XChaCha20Poly1305;
-use parasol_files::document::Document;
+use parasol_base::document::Document;
 use rand::{rngs::OsRng, Rng};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

@@ -4,9 +4,9 @@ use crate::terms::{self, Address, Percent};
 use crate::Account;
 use anyhow::{anyhow, ensure, Context, Result};
 use jiff::{civil::Date, Timestamp};
-use parasol_files::denomination::{Amount, Denomination, Symbol};
-use parasol_files::time::{self, DAY};
-use parasol_files::{coins::Coins, text};
+use parasol_base::denomination::{Amount, Denomination, Symbol};
+use parasol_base::time::{self, DAY};
+use parasol_base::{coins::Coins, text};
 use parasol_policy::{BondTerms, Millis, UNIT};
 use serde::Deserialize;
 

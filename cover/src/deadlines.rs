@@ -3,7 +3,7 @@
 //! Rounded one by one, they would each narrow the first day down. So only one anchor depends on the
 //! dates, and the rest follow it at a stride that depends on the kind of period alone.
 
-use parasol_files::time::DAY;
+use parasol_base::time::DAY;
 use parasol_policy::Millis;
 
 /// The mean month of four years.

@@ -10,9 +10,9 @@ use crate::strings::StringSource;
 use crate::terms::{Payouts, TermsFile};
 use crate::{unit::IndexUnit, Account};
 use anyhow::{ensure, Context, Result};
+use parasol_base::coins::Coins;
+use parasol_base::time::{DateRange, DAY};
 use parasol_claim::{Hash, KeyInfo, Query, Secret, SizeClass, MAX_COPIES};
-use parasol_files::coins::Coins;
-use parasol_files::time::{DateRange, DAY};
 use parasol_policy::{KeyId, Millis, MAX_TERM};
 
 /// The most samples in all of a policy's periods and sources.

@@ -3,9 +3,10 @@
 use crate::cover::{CoverOf, Plant};
 use crate::policy_file::PolicyOf;
 use anyhow::Result;
+use parasol_base::{document::Document, time::DateRange};
 use parasol_claim::{AnswerOf, AttestationOf, Commitment, Index, KeyInfo, Proof, Query};
 use parasol_claim::{Secret, SizeClass, Statement};
-use parasol_files::{document::Document, measures::Recompute, time::DateRange};
+use parasol_files::measures::Recompute;
 use parasol_policy::ProviderId;
 use parasol_sonic::string::ReferenceString;
 use serde::{de::DeserializeOwned, Serialize};

@@ -4,7 +4,7 @@ use crate::agreement::Agreement;
 use crate::policy_file::{AnyPolicy, PolicyFile};
 use crate::quorum::QuorumPolicy;
 use anyhow::{anyhow, ensure, Result};
-use parasol_files::{denomination::Denomination, document::Document, either};
+use parasol_base::{denomination::Denomination, document::Document, either};
 use parasol_policy::{BondId, Funding};
 use serde::{Deserialize, Serialize};
 

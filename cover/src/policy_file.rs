@@ -11,11 +11,11 @@ use crate::strings::StringSource;
 use crate::terms::Payouts;
 use crate::Account;
 use anyhow::{anyhow, ensure, Context, Result};
+use parasol_base::coins::Coins;
+use parasol_base::document::{Document, Either};
+use parasol_base::time::DateRange;
 use parasol_claim::{Commitment, Datum, Hash, Query, Secret, SizeClass};
-use parasol_files::coins::Coins;
-use parasol_files::document::{Document, Either};
 use parasol_files::radiance::Radiance;
-use parasol_files::time::DateRange;
 use parasol_policy::{KeyId, Member, Millis, PeriodTerms, PolicyId, ProviderId, Terms, Tier, UpTo};
 use serde::{Deserialize, Serialize};
 

@@ -4,8 +4,9 @@ use crate::form::{DatumFor, Form};
 use crate::policy_file::{PeriodOf, PolicyOf};
 use crate::status::moment;
 use crate::{printable, to_hex};
+use parasol_base::coins::Coins;
 use parasol_claim::{Datum, GapRule};
-use parasol_files::{coins::Coins, output::Report};
+use parasol_files::output::Report;
 use parasol_policy::Balance;
 use serde_json::json;
 

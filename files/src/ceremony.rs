@@ -1,9 +1,10 @@
 //! Tying a verifying key to the ceremony. The string's id in a key is only a label, which anyone
 //! can put on a key whose secrets they know.
 
+use crate::output;
 use crate::strings::{self, StringFile, Strings};
-use crate::{atomic::folder_of, document, output};
 use anyhow::{ensure, Context, Result};
+use parasol_base::document::{self, folder_of};
 use parasol_sonic::ceremony;
 use std::path::Path;
 

@@ -1,6 +1,6 @@
 //! The rows that fail a check: whether they are few, and how they are named.
 
-use crate::time::{date_of, DAY};
+use parasol_base::time::{date_of, DAY};
 
 /// The most stretches that a message lists.
 const MOST_LISTED: usize = 4;

@@ -1,9 +1,9 @@
 //! A provider's history of a product near a place, and the request for it.
 
-use crate::document::Document;
 use crate::history::Daily;
-use crate::time::{midnight, DateRange, UtcOffset, DAY};
 use anyhow::{ensure, Result};
+use parasol_base::document::Document;
+use parasol_base::time::{midnight, DateRange, UtcOffset, DAY};
 use parasol_claim::second::Product;
 use parasol_irradiance::gridded;
 use serde::{Deserialize, Serialize};

@@ -2,8 +2,8 @@
 
 use crate::findings;
 use crate::history::{checks::sun::daylight_at_night, History, Interval};
-use crate::time::{UtcOffset, DAY};
 use anyhow::{ensure, Context, Result};
+use parasol_base::time::{UtcOffset, DAY};
 
 /// The intervals that have a value, in order: days and months on the calendar, and shorter ones in
 /// UTC.

@@ -1,6 +1,6 @@
 //! The sun over one place, quickly enough to check millions of rows, and to a quarter of a degree.
 
-use crate::time::DAY;
+use parasol_base::time::DAY;
 use parasol_irradiance::sun::Sun;
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;

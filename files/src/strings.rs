@@ -1,7 +1,8 @@
 //! Finding reference strings and verifying keys on disk.
 
-use crate::{document, output, text};
+use crate::output;
 use anyhow::{anyhow, bail, Context, Result};
+use parasol_base::{document, text};
 use parasol_claim::statement::circuit_sizes;
 use parasol_claim::{Hash, KeyInfo, SizeClass};
 use parasol_sonic::string::{self, Layout, ReferenceString};

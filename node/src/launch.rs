@@ -2,9 +2,10 @@
 
 use crate::chain_spec::Genesis;
 use anyhow::{anyhow, bail, ensure, Context, Result};
+use parasol_base::{coins::Coins, text};
 use parasol_claim::{PublicKey, SigningKey};
+use parasol_files::ceremony;
 use parasol_files::strings::{self, Strings};
-use parasol_files::{ceremony, coins::Coins, text};
 use parasol_policy::{Timing, MAX_NAME_BYTES, UNIT};
 use parasol_runtime::{AccountId, MaxMembers, SessionKeys, EXISTENTIAL_DEPOSIT};
 use sc_service::{config::MultiaddrWithPeerId, ChainType};

@@ -10,8 +10,9 @@ use crate::policy_file::{AnyPolicy, PolicyOf};
 use crate::terms::{Seconds, TermsFile};
 use crate::{agreement::Agreement, quorum::QuorumPolicy, status::moment};
 use anyhow::{ensure, Context, Result};
-use parasol_files::denomination::{Denomination, Symbol};
-use parasol_files::{document::Either, either, strings::Strings, time};
+use parasol_base::denomination::{Denomination, Symbol};
+use parasol_base::{document::Either, either, time};
+use parasol_files::strings::Strings;
 use parasol_policy::{BondId, Phase};
 
 /// The first runtime that settles the second statement.

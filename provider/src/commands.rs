@@ -3,11 +3,11 @@
 use crate::ingest::ingest;
 use crate::{Cli, Command, Csv, KeyCommand, Signer};
 use anyhow::{ensure, Context, Result};
+use parasol_base::document::{ensure_absent, AnyRequest, Document, Either};
+use parasol_base::time::{self, DateRange, UtcOffset, DAY};
 use parasol_claim::{AnswerOf, Query, SigningKey};
-use parasol_files::document::{ensure_absent, AnyRequest, Document, Either};
 use parasol_files::output::{self, Report};
 use parasol_files::radiance::{Column, Place, RadianceFile};
-use parasol_files::time::{self, DateRange, UtcOffset, DAY};
 use parasol_provider::answer::{Data, Imagery, Job, Provider};
 use parasol_provider::location::Location;
 use parasol_provider::{key, record::Record, scene::Scene, store::Store};

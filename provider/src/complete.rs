@@ -1,10 +1,10 @@
 //! `parasol-provider complete`.
 
 use anyhow::{ensure, Context, Result};
+use parasol_base::time::{self, DateRange, UtcOffset};
 use parasol_claim::second::Product;
 use parasol_files::output::{self, Report};
 use parasol_files::radiance::Place;
-use parasol_files::time::{self, DateRange, UtcOffset};
 use parasol_files::wind;
 use parasol_provider::store::{Area, Declaration, Store, Subject};
 use serde_json::json;

@@ -1,8 +1,8 @@
 //! `parasol-provider sync`.
 
 use anyhow::{ensure, Result};
+use parasol_base::time::{self, DateRange, UtcOffset, DAY};
 use parasol_files::output::{self, Report};
-use parasol_files::time::{self, DateRange, UtcOffset, DAY};
 use parasol_provider::store::Store;
 use parasol_provider::sync::{may_pass, Archive, Progress, Sector, Sync, JOINS_SECONDS};
 use std::ops::Range;

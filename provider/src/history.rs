@@ -3,8 +3,8 @@
 use crate::answer::Refused;
 use crate::store::{Store, Subject};
 use anyhow::{Context, Result};
+use parasol_base::time::DAY;
 use parasol_files::past::{HistoryRequest, PastDays};
-use parasol_files::time::DAY;
 use parasol_irradiance::gridded;
 
 /// Each day's sunlight, worked out as an answer's values are.

@@ -1,8 +1,8 @@
 //! The provider's key file.
 
 use anyhow::Result;
+use parasol_base::document::Document;
 use parasol_claim::{Scheme, Secret, SigningKey};
-use parasol_files::document::Document;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 

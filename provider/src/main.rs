@@ -7,10 +7,11 @@ mod ingest;
 mod serve;
 
 use clap::{Args, Parser, Subcommand};
+use parasol_base::time::DateRange;
 use parasol_claim::Scheme;
 use parasol_files::history::HistoryOptions;
 use parasol_files::radiance::{Column, Place, RadianceOptions};
-use parasol_files::{output, strings::Strings, time::DateRange};
+use parasol_files::{output, strings::Strings};
 use std::{path::PathBuf, process::ExitCode};
 
 /// A remote sensing provider for Parasol: takes in satellite imagery and signs answers to requests.

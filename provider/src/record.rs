@@ -2,8 +2,8 @@
 
 use crate::location::Location;
 use anyhow::{ensure, Result};
+use parasol_base::document::{user_folder, Document};
 use parasol_claim::{AnswerOf, Hash, PublicKey, Query};
-use parasol_files::document::{user_folder, Document};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 

@@ -2,8 +2,8 @@
 
 use crate::Signer;
 use anyhow::{Context, Result};
+use parasol_base::text;
 use parasol_files::output::{self, Report};
-use parasol_files::text;
 use parasol_provider::server::{self, Addresses, Service, SharedTokens, Tokens, Visitors};
 use parasol_provider::store::Store;
 use serde_json::json;

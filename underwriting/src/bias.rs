@@ -3,9 +3,9 @@
 use crate::estimate::Estimate;
 use anyhow::{ensure, Context, Result};
 use jiff::civil::Date;
+use parasol_base::time::{date_of, DateRange, DAY};
 use parasol_cover::{cover::ValueCover, terms::TermsFile};
 use parasol_files::history::{Daily, History, Interval};
-use parasol_files::time::{date_of, DateRange, DAY};
 use parasol_files::{measures::Record, series::Series};
 use parasol_policy::ProviderId;
 

@@ -4,14 +4,14 @@ use crate::bias::Fit;
 use crate::past::{Past, PastYear};
 use crate::quorum::deciding;
 use anyhow::{ensure, Result};
+use parasol_base::time::DateRange;
+use parasol_base::{coins::Coins, either};
 use parasol_cover::agreement::Agreement;
 use parasol_cover::form::Form;
 use parasol_cover::policy_file::PolicyOf;
 use parasol_cover::rounded;
 use parasol_cover::terms::{Payouts, TermsFile};
 use parasol_files::history::{Daily, History};
-use parasol_files::time::DateRange;
-use parasol_files::{coins::Coins, either};
 use serde::Serialize;
 
 /// One past year of the cover.

@@ -1,6 +1,7 @@
 //! The index of past days, from public data and with the integers that a proof would use.
 
 use anyhow::{ensure, Context, Result};
+use parasol_base::time::{DateRange, UtcOffset};
 use parasol_claim::second::{self, statement::MAX_SAMPLES};
 use parasol_claim::{GapRule, Sample, Secret};
 use parasol_cover::cover::{Cover, Model, ValueCover, ValueSource};
@@ -8,7 +9,6 @@ use parasol_cover::form::{Form, Weighing};
 use parasol_files::measures::{Recompute, Record, Sampled};
 use parasol_files::radiance::{place_of, Column, Radiance};
 use parasol_files::series::Series;
-use parasol_files::time::{DateRange, UtcOffset};
 use parasol_irradiance::heliosat::piecewise_clear_sky_index;
 use parasol_irradiance::sampling::{albedo, fill_gaps, nearest};
 use parasol_irradiance::weights::{fixed_value_weight, INDEX_SCALE, VALUE_INDEX_SCALE};

@@ -1,9 +1,9 @@
 //! An investor's report on a bond. The chain knows all of it, so it names no site.
 
 use anyhow::Result;
+use parasol_base::coins::Coins;
+use parasol_base::denomination::{Denomination, Symbol};
 use parasol_cover::{status::moment, to_hex, Account};
-use parasol_files::coins::Coins;
-use parasol_files::denomination::{Denomination, Symbol};
 use parasol_policy::{Balance, Bond, BondId, BondTerms, Millis, Phase, Policy, PolicyId, Stage};
 use serde::Serialize;
 

@@ -3,8 +3,8 @@
 use crate::trend::{Line, Trend, ENOUGH_YEARS};
 use anyhow::{bail, ensure, Result};
 use jiff::Span;
+use parasol_base::time::DateRange;
 use parasol_files::history::Daily;
-use parasol_files::time::DateRange;
 
 /// A smaller share of sunlight that was filled in goes unsaid, unless it is much of some day's.
 const WORTH_SAYING: f64 = 0.002;

@@ -3,14 +3,14 @@
 use crate::bias::Fit;
 use crate::quote::{Pricing, Quote, Replay};
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::document::Either;
+use parasol_base::time::{UtcOffset, DAY};
 use parasol_cover::agreement::Agreement;
 use parasol_cover::cover::{Plant, ValueCover};
 use parasol_cover::terms::TermsFile;
 use parasol_cover::unit::IndexUnit;
-use parasol_files::document::Either;
 use parasol_files::history::{Daily, History};
 use parasol_files::measures::Record;
-use parasol_files::time::{UtcOffset, DAY};
 use parasol_files::wind::Wind;
 use parasol_irradiance::{gridded, wind};
 

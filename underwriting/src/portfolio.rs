@@ -2,10 +2,10 @@
 
 use crate::quote::Burn;
 use anyhow::{Context, Result};
+use parasol_base::{coins::Coins, denomination::Denomination};
 use parasol_cover::status::{moment, Status};
 use parasol_cover::{funding::Funded, ledger::Ledger};
 use parasol_cover::{rounded, to_hex, Account};
-use parasol_files::{coins::Coins, denomination::Denomination};
 use parasol_policy::{Balance, Policy, PolicyId, Stage, Totals};
 use serde::Serialize;
 

@@ -11,13 +11,13 @@ use crate::past::Past;
 use crate::quorum::deciding;
 use crate::trend::ENOUGH_YEARS;
 use anyhow::{ensure, Context, Result};
+use parasol_base::coins::Coins;
+use parasol_base::denomination::{Denomination, Symbol};
+use parasol_base::time::DateRange;
 use parasol_cover::rounded;
 use parasol_cover::terms::{Payouts, TermsFile};
 use parasol_cover::unit::IndexUnit;
-use parasol_files::coins::Coins;
-use parasol_files::denomination::{Denomination, Symbol};
 use parasol_files::history::{Daily, History};
-use parasol_files::time::DateRange;
 use serde::Serialize;
 
 /// The normal deviate of a two-sided 90% interval.

@@ -2,9 +2,9 @@
 
 use crate::estimate::Estimate;
 use anyhow::{ensure, Context, Result};
+use parasol_base::time::{date_of, midnight, UtcOffset, DAY};
 use parasol_cover::rounded;
 use parasol_files::history::History;
-use parasol_files::time::{date_of, midnight, UtcOffset, DAY};
 use serde::Serialize;
 use std::collections::BTreeMap;
 

@@ -4,11 +4,11 @@ use super::{too_many_samples, Cover, Place, GOES_EAST};
 use crate::form::{Form, Integers, Weighing};
 use crate::policy_file::PolicyFile;
 use anyhow::{ensure, Context, Result};
+use parasol_base::time::{DateRange, DAY};
 use parasol_claim::statement::Gates;
 use parasol_claim::{Attestation, Cell, Commitment, Index, IndexTerms, KeyInfo, Proof, Request};
 use parasol_claim::{Sample, Secret, SizeClass, Statement, MAX_CELLS};
 use parasol_files::radiance::{Column, Radiance};
-use parasol_files::time::{DateRange, DAY};
 use parasol_irradiance::heliosat::Calibration;
 use parasol_irradiance::sampling::albedo;
 use parasol_irradiance::weights::{

@@ -10,11 +10,11 @@ pub use values::{ValueModel, ValueSource};
 
 use crate::{form::Form, unit::IndexUnit};
 use anyhow::{ensure, Result};
+use parasol_base::time::{DateRange, UtcOffset};
 use parasol_claim::{
     BasisPoints, Cell, GapRule, SizeClass, MAX_CELLS, MAX_SOURCES, MAX_SPAN_SECONDS,
 };
 use parasol_files::radiance::Column;
-use parasol_files::time::{DateRange, UtcOffset};
 use parasol_irradiance::{sampling, Site};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;

@@ -5,13 +5,14 @@ use super::{past_chain_limit, too_many_samples, Place, Plant, ValueCover};
 use crate::form::{Form, Integers, Weighing};
 use crate::policy_file::ValuePolicy;
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::time::{DateRange, DAY};
 use parasol_claim::second::statement::{capacity, GATES, HEAD, MAX_SAMPLES};
 use parasol_claim::second::{self, Attestation, IndexTerms, Measure, Product, Request};
 use parasol_claim::{
     Commitment, Hash, Index, KeyInfo, Proof, Secret, SizeClass, Statement, MAX_CELLS,
 };
 use parasol_files::measures::{ensure_known, name_and_version};
-use parasol_files::{radiance::Column, time::DateRange, time::DAY};
+use parasol_files::radiance::Column;
 use parasol_irradiance::sun::{satellite_elevation_deg, Sun};
 use parasol_irradiance::weights::{fixed_value_index, fixed_value_weight, VALUE_INDEX_SCALE};
 use parasol_irradiance::{clear_sky, clear_sky_index, gridded, heliosat, wind, ModelError};

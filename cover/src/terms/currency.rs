@@ -2,8 +2,8 @@
 
 use super::{List, TermsFile};
 use anyhow::{ensure, Context, Result};
-use parasol_files::coins::Coins;
-use parasol_files::denomination::{Amount, Denomination, Symbol};
+use parasol_base::coins::Coins;
+use parasol_base::denomination::{Amount, Denomination, Symbol};
 use serde::{Deserialize, Deserializer};
 
 /// What a file's keys `currency` and `decimals` say, if that is enough to go on without a chain.
@@ -40,7 +40,7 @@ impl TermsFile {
     }
 
     pub(super) fn settle_currency(&mut self, text: &str) -> Result<()> {
-        for premium in parasol_files::text::parse_toml::<Premiums>(text)?.premium.0 {
+        for premium in parasol_base::text::parse_toml::<Premiums>(text)?.premium.0 {
             premium.of(self.symbol())?;
         }
         self.denomination = stated(self.currency, self.decimals)?;

@@ -2,8 +2,8 @@
 
 use super::{Percent, TermsFile};
 use anyhow::{bail, ensure, Result};
+use parasol_base::{coins::Coins, denomination::Amount};
 use parasol_claim::BasisPoints;
-use parasol_files::{coins::Coins, denomination::Amount};
 use parasol_policy::{Balance, MAX_TIERS};
 use serde::{Deserialize, Serialize};
 

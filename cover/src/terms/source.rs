@@ -2,10 +2,10 @@
 
 use super::{List, Percent};
 use anyhow::{bail, ensure, Error, Result};
+use parasol_base::time::{DateOrder, DateRange, UtcOffset};
 use parasol_claim::second::Product;
 use parasol_files::history::{Label, Unit};
 use parasol_files::radiance::{Column, Radiance};
-use parasol_files::time::{DateOrder, DateRange, UtcOffset};
 use parasol_files::wind::SpeedUnit;
 use parasol_policy::ProviderId;
 use serde::Deserialize;

@@ -1,8 +1,8 @@
 //! The small values that terms and flags are written in.
 
 use anyhow::{ensure, Context, Error, Result};
+use parasol_base::coins::number_or_text;
 use parasol_claim::BasisPoints;
-use parasol_files::coins::number_or_text;
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::str::FromStr;

@@ -2,10 +2,11 @@
 
 use super::units::words;
 use super::{Label, TYPICAL_YEAR};
-use crate::table::{number, quoted, Columns, Table};
-use crate::time::{self, midnight, DateOrder, Stamp, UtcOffset, DAY};
+use crate::table::{number, Columns, Table};
 use anyhow::{Context, Result};
 use jiff::civil::Date;
+use parasol_base::text::quoted;
+use parasol_base::time::{self, midnight, DateOrder, Stamp, UtcOffset, DAY};
 use std::borrow::Cow;
 
 /// How the name of a column of hours begins, and words that make it something else.

@@ -17,9 +17,9 @@ pub use daily::Daily;
 pub use parasol_irradiance::gridded::Interval;
 
 use crate::table::MAX_ROWS;
-use crate::text::{read_with, MAX_FILE_MIB};
-use crate::time::{date_of, DateOrder, UtcOffset};
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::text::{read_with, MAX_FILE_MIB};
+use parasol_base::time::{date_of, DateOrder, UtcOffset};
 use std::path::PathBuf;
 
 /// The year that a typical year's rows are moved into. It is no leap year.

@@ -2,8 +2,9 @@
 //! GHI, will do.
 
 use super::units::{spelled_in, words};
-use crate::table::{quoted, Table};
+use crate::table::Table;
 use anyhow::{bail, Result};
+use parasol_base::text::quoted;
 
 /// Names that mean GHI by themselves.
 const GHI: &[&str] = &["ghi", "ghid", "ghim", "swgdn", "globhor", "rsds", "globalstrahlung"];

@@ -4,8 +4,8 @@ use super::clock::{day_from_parts, Clock};
 use super::units::Scale;
 use super::{Label, TYPICAL_YEAR};
 use crate::table::{Table, MAX_ROWS};
-use crate::time::{month_named, DateOrder, Stamp, UtcOffset};
 use anyhow::{ensure, Context, Result};
+use parasol_base::time::{month_named, DateOrder, Stamp, UtcOffset};
 
 /// What a source means by its rows. The user's options settle what is `None`.
 #[derive(Clone, Copy, Default)]

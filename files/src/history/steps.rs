@@ -5,8 +5,8 @@ use super::rows::{Row, Rows};
 use super::units::Scale;
 use super::{typical, History, HistoryOptions, Interval, Label};
 use crate::findings;
-use crate::time::{date_of, midnight, UtcOffset, DAY};
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::time::{date_of, midnight, UtcOffset, DAY};
 use std::collections::BTreeSet;
 
 /// The step of a monthly file.

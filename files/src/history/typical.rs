@@ -2,8 +2,8 @@
 
 use super::rows::Row;
 use super::TYPICAL_YEAR;
-use crate::time::{date_of, midnight, DAY};
 use jiff::civil::Date;
+use parasol_base::time::{date_of, midnight, DAY};
 use std::collections::BTreeSet;
 
 /// Moves the rows into one year if they are a typical one, and says whether they are.

@@ -1,7 +1,7 @@
 //! Units of sunlight, however a header spells them.
 
 use super::Unit;
-use crate::time::DAY;
+use parasol_base::time::DAY;
 
 const HOUR: i64 = 3600;
 
@@ -161,7 +161,7 @@ pub fn unit_in(name: &str) -> anyhow::Result<Option<Scale>> {
     let spelled = spelled_in(name).map_err(|()| {
         anyhow::anyhow!(
             "the unit of {} is not one that is read; convert it to W/m², Wh/m², kWh/m² or MJ/m²",
-            crate::table::quoted(name)
+            parasol_base::text::quoted(name)
         )
     })?;
     Ok(spelled.map(|spelled| spelled.scale))

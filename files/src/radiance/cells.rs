@@ -14,7 +14,7 @@ pub struct Column {
     column: i8,
     mean_of: u8,
 }
-crate::stored_as_text!(Column);
+parasol_base::stored_as_text!(Column);
 
 impl Column {
     /// The site's own pixel.

@@ -3,8 +3,8 @@
 use super::rows::Rows;
 use crate::findings::are_few;
 use crate::sky::Sky;
-use crate::time::DAY;
 use anyhow::{bail, ensure, Result};
+use parasol_base::time::DAY;
 use parasol_irradiance::sampling::Scan;
 
 /// The imager's range ends at a reflectance of about 1.3.

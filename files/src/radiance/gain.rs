@@ -3,7 +3,7 @@
 
 use super::rows::Rows;
 use crate::sky::Sky;
-use crate::time::{date_of, DAY};
+use parasol_base::time::{date_of, DAY};
 use std::collections::BTreeMap;
 
 /// The days on either side of a step that are compared.

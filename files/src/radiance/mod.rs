@@ -8,9 +8,9 @@ mod rows;
 pub use cells::{place_of, Column, Place};
 pub use checks::is_saturated;
 
-use crate::text::{read_with, MAX_FILE_MIB};
-use crate::time::{DateOrder, UtcOffset};
 use anyhow::{ensure, Context, Result};
+use parasol_base::text::{read_with, MAX_FILE_MIB};
+use parasol_base::time::{DateOrder, UtcOffset};
 use parasol_irradiance::sampling::Scan;
 use rows::Rows;
 use std::path::Path;

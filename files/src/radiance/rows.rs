@@ -2,9 +2,10 @@
 
 use super::{Column, RadianceOptions, OTHER_POSITION_DEG};
 use crate::findings;
-use crate::table::{quoted, Cells, Columns, Head, Table};
-use crate::time::{parse_stamps_with, UtcOffset};
+use crate::table::{Cells, Columns, Head, Table};
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::text::quoted;
+use parasol_base::time::{parse_stamps_with, UtcOffset};
 use parasol_irradiance::sampling::Scan;
 
 /// ABI's quality flags up to this one are usable.

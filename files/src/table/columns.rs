@@ -105,7 +105,10 @@ impl Columns {
             };
             match parsed {
                 Ok(number) if number.is_finite() => Ok(number),
-                _ => bail!("line {line} has {} where a number should be", super::quoted(&cell)),
+                _ => bail!(
+                    "line {line} has {} where a number should be",
+                    parasol_base::text::quoted(&cell)
+                ),
             }
         };
         cells().map(number).collect()

@@ -66,11 +66,6 @@ pub fn number(cell: &str) -> Option<f64> {
     cell.replace(',', ".").replace('−', "-").parse().ok().filter(|number: &f64| number.is_finite())
 }
 
-/// A cell or a name, cut short and quoted for a message.
-pub fn quoted(cell: &str) -> String {
-    format!("{:?}", cell.chars().take(60).collect::<String>())
-}
-
 impl Table<'_> {
     /// The first column with one of these names.
     pub fn column(&self, known: &[&str]) -> Option<usize> {
@@ -110,7 +105,7 @@ impl Table<'_> {
             let is_value = |cell: &String| {
                 is_numeric(cell)
                     && !cell.contains(|c: char| c.is_alphabetic() && c != 't' && c != 'z')
-                    || crate::time::is_date(cell)
+                    || parasol_base::time::is_date(cell)
             };
             if !cells[0].starts_with('#') && cells.iter().any(is_value) {
                 return (between, cells);

@@ -3,8 +3,8 @@
 use super::{Reading, SpeedUnit};
 use crate::findings;
 use crate::history::rows::Row;
-use crate::time::DAY;
 use anyhow::{ensure, Result};
+use parasol_base::time::DAY;
 
 /// Over any mean that has been measured at the ground.
 const MAX_M_PER_S: f64 = 90.0;

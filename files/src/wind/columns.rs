@@ -4,8 +4,9 @@ use super::sources::Source;
 use super::units::height_in;
 use super::{whole_metres, SpeedUnit, WindOptions};
 use crate::history::units::words;
-use crate::table::{position, quoted, Table};
+use crate::table::{position, Table};
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::text::quoted;
 
 /// Words that make a column something other than the mean speed of the wind.
 const OTHER: &str = "gust gusts gst dir direction wd deg degrees max maximum min minimum peak std \

@@ -2,9 +2,10 @@
 
 use super::SpeedUnit;
 use crate::history::units::words;
-use crate::table::{quoted, Head, Table};
-use crate::text::{read_with, MAX_SETTINGS_MIB};
+use crate::table::{Head, Table};
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::text::quoted;
+use parasol_base::text::{read_with, MAX_SETTINGS_MIB};
 use parasol_irradiance::wind::PowerCurve;
 use std::path::Path;
 

@@ -18,9 +18,9 @@ use crate::history::clock::Clock;
 use crate::history::rows::Rows;
 use crate::history::{steps, HistoryOptions, Label};
 use crate::table::{Head, Table, MAX_ROWS};
-use crate::text::{read_with, MAX_FILE_MIB};
-use crate::time::{date_of, DateOrder, UtcOffset};
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::text::{read_with, MAX_FILE_MIB};
+use parasol_base::time::{date_of, DateOrder, UtcOffset};
 use parasol_claim::second::MAX_WIND_HEIGHT_M;
 use std::path::PathBuf;
 

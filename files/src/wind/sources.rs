@@ -5,7 +5,7 @@ use crate::history::clock::{hours_ahead, label_in, zone_in, Clock};
 use crate::history::rows::Conventions;
 use crate::history::Label;
 use crate::table::{number, position, Table};
-use crate::time::UtcOffset;
+use parasol_base::time::UtcOffset;
 
 const UTC: Option<UtcOffset> = Some(UtcOffset { seconds: 0 });
 const M_PER_S: Option<SpeedUnit> = Some(SpeedUnit::MetresPerSecond);

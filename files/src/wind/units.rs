@@ -1,8 +1,8 @@
 //! Units of speed, and heights, as a column's name spells them.
 
 use crate::history::units::words;
-use crate::table::quoted;
 use anyhow::{bail, Result};
+use parasol_base::text::quoted;
 
 /// What a speed is measured in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]

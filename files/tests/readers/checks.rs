@@ -3,8 +3,8 @@
 use crate::{
     assert_refused, days, read, rows, table, total, true_total, Row, HOUR, PLACE, UTC, ZONE,
 };
+use parasol_base::time::DAY;
 use parasol_files::history::{Checked, Daily};
-use parasol_files::time::DAY;
 
 const SPAN: &str = "2021-05-25..2021-07-08";
 const JUNE: &str = "2021-06-01..2021-07-01";

@@ -70,7 +70,7 @@ fn a_layout_is_known_with_its_names_respelled_and_a_total_beneath() {
 #[test]
 fn each_of_a_dwd_stations_hourly_files_is_on_the_same_clock() {
     let offset = |days, ahead: i32| {
-        let solar = rows(days, HOUR, parasol_files::time::UtcOffset { seconds: 3900 + ahead * 60 });
+        let solar = rows(days, HOUR, parasol_base::time::UtcOffset { seconds: 3900 + ahead * 60 });
         let line = |row: &Row| {
             let utc = Row { zone: UTC, ..*row }.end("%Y%m%d%H:%M");
             format!("{utc};{:.0};{}", row.wh() * 0.36, row.end("%Y%m%d%H:%M"))

@@ -8,8 +8,8 @@ mod samples;
 mod wind;
 
 use jiff::civil::DateTime;
+use parasol_base::time::{DateRange, UtcOffset, DAY};
 use parasol_files::history::{Checked, Daily, History};
-use parasol_files::time::{DateRange, UtcOffset, DAY};
 use parasol_irradiance::sun::Sun;
 
 const PLACE: [f64; 2] = [47.5, 16.25];
@@ -19,7 +19,7 @@ const UTC: UtcOffset = UtcOffset { seconds: 0 };
 
 /// The W/m² at a Unix time. Each day is as cloudy as its date says, in any year.
 fn watts(time: i64) -> f64 {
-    let clearness = 0.35 + 0.1 * f64::from(parasol_files::time::date_of(time).day() % 5);
+    let clearness = 0.35 + 0.1 * f64::from(parasol_base::time::date_of(time).day() % 5);
     1300.0 * clearness * Sun::at(PLACE[0], PLACE[1], time).unwrap().cos_zenith().max(0.0)
 }
 

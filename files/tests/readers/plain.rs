@@ -2,8 +2,8 @@
 
 use crate::samples::DAYS;
 use crate::{assert_refused, assert_true, read, rows, table, Row, HOUR, UTC, ZONE};
+use parasol_base::time::{UtcOffset, DAY};
 use parasol_files::history::Checked;
-use parasol_files::time::{UtcOffset, DAY};
 
 fn named(name: &str, per_w: f64) -> String {
     let line = |row: &Row| format!("{},{:.6}", row.start("%FT%RZ"), row.w * per_w);

@@ -1,6 +1,6 @@
 //! Wind files and power curves. Every sample is SYNTHETIC, in its publisher's layout.
 
-use parasol_files::time::UtcOffset;
+use parasol_base::time::UtcOffset;
 use parasol_files::wind::{CurveFile, Hints, SpeedUnit, Wind, WindOptions};
 
 /// 2021-06-01T00:00Z.
@@ -154,7 +154,7 @@ fn fill_values_and_a_stuck_anemometer_are_gaps_and_a_wrong_unit_is_refused() {
     }
     let hours = |speed: &dyn Fn(i64) -> f64| {
         let row = |hour: i64| {
-            format!("{},{}\n", parasol_files::time::iso(START + 3600 * hour), speed(hour))
+            format!("{},{}\n", parasol_base::time::iso(START + 3600 * hour), speed(hour))
         };
         format!("time,wind_10m (m/s)\n{}", (0..400).map(row).collect::<String>())
     };

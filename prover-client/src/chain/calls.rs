@@ -3,8 +3,8 @@
 use crate::{agreement::Agreement, claim::AnyClaim, Account};
 use anyhow::{Context, Result};
 use codec::{Compact, Encode};
+use parasol_base::either;
 use parasol_claim::Notice;
-use parasol_files::either;
 use parasol_policy::{AssetId, Balance, Claim, PolicyId, MAX_QUORUM_BATCH};
 use subxt::Metadata;
 

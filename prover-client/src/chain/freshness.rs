@@ -2,7 +2,7 @@
 
 use super::{Chain, Failure};
 use anyhow::Result;
-use parasol_files::time;
+use parasol_base::time;
 use std::time::Duration;
 
 /// The most blocks that finality may be behind. It is usually three.

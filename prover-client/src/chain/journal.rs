@@ -3,8 +3,8 @@
 use super::signed::Signed;
 use crate::Account;
 use anyhow::{Context, Result};
+use parasol_base::document::{self, Document};
 use parasol_claim::Hash;
-use parasol_files::document::{self, Document};
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::Write;

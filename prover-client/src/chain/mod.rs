@@ -100,7 +100,7 @@ impl Chain {
             url: url.to_owned(),
             timeout: Duration::from_secs(120),
             tip: 0,
-            journal: parasol_files::document::user_folder("XDG_STATE_HOME", ".local/state")?
+            journal: parasol_base::document::user_folder("XDG_STATE_HOME", ".local/state")?
                 .join("pending"),
             allows_public_keys: false,
             waits_for_finality: true,

@@ -5,7 +5,7 @@ use super::State;
 use crate::{funding::Funded, Account};
 use anyhow::{ensure, Context, Result};
 use codec::Decode;
-use parasol_files::denomination::{Denomination, Symbol};
+use parasol_base::denomination::{Denomination, Symbol};
 use parasol_policy::{AssetId, Backing, Balance, Currency, Debt, PolicyId, Totals};
 
 /// A currency, and how it stands.

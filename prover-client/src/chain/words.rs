@@ -3,7 +3,7 @@
 use super::State;
 use crate::{printable, status::moment, to_hex, Account};
 use anyhow::{ensure, Result};
-use parasol_files::denomination::Denomination;
+use parasol_base::denomination::Denomination;
 use scale_info::{TypeDef, TypeDefPrimitive};
 use subxt::ext::scale_value::{self, At, Composite, ValueDef};
 

@@ -4,8 +4,8 @@ use super::AnyClaim;
 use crate::{chain::State, Account};
 use anyhow::{ensure, Context, Result};
 use codec::{DecodeAll, Encode};
+use parasol_base::document::{Document, Either};
 use parasol_claim::{Hash, Proof, Statement};
-use parasol_files::document::{Document, Either};
 use parasol_policy::{Claim, Policy, QuorumClaim};
 use serde::{Deserialize, Serialize};
 

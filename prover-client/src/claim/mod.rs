@@ -13,9 +13,10 @@ use crate::form::{AttestationFor, Form};
 use crate::policy_file::PolicyOf;
 use crate::Account;
 use anyhow::{ensure, Result};
+use parasol_base::time;
 use parasol_claim::AnswerOf;
 use parasol_cover::claim::{self as proving, checked_tier};
-use parasol_files::{output, strings::Strings, time};
+use parasol_files::{output, strings::Strings};
 use parasol_policy::{Claim, Policy, Stage};
 
 /// Proves the best tier that the data supports, and verifies the proof as the chain will.

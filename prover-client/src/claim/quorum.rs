@@ -7,8 +7,9 @@ use crate::form::Form;
 use crate::quorum::Tally;
 use crate::Account;
 use anyhow::{bail, Context, Result};
+use parasol_base::either;
 use parasol_cover::claim::{attestations, prove_tier};
-use parasol_files::{either, output, strings::Strings};
+use parasol_files::{output, strings::Strings};
 use parasol_policy::{Claim, Policy, PolicyId, QuorumClaim, UpTo, Vote, MAX_NOTICES};
 use rand::seq::IteratorRandom;
 

@@ -4,7 +4,7 @@ use crate::session::Session;
 use anyhow::{ensure, Context, Result};
 use parasol::chain::{Call, State};
 use parasol::{form::Form, policy_file::PolicyOf};
-use parasol_files::denomination::Denomination;
+use parasol_base::denomination::Denomination;
 use parasol_policy::{Balance, UNIT};
 
 /// What an insuree's account is given beyond the premium: to exist, and for fees.

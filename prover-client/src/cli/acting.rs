@@ -4,7 +4,7 @@ use crate::session::Session;
 use anyhow::{bail, Result};
 use parasol::chain::{Approval, Call, Failure, Multisig, Proposal, Receipt};
 use parasol::{keys::Key, terms::Address, to_hex, Account};
-use parasol_files::document::Document;
+use parasol_base::document::Document;
 use parasol_files::output::{self, Report};
 use serde_json::json;
 use std::path::PathBuf;

@@ -8,12 +8,13 @@ use parasol::data::{self, DossierOf, Providers};
 use parasol::form::{DatumFor, Form};
 use parasol::policy_file::PolicyOf;
 use parasol::{claim, rounded};
+use parasol_base::either;
 use parasol_claim::{AnswerOf, AttestationOf};
 use parasol_files::history::{Checked, HistoryOptions};
 use parasol_files::measures::{Recompute, Record};
 use parasol_files::radiance::{Radiance, RadianceOptions};
 use parasol_files::wind::{Hints, Wind, WindOptions};
-use parasol_files::{either, output::Report, series::Series};
+use parasol_files::{output::Report, series::Series};
 use serde_json::{json, Value};
 use std::path::PathBuf;
 

@@ -4,9 +4,9 @@ use crate::session::{cause, Session};
 use anyhow::{ensure, Context, Result};
 use parasol::policy_file::{PolicyFile, PolicyOf};
 use parasol::{agreement::Agreement, cover::Source, form::Form};
+use parasol_base::{document::Either, either};
 use parasol_files::output::{self, Report};
 use parasol_files::radiance::{RadianceFile, RadianceOptions};
-use parasol_files::{document::Either, either};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -4,7 +4,7 @@ use crate::session::Session;
 use anyhow::{Context, Result};
 use parasol::chain::{Call, Receipt};
 use parasol::Account;
-use parasol_files::denomination::{Denomination, Symbol};
+use parasol_base::denomination::{Denomination, Symbol};
 use parasol_files::output::{self, Report};
 use serde_json::json;
 

@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use codec::Compact;
 use parasol::chain::{Call, Listing};
 use parasol::{printable, terms::Address};
-use parasol_files::denomination::{Amount, Symbol};
+use parasol_base::denomination::{Amount, Symbol};
 use parasol_files::output::Report;
 use parasol_policy::{AssetId, Balance};
 use serde_json::json;

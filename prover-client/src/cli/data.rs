@@ -7,13 +7,9 @@ use parasol::form::Form;
 use parasol::policy_file::PolicyOf;
 use parasol::quorum::{Finding, Tally};
 use parasol::{claim, rounded};
+use parasol_base::{document::Document, either, time};
 use parasol_claim::AnswerOf;
-use parasol_files::{
-    document::Document,
-    either,
-    output::{self, Report},
-    time,
-};
+use parasol_files::output::{self, Report};
 use parasol_policy::ProviderId;
 use serde_json::{json, Value};
 use std::path::{Path, PathBuf};

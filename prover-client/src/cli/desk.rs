@@ -5,8 +5,8 @@ use anyhow::{ensure, Result};
 use parasol::data::Providers;
 use parasol::desk::{self, Access, Desk, Page, Settings};
 use parasol::retail::Catalogue;
+use parasol_base::{text, time};
 use parasol_files::output::Report;
-use parasol_files::{text, time};
 use serde_json::json;
 use std::path::PathBuf;
 

@@ -7,10 +7,11 @@ use parasol::plants::{plants_of, Weather};
 use parasol::quote::{Pricing, Quote, Replay};
 use parasol::terms::{Percent, TermsFile};
 use parasol::unit::IndexUnit;
-use parasol_files::document::Either;
+use parasol_base::document::Either;
+use parasol_base::{document, either, time::DateOrder};
 use parasol_files::history::{Checked, HistoryOptions};
+use parasol_files::output;
 use parasol_files::wind::{Hints, Wind, WindOptions};
-use parasol_files::{document, either, output, time::DateOrder};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 

@@ -5,7 +5,8 @@ use crate::session::Session;
 use anyhow::Result;
 use parasol::quote::{Expectation, Price, Quote};
 use parasol::terms::Percent;
-use parasol_files::{document, output::Report};
+use parasol_base::document;
+use parasol_files::output::Report;
 use std::io::Write;
 use std::path::PathBuf;
 

@@ -2,9 +2,9 @@
 
 use anyhow::{ensure, Context, Result};
 use parasol::to_hex;
+use parasol_base::document::{self, ensure_absent};
 use parasol_claim::{statement::circuit_sizes, SizeClass};
 use parasol_files::ceremony::{receipts, verify};
-use parasol_files::document::{self, ensure_absent};
 use parasol_files::output::{self, Report};
 use parasol_files::strings::{self, StringFile};
 use parasol_sonic::ceremony;

@@ -1,8 +1,8 @@
 //! The answers in a policy's folder. None is ever replaced: a second is evidence, or the true one.
 
 use anyhow::{Context, Result};
+use parasol_base::document::{self, Document};
 use parasol_claim::{AnswerOf, PublicKey, Query};
-use parasol_files::document::{self, Document};
 use parasol_files::output;
 use std::path::{Path, PathBuf};
 

@@ -2,9 +2,9 @@
 
 use crate::printable;
 use anyhow::{anyhow, ensure, Context, Result};
+use parasol_base::{document::Document, text};
 use parasol_claim::{identity::Challenge, AnswerOf, PublicKey, Query};
 use parasol_files::past::{HistoryRequest, PastDays};
-use parasol_files::{document::Document, text};
 use parasol_policy::ProviderId;
 use std::collections::BTreeSet;
 use std::path::PathBuf;

@@ -4,9 +4,9 @@ use super::{check, DossierOf, Providers};
 use crate::form::Form;
 use crate::report::{Readings, Sunlight};
 use anyhow::{Context, Result};
+use parasol_base::time::{self, DAY};
 use parasol_claim::{Query, Secret};
 use parasol_files::strings::Strings;
-use parasol_files::time::{self, DAY};
 
 /// How far back a running period is asked for. A provider waits two days for late scans.
 const SETTLED_SECONDS: i64 = 2 * DAY + 2 * 3600;

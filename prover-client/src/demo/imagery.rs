@@ -2,8 +2,9 @@
 
 use anyhow::Result;
 use jiff::civil::Date;
-use parasol_files::time::{self, DateRange, UtcOffset, DAY};
-use parasol_files::{document, output::Report};
+use parasol_base::document;
+use parasol_base::time::{self, DateRange, UtcOffset, DAY};
+use parasol_files::output::Report;
 use parasol_irradiance::{clear_sky, sun::Sun, Site};
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;

@@ -8,8 +8,9 @@ use crate::retail::{Offering, Priced, Product, Wish};
 use crate::to_hex;
 use anyhow::{ensure, Result};
 use axum::http::StatusCode;
+use parasol_base::time;
+use parasol_files::output;
 use parasol_files::past::{HistoryRequest, PastDays};
-use parasol_files::{output, time};
 use parasol_policy::ProviderId;
 use serde_json::{json, Value};
 

@@ -2,8 +2,9 @@
 
 use super::Memory;
 use crate::data::{Case, DossierOf, Patience, Providers};
+use parasol_base::{either, time};
 use parasol_claim::Hash;
-use parasol_files::{either, strings::Strings, time};
+use parasol_files::strings::Strings;
 use parasol_policy::{Balance, Millis, PolicyId};
 
 /// A period that is unresolved this close to its deadline is a warning.

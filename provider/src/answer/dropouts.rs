@@ -1,7 +1,7 @@
 //! Telling a satellite's own dropouts from imagery that has not been ingested yet.
 
+use parasol_base::time::DAY;
 use parasol_files::measures::{Found, Sampled};
-use parasol_files::time::DAY;
 use parasol_irradiance::{sampling::Scan, Gap};
 
 /// The furthest that a dropout's sample is from one that was read.

@@ -3,11 +3,11 @@
 use super::{dropouts, Data, Job, Provider, Refused};
 use crate::store::{Store, Subject};
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::time::DAY;
 use parasol_claim::second::{Answer, Measure, Product, Request};
 use parasol_claim::Query;
 use parasol_files::measures::{self, CellData, Sampled};
 use parasol_files::radiance::place_of;
-use parasol_files::time::DAY;
 use parasol_irradiance::{clear_sky_index, gridded, wind};
 
 /// Cells whose scans are in memory together. Each scene is opened once for each such group.

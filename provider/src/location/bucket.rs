@@ -5,7 +5,7 @@ use axum::http::Uri;
 use object_store::aws::{AmazonS3, AmazonS3Builder, AmazonS3ConfigKey as Setting};
 use object_store::{path::Path as Key, ClientOptions, Error, ObjectStore, ObjectStoreExt};
 use object_store::{PutMode, PutPayload, RetryConfig, UpdateVersion};
-use parasol_files::text::MAX_FILE_MIB;
+use parasol_base::text::MAX_FILE_MIB;
 use std::future::Future;
 use std::ops::Range;
 use std::path::Path;

@@ -2,7 +2,7 @@
 
 use super::{lease::Lease, BucketError, Location};
 use anyhow::{Context, Result};
-use parasol_files::document::{self, make_folder, Document};
+use parasol_base::document::{self, make_folder, Document};
 use std::fs::File;
 use std::io::{BufWriter, Write};
 

@@ -13,7 +13,7 @@ pub use lock::Lock;
 
 use anyhow::{ensure, Context, Result};
 use bucket::Bucket;
-use parasol_files::document::{make_folder, Document};
+use parasol_base::document::{make_folder, Document};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};

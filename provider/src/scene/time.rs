@@ -4,7 +4,7 @@ use super::{global_text, DAMAGED};
 use crate::grid::Grid;
 use anyhow::{ensure, Context, Result};
 use netcdf_reader::NcFile;
-use parasol_files::time::parse_stamp;
+use parasol_base::time::parse_stamp;
 
 /// What NOAA counts in, and so what a time with no units does.
 const ABI_UNITS: &str = "seconds since 2000-01-01 12:00:00";

@@ -3,10 +3,10 @@
 use super::{places::NEAR_DEGREES, Store};
 use crate::imagery::Imagery;
 use anyhow::Result;
+use parasol_base::document::Document;
+use parasol_base::time::DAY;
 use parasol_claim::{second::Product, Cell};
-use parasol_files::document::Document;
 use parasol_files::radiance::{place_of, Column};
-use parasol_files::time::DAY;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 

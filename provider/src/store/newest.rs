@@ -3,7 +3,7 @@
 use super::{scenes, Store, Subject};
 use crate::location::Lock;
 use anyhow::Result;
-use parasol_files::document::Document;
+use parasol_base::document::Document;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

@@ -2,7 +2,7 @@
 
 use crate::location::Location;
 use anyhow::Result;
-use parasol_files::time::date_of;
+use parasol_base::time::date_of;
 
 /// About 200 m, which is under half of the imager's finest pixel.
 pub(super) const NEAR_DEGREES: f64 = 0.002;

@@ -4,12 +4,12 @@ use super::places::{folder_to_write, is_same_month, month_name, place_folder, pl
 use super::{Store, Subject};
 use crate::location::Location;
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::document::Document;
+use parasol_base::time::DAY;
 use parasol_claim::second::Product;
-use parasol_files::document::Document;
 use parasol_files::history::Interval;
 use parasol_files::past::km_between;
 use parasol_files::series::Series;
-use parasol_files::time::DAY;
 use parasol_files::wind::{Reading, Wind};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

@@ -11,7 +11,7 @@ use anyhow::Result;
 use futures::TryStreamExt;
 use object_store::aws::{AmazonS3, AmazonS3Builder};
 use object_store::{path::Path as Key, ClientOptions, ObjectMeta, ObjectStore, ObjectStoreExt};
-use parasol_files::time::{date_of, DAY};
+use parasol_base::time::{date_of, DAY};
 use std::time::Duration;
 
 /// Where NOAA keeps them.

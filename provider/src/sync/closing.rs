@@ -1,6 +1,6 @@
 //! When a day can get no more files.
 
-use parasol_files::time::DAY;
+use parasol_base::time::DAY;
 
 /// How long a day that lacks many scans is held open: its feed may only have stalled.
 const HOLD_SECONDS: i64 = 7 * DAY;

@@ -3,8 +3,8 @@
 use crate::location::Location;
 use crate::store::Store;
 use anyhow::Result;
-use parasol_files::document::Document;
-use parasol_files::time::{date_of, DAY};
+use parasol_base::document::Document;
+use parasol_base::time::{date_of, DAY};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

@@ -17,8 +17,8 @@ use anyhow::{Context, Result};
 use archive::Object;
 use closing::Closing;
 use journal::{Journal, Taken};
+use parasol_base::time::{date_of, DAY};
 use parasol_files::output;
-use parasol_files::time::{date_of, DAY};
 use serde::Serialize;
 use std::ops::Range;
 

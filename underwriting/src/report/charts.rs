@@ -3,8 +3,8 @@
 use super::{money, Sunlight};
 use crate::prospectus::Prospectus;
 use maud::{html, Markup};
+use parasol_base::{coins::Coins, denomination::Denomination, time::DateRange};
 use parasol_claim::BasisPoints;
-use parasol_files::{coins::Coins, denomination::Denomination, time::DateRange};
 
 const VIEW: &str = "0 0 360 200";
 const LEFT: f64 = 36.0;

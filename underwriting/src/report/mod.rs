@@ -16,8 +16,8 @@ use anyhow::{Context, Result};
 use charts::Bar;
 use jiff::civil::Date;
 use maud::{html, Markup, PreEscaped};
+use parasol_base::{coins::Coins, denomination::Denomination, time::DateRange};
 use parasol_cover::terms::Payouts;
-use parasol_files::{coins::Coins, denomination::Denomination, time::DateRange};
 
 /// How every page begins, by which an earlier one is recognised.
 pub const START: &str = "<!DOCTYPE html><!-- parasol-report 1 -->";

@@ -6,11 +6,12 @@ use super::{day, days, figures, how_it_pays, money, page, past_years, who_sees_w
 use crate::quote::{Burn, Replay};
 use anyhow::Result;
 use maud::{html, Markup};
+use parasol_base::time::DateRange;
+use parasol_base::{coins::Coins, denomination::Denomination, either, time};
 use parasol_claim::SizeClass;
 use parasol_cover::{agreement::Agreement, form::Form, policy_file::PolicyOf};
 use parasol_cover::{status::Status, to_hex};
-use parasol_files::time::DateRange;
-use parasol_files::{coins::Coins, denomination::Denomination, either, history::Daily, time};
+use parasol_files::history::Daily;
 use parasol_policy::{Ending, Millis, Progress};
 
 struct Row<'a> {

@@ -2,8 +2,8 @@
 
 use super::{day, Sunlight};
 use maud::{html, Markup};
+use parasol_base::either;
 use parasol_cover::agreement::Agreement;
-use parasol_files::either;
 
 /// For each period, the measurement that completes a quorum, if enough of them are known.
 pub fn deciding(seats: &[Vec<Option<Sunlight>>], needed: usize) -> Vec<Option<&Sunlight>> {

@@ -1,9 +1,10 @@
 //! A period's sunlight day by day, as far as it is known.
 
 use anyhow::{ensure, Result};
+use parasol_base::time::DAY;
 use parasol_cover::form::{AttestationFor, Form, Weighing};
 use parasol_cover::policy_file::{PeriodOf, PolicyOf};
-use parasol_files::{strings::Strings, time::DAY};
+use parasol_files::strings::Strings;
 
 /// A policy together with its providers' answers.
 pub trait Readings {

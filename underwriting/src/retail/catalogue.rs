@@ -2,9 +2,10 @@
 
 use super::Product;
 use anyhow::{ensure, Context, Result};
+use parasol_base::denomination::{Amount, Denomination, Symbol};
+use parasol_base::text;
 use parasol_cover::terms::{Address, List};
-use parasol_files::denomination::{Amount, Denomination, Symbol};
-use parasol_files::{past::ensure_on_earth, text};
+use parasol_files::past::ensure_on_earth;
 use parasol_policy::ProviderId;
 use serde::{Deserialize, Serialize};
 

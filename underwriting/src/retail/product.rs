@@ -3,11 +3,11 @@
 use crate::trend::ENOUGH_YEARS;
 use anyhow::{ensure, Result};
 use jiff::{civil::Date, Span};
+use parasol_base::denomination::Amount;
+use parasol_base::time::{date_of, DateRange, DAY};
 use parasol_claim::{second, BasisPoints};
 use parasol_cover::terms::{List, Percent, Seconds};
-use parasol_files::denomination::Amount;
 use parasol_files::past::{self, MAX_KM};
-use parasol_files::time::{date_of, DateRange, DAY};
 use parasol_policy::{ProviderId, QuorumTerms, MAX_TIERS};
 use serde::{Deserialize, Serialize};
 

@@ -3,6 +3,7 @@
 use crate::string::ChainString;
 use crate::{reply, seats, Reply};
 use anyhow::{ensure, Result};
+use parasol_base::document::{Document, Either};
 use parasol_claim::Hash;
 use parasol_cover::agreement::Agreement;
 use parasol_cover::draft::{ChainFacts, Plan};
@@ -12,7 +13,6 @@ use parasol_cover::policy_file::AnyPolicy;
 use parasol_cover::quorum::QuorumPolicy;
 use parasol_cover::terms::TermsFile;
 use parasol_cover::to_hex;
-use parasol_files::document::{Document, Either};
 use parasol_files::past::PastDays;
 use parasol_policy::{KeyId, Millis};
 use parasol_underwriting::retail::{self, Offering, Priced, Wish};

@@ -7,10 +7,10 @@ mod settle;
 mod string;
 
 use anyhow::{bail, Result};
+use parasol_base::document::Either;
 use parasol_claim::identity::Challenge;
 use parasol_cover::agreement::Agreement;
 use parasol_cover::policy_file::ValuePolicy;
-use parasol_files::document::Either;
 use serde_json::from_str;
 use wasm_bindgen::prelude::*;
 

@@ -1,9 +1,9 @@
 //! Keys, and the encryption of all that the page stores.
 
 use crate::{reply, Reply};
+use parasol_base::{document::Document, text};
 use parasol_cover::backup::{self, Backup};
 use parasol_cover::keys::{self, Key};
-use parasol_files::{document::Document, text};
 use wasm_bindgen::prelude::*;
 use zeroize::Zeroizing;
 

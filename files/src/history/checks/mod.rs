@@ -11,8 +11,8 @@ pub(crate) mod sun;
 use super::rows::Row;
 use super::{Checked, History, Interval};
 use crate::findings::{self, are_few};
-use crate::time::DAY;
 use anyhow::Result;
+use parasol_base::time::DAY;
 use std::ops::Range;
 
 /// A history before it is checked.

@@ -3,7 +3,7 @@
 use super::{mean_w, Record};
 use crate::history::Interval;
 use crate::sky::Sky;
-use crate::time::{UtcOffset, DAY};
+use parasol_base::time::{UtcOffset, DAY};
 use std::ops::Range;
 
 /// An instrument's own noise, in W/m².

@@ -3,8 +3,8 @@
 use super::{are_few, mean_w, Record};
 use crate::history::Interval;
 use crate::sky::Sky;
-use crate::time::DAY;
 use anyhow::{bail, ensure, Result};
+use parasol_base::time::DAY;
 
 /// More than this is daylight, in W/m².
 const LIT_W: f64 = 50.0;

@@ -4,8 +4,8 @@ mod slots;
 
 use super::{History, Interval, TYPICAL_YEAR};
 use crate::findings;
-use crate::time::{date_of, midnight, DateRange, UtcOffset, DAY};
 use jiff::civil::Date;
+use parasol_base::time::{date_of, midnight, DateRange, UtcOffset, DAY};
 use slots::Slots;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;

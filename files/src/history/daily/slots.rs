@@ -1,7 +1,7 @@
 //! A history by day and time of day, from which a day's missing times are filled.
 
 use crate::history::Interval;
-use crate::time::DAY;
+use parasol_base::time::DAY;
 use std::collections::BTreeMap;
 use std::ops::Range;
 

@@ -7,8 +7,8 @@ use super::clock_of;
 use crate::history::rows::{Conventions, Rows};
 use crate::history::{units::Scale, Label};
 use crate::table::Head;
-use crate::time::DateOrder;
 use anyhow::{Context, Result};
+use parasol_base::time::DateOrder;
 
 const FORMAT: &str = "BoM";
 

@@ -12,8 +12,8 @@ use crate::history::clock::{hours_ahead, Clock};
 use crate::history::rows::{place, Conventions, Rows};
 use crate::history::{quantity::ghi_column, units::unit_in, units::Scale, Label};
 use crate::table::{Head, Table};
-use crate::time::DateOrder;
 use anyhow::Result;
+use parasol_base::time::DateOrder;
 
 const PERIOD: &str = "observation period";
 /// Just over the most that arrives above the atmosphere, in W/m².

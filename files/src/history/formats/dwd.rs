@@ -11,8 +11,8 @@ use crate::history::clock::{hours_ahead, Clock};
 use crate::history::rows::{Conventions, Row, Rows};
 use crate::history::{units::Scale, Label};
 use crate::table::Head;
-use crate::time::{DateOrder, UtcOffset, DAY};
 use anyhow::{Context, Result};
+use parasol_base::time::{DateOrder, UtcOffset, DAY};
 use parasol_irradiance::sun::Sun;
 
 /// 1 January 2000.

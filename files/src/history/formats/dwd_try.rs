@@ -7,8 +7,8 @@ use crate::history::clock::{day_from_parts, hours_ahead, seconds_from_parts};
 use crate::history::rows::{Conventions, Row, Rows};
 use crate::history::{units::Scale, Label, TYPICAL_YEAR};
 use crate::table::{number, Head};
-use crate::time::{DateOrder, Stamp};
 use anyhow::{Context, Result};
+use parasol_base::time::{DateOrder, Stamp};
 
 fn columns(header: &str) -> Option<[usize; 5]> {
     let names = Some(header).filter(|line| line.contains(" MM "))?.split_whitespace();

@@ -8,8 +8,8 @@ use crate::history::clock::{day_from_parts, hours_ahead, seconds_from_parts};
 use crate::history::rows::{place, Conventions, Row, Rows};
 use crate::history::{units::Scale, Label};
 use crate::table::{number, Head};
-use crate::time::{DateOrder, Stamp};
 use anyhow::{Context, Result};
+use parasol_base::time::{DateOrder, Stamp};
 
 /// Sources of typical years, some of which give every month the same year.
 const TYPICAL: [&str; 8] = ["tmy", "iwec", "cwec", "typical", "swera", "rmy", "cswd", "ishrae"];

@@ -1,9 +1,10 @@
 //! What the readers of JSON share.
 
 use crate::history::rows::Row;
-use crate::table::{is_blank, quoted};
-use crate::time::{parse_stamp, Stamp};
+use crate::table::is_blank;
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::text::quoted;
+use parasol_base::time::{parse_stamp, Stamp};
 use serde_json::Value;
 
 /// Parsed JSON takes many times its file's size.

@@ -8,8 +8,8 @@ use crate::history::clock::{Calendar, Clock};
 use crate::history::rows::{place, Conventions, Rows};
 use crate::history::{units::Scale, Label};
 use crate::table::{number, Head, Table};
-use crate::time::DateOrder;
 use anyhow::{Context, Result};
+use parasol_base::time::DateOrder;
 
 /// The second is knmi-py's, whose times are starts.
 const DATE: [&str; 2] = ["yyyymmdd", "yyyymmdd_hh"];

@@ -7,9 +7,10 @@
 use crate::history::clock::{hours_ahead, Calendar, Clock};
 use crate::history::rows::{Conventions, Rows};
 use crate::history::{quantity::ghi_columns, units::unit_in, Label};
-use crate::table::{quoted, Head};
-use crate::time::{DateOrder, UtcOffset};
+use crate::table::Head;
 use anyhow::{Context, Result};
+use parasol_base::text::quoted;
+use parasol_base::time::{DateOrder, UtcOffset};
 
 const ZONES: [(&str, f64); 7] = [
     ("ast", -4.0),

@@ -24,8 +24,8 @@ mod tmy3;
 use super::clock::Clock;
 use super::rows::Rows;
 use crate::table::{Head, Table};
-use crate::time::{DateOrder, UtcOffset};
 use anyhow::{Context, Result};
+use parasol_base::time::{DateOrder, UtcOffset};
 
 const UTC: Option<UtcOffset> = Some(UtcOffset { seconds: 0 });
 const TILTED: &str = "it is for a tilted or tracking plane, and the index is horizontal; download \

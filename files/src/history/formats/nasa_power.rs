@@ -8,9 +8,10 @@ use super::{clock_of, json, UTC};
 use crate::history::clock::{day_from_parts, hours_ahead, seconds_from_parts, Clock};
 use crate::history::rows::{place, Conventions, Rows};
 use crate::history::{units::unit_in, Label, TYPICAL_YEAR};
-use crate::table::{number, position, quoted, Head};
-use crate::time::{month_named, DateOrder, Stamp};
+use crate::table::{number, position, Head};
 use anyhow::{Context, Result};
+use parasol_base::text::quoted;
+use parasol_base::time::{month_named, DateOrder, Stamp};
 use serde_json::Value;
 
 const FORMAT: &str = "NASA POWER";

@@ -7,8 +7,8 @@ use super::{TILTED, UTC};
 use crate::history::rows::{place, Conventions, Rows};
 use crate::history::{clock::Clock, units::Scale, Label};
 use crate::table::{position, Head};
-use crate::time::DateOrder;
 use anyhow::{bail, ensure, Result};
+use parasol_base::time::DateOrder;
 
 const TIME: [&str; 2] = ["time", "utc"];
 const GHI: [&str; 3] = ["swgdn", "irradiance_surface", "radiation_surface"];

@@ -9,9 +9,10 @@ use crate::history::clock::hours_ahead;
 use crate::history::rows::{place, Conventions, Rows};
 use crate::history::units::{unit_in, Scale};
 use crate::history::Label;
-use crate::table::{key, number, position, quoted, Head, Table};
-use crate::time::{DateOrder, DAY};
+use crate::table::{key, number, position, Head, Table};
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::text::quoted;
+use parasol_base::time::{DateOrder, DAY};
 use serde_json::Value;
 
 const FORMAT: &str = "Open-Meteo";

@@ -6,9 +6,10 @@ use crate::history::clock::{is_time, label_in, zone_in, Clock};
 use crate::history::quantity::{ensure_nothing_else, ghi_column, is_of_the_sun};
 use crate::history::rows::{Conventions, Rows};
 use crate::history::units::{spelled_in, unit_in, words};
-use crate::table::{quoted, Head, Table};
-use crate::time::DateOrder;
+use crate::table::{Head, Table};
 use anyhow::{ensure, Context, Result};
+use parasol_base::text::quoted;
+use parasol_base::time::DateOrder;
 
 /// The most lines that are tried as the header.
 const MOST_TRIED: usize = 8;

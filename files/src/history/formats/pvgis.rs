@@ -9,8 +9,8 @@ use crate::history::clock::day_from_parts;
 use crate::history::rows::{place, Conventions, Rows};
 use crate::history::{units::Scale, Label};
 use crate::table::{position, Head};
-use crate::time::{DateOrder, Stamp};
 use anyhow::{bail, Context, Result};
+use parasol_base::time::{DateOrder, Stamp};
 use serde_json::Value;
 
 const FORMAT: &str = "PVGIS";

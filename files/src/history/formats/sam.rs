@@ -10,8 +10,8 @@ use crate::history::rows::{place, Conventions, Rows};
 use crate::history::units::{unit_in, Scale};
 use crate::history::{quantity::ghi_column, Label};
 use crate::table::{number, Head};
-use crate::time::DateOrder;
 use anyhow::Result;
+use parasol_base::time::DateOrder;
 
 const LATITUDE: [&str; 2] = ["latitude", "lat"];
 const ZONE: [&str; 3] = ["time zone", "timezone", "tz"];

@@ -8,8 +8,8 @@ use super::{tmy3, UTC};
 use crate::history::rows::{Conventions, Rows};
 use crate::history::{clock::label_in, clock::Clock, quantity::ghi_column, units::unit_in};
 use crate::table::Head;
-use crate::time::DateOrder;
 use anyhow::Result;
+use parasol_base::time::DateOrder;
 
 pub fn read(head: &Head, order: Option<DateOrder>) -> Result<Option<Rows>> {
     let is_time = |name: &String| name.starts_with("observationtime(");

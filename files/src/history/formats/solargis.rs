@@ -9,8 +9,8 @@ use crate::history::clock::{label_in, zone_in};
 use crate::history::rows::{place, Conventions, Rows};
 use crate::history::{quantity::ghi_column, quantity::is_of_the_sun, units::unit_in, Label};
 use crate::table::{position, Head, Table};
-use crate::time::DateOrder;
 use anyhow::Result;
+use parasol_base::time::DateOrder;
 
 /// The comment on a column, which follows its name and a dash.
 fn legend<'a>(table: &'a Table, name: &str) -> Option<&'a str> {

@@ -8,8 +8,8 @@ use crate::history::rows::{Conventions, Rows};
 use crate::history::units::{unit_in, Scale};
 use crate::history::{clock::Clock, quantity::ghi_column, Label};
 use crate::table::Head;
-use crate::time::{date_of, DateOrder};
 use anyhow::{Context, Result};
+use parasol_base::time::{date_of, DateOrder};
 use serde_json::Value;
 
 const FORMAT: &str = "Solcast";

@@ -7,8 +7,8 @@ use crate::history::clock::{day_from_parts, seconds_from_parts};
 use crate::history::rows::{place, Conventions, Row, Rows};
 use crate::history::{units::Scale, Label};
 use crate::table::{number, Head};
-use crate::time::{DateOrder, Stamp};
 use anyhow::{Context, Result};
+use parasol_base::time::{DateOrder, Stamp};
 
 fn row(fields: &[f64], line: usize) -> Option<Row> {
     let [year, _, month, day, hour, minute, _, _, value, flag] = *fields else { return None };

@@ -8,8 +8,8 @@ use crate::history::clock::{day_from_parts, hours_ahead, seconds_from_parts};
 use crate::history::rows::{place, Conventions, Row, Rows};
 use crate::history::{units::Scale, Label};
 use crate::table::{number, Head};
-use crate::time::{DateOrder, Stamp};
 use anyhow::{Context, Result};
+use parasol_base::time::{DateOrder, Stamp};
 
 fn station(line: &str) -> Option<Conventions> {
     let line = Some(line).filter(|line| line.len() < 200)?.to_lowercase();

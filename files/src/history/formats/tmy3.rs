@@ -8,8 +8,8 @@ use crate::history::clock::hours_ahead;
 use crate::history::rows::{place, Conventions, Rows};
 use crate::history::{quantity::ghi_column, units::unit_in, Label};
 use crate::table::{number, Head, Table};
-use crate::time::DateOrder;
 use anyhow::Result;
+use parasol_base::time::DateOrder;
 
 /// What the line above the header says: number, name, state, zone, latitude and longitude.
 pub fn station(table: &Table) -> Conventions {

@@ -2,7 +2,7 @@
 
 use super::{list, record, typical, Sample, DAYS, FOOTER, POWER, PVGIS};
 use crate::{rows, table, Row, HOUR, UTC, ZONE};
-use parasol_files::time::DAY;
+use parasol_base::time::DAY;
 use serde_json::json;
 
 pub fn samples() -> Vec<Sample> {
@@ -39,7 +39,7 @@ pub fn samples() -> Vec<Sample> {
          # STN         LON(east)   LAT(north)  ALT(m)      NAME\n\
          # 999         16.250      47.500      200.00      Synthetic\n\
          YYYYMMDD  = Datum (YYYY=jaar, MM=maand, DD=dag)";
-    let solar = rows(DAYS, HOUR, parasol_files::time::UtcOffset { seconds: 3900 });
+    let solar = rows(DAYS, HOUR, parasol_base::time::UtcOffset { seconds: 3900 });
     let mut all = Vec::new();
 
     let header = format!(

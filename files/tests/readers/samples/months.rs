@@ -2,7 +2,7 @@
 
 use super::{list, record, typical, Sample, FOOTER, POWER, PVGIS};
 use crate::{rows, table, Row, UTC};
-use parasol_files::time::DAY;
+use parasol_base::time::DAY;
 use serde_json::json;
 
 pub fn samples() -> Vec<Sample> {

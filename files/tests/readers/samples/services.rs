@@ -2,7 +2,7 @@
 
 use super::{list, record, typical, Sample, DAYS, METEO};
 use crate::{rows, table, Row, HOUR, UTC, ZONE};
-use parasol_files::time::DAY;
+use parasol_base::time::DAY;
 use serde_json::json;
 
 pub fn samples() -> Vec<Sample> {

@@ -9,7 +9,7 @@ use anyhow::{ensure, Context, Result};
 use parasol::bond_file::BondFile;
 use parasol::chain::Call;
 use parasol::{investor, status::moment, terms::Address, to_hex, Account};
-use parasol_files::denomination::{Amount, Denomination};
+use parasol_base::denomination::{Amount, Denomination};
 use parasol_files::output::{self, Report};
 use parasol_policy::{Balance, Bond, BondId, Millis, Phase, PolicyId};
 use serde_json::json;

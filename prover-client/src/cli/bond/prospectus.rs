@@ -8,8 +8,8 @@ use parasol::terms::{Percent, TermsFile};
 use parasol::{
     agreement::Agreement, bond_file::BondFile, policy_file::PolicyFile, report, Account,
 };
+use parasol_base::{coins::Coins, denomination::Denomination, document, either};
 use parasol_files::output::{self, Report};
-use parasol_files::{coins::Coins, denomination::Denomination, document, either};
 use parasol_policy::BondTerms;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

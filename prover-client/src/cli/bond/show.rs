@@ -122,7 +122,7 @@ pub fn list(session: &Session) -> Result<Report> {
         let notes = own.map(|own| state.notes(id, &own)).transpose()?;
         let held =
             notes.filter(|notes| *notes > 0).map(|notes| format!("; you hold {notes} notes"));
-        let currency = parasol_files::denomination::Denomination::of(bond.terms.currency.as_ref())?;
+        let currency = parasol_base::denomination::Denomination::of(bond.terms.currency.as_ref())?;
         let (status, [raised, target]) = (
             investor::word(bond, now),
             [bond.principal(), bond.terms.target].map(|it| currency.coins(it)),

@@ -6,8 +6,8 @@ use crate::grid::Grid;
 use crate::scene::{Calibrated, Scene};
 use crate::store::Store;
 use anyhow::{bail, Context, Result};
+use parasol_base::time::DAY;
 use parasol_claim::MAX_BOX;
-use parasol_files::time::DAY;
 use std::ops::Range;
 
 /// Pixels decoded at a time.

@@ -11,7 +11,7 @@ pub(super) use reader::Reader;
 use super::SAME_SCAN_SECONDS;
 use crate::location::Location;
 use anyhow::Result;
-use parasol_files::time::{date_of, DAY};
+use parasol_base::time::{date_of, DAY};
 
 /// What a stored scene's name says: `TIME-ORDER-REACH-HASH.scene`, or `TIME-HASH.scene` in version
 /// 1.

@@ -2,7 +2,8 @@
 
 mod stamps;
 
-pub(crate) use stamps::{is_date, month_named, parse_stamps_with, time_of_day};
+#[doc(hidden)] // For the readers of tables.
+pub use stamps::{is_date, month_named, parse_stamps_with, time_of_day};
 pub use stamps::{parse_stamp, parse_stamps, Stamp};
 
 use anyhow::{bail, ensure, Context, Error, Result};

@@ -104,3 +104,9 @@ pub fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T> {
 pub fn beside(file: &Path, path: &Path) -> PathBuf {
     file.parent().unwrap_or(Path::new("")).join(path)
 }
+
+/// A cell or a name, cut short and quoted for a message.
+#[doc(hidden)]
+pub fn quoted(cell: &str) -> String {
+    format!("{:?}", cell.chars().take(60).collect::<String>())
+}

@@ -1,5 +1,7 @@
 //! Parasol's own files: versioned JSON, written whole or not at all, and never over another file.
 
+#[doc(hidden)]
+pub use crate::atomic::folder_of;
 pub use crate::atomic::{create, ensure_absent, remove_partial_files, replace};
 
 use crate::text::{read_with, MAX_FILE_MIB};

@@ -1,7 +1,7 @@
 //! A file's times, in the spellings that people and spreadsheets use.
 
 use super::{date_of, midnight, DateOrder, UtcOffset, DAY};
-use crate::table::quoted;
+use crate::text::quoted;
 use anyhow::{anyhow, bail, Result};
 use jiff::civil::Date;
 use std::borrow::Cow;
@@ -20,14 +20,14 @@ pub(super) struct Spelling {
 }
 
 /// The month that a word in lower case names.
-pub(crate) fn month_named(word: &str) -> Option<i8> {
+pub fn month_named(word: &str) -> Option<i8> {
     let names =
         ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
     names.iter().position(|name| word.starts_with(name)).map(|index| index as i8 + 1)
 }
 
 /// `13:05`, `1:05:30.2 pm` or `130530`, then any zone. `24:00` ends the day.
-pub(crate) fn time_of_day(text: &str) -> Option<(i64, Option<UtcOffset>)> {
+pub fn time_of_day(text: &str) -> Option<(i64, Option<UtcOffset>)> {
     let (clock, rest) = text.split_at(
         text.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(text.len()),
     );
@@ -150,7 +150,7 @@ pub struct Stamp {
 }
 
 /// Whether a cell holds a date, with or without a time.
-pub(crate) fn is_date(cell: &str) -> bool {
+pub fn is_date(cell: &str) -> bool {
     let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
     Spelling::parse(cell).is_some_and(|it| orders.into_iter().any(|order| it.date(order).is_some()))
 }
@@ -170,7 +170,7 @@ pub fn parse_stamps(
 }
 
 /// As [`parse_stamps`], for the cell of each of `lines`, which need not all be in memory.
-pub(crate) fn parse_stamps_with<'a>(
+pub fn parse_stamps_with<'a>(
     cell: impl Fn(usize) -> Cow<'a, str>,
     lines: &[usize],
     order: Option<DateOrder>,
