@@ -3,6 +3,7 @@
 use crate::*;
 use frame_support::{genesis_builder_helper, weights::Weight};
 use pallet_transaction_payment_rpc_runtime_api::{FeeDetails, RuntimeDispatchInfo};
+use parasol_policy::{Millis, PolicyId, Record};
 use sp_consensus_aura::sr25519::AuthorityId as AuraId;
 use sp_consensus_grandpa as grandpa;
 use sp_core::{crypto::KeyTypeId, OpaqueMetadata, H256};
@@ -137,6 +138,16 @@ sp_api::impl_runtime_apis! {
 
         fn query_length_to_fee(length: u32) -> Balance {
             TransactionPayment::length_to_fee(length)
+        }
+    }
+
+    impl crate::record::InsuranceApi<Block> for Runtime {
+        fn record(policy: PolicyId) -> Option<Record<AccountId>> {
+            record::read(policy)
+        }
+
+        fn has_passed(deadline: Millis) -> bool {
+            Insurance::has_passed(deadline)
         }
     }
 

@@ -14,6 +14,7 @@ mod configs;
 mod governance;
 mod money;
 mod priority;
+mod record;
 mod treasuries;
 
 pub use apis::*;
@@ -95,9 +96,9 @@ macro_rules! version {
     };
 }
 #[cfg(not(feature = "next-version"))]
-version!(2);
-#[cfg(feature = "next-version")]
 version!(3);
+#[cfg(feature = "next-version")]
+version!(4);
 
 #[frame_support::runtime]
 mod runtime {

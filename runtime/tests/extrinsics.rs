@@ -8,6 +8,8 @@ mod finality;
 mod hostile_member;
 #[path = "extrinsics/pool.rs"]
 mod pool;
+#[path = "extrinsics/record.rs"]
+mod record;
 #[path = "extrinsics/wrappers.rs"]
 mod wrappers;
 

@@ -76,7 +76,7 @@ impl<T: Config> Pallet<T> {
         ensure!(policy.stage == Stage::Open, Error::NotOpen);
         let period = policy.periods.get(period).ok_or(Error::OutOfRange)?;
         ensure!(period.is_live(), Error::PeriodEnded);
-        ensure!(Self::clock() <= period.terms.deadline, Error::DeadlinePassed);
+        ensure!(!Self::has_passed(period.terms.deadline), Error::DeadlinePassed);
         Ok(period)
     }
 

@@ -10,6 +10,11 @@ impl<T: Config> Pallet<T> {
         Paused::<T>::get().map_or_else(Now::<T>::get, |pause| pause.at)
     }
 
+    /// Whether a claim with that deadline would now be too late.
+    pub fn has_passed(deadline: Millis) -> bool {
+        deadline < Self::clock()
+    }
+
     /// Counts one more block of a pause, and returns what the clock shows after it.
     ///
     /// One short gap after another must not stop the clock for good. So it moves up to a moment

@@ -9,12 +9,13 @@ extern crate alloc;
 mod bond;
 mod funding;
 mod quorum;
+mod record;
 mod registry;
 mod state;
 mod terms;
 
 pub use bounded_collections::{BoundedVec, ConstU32};
-pub use {bond::*, funding::*, quorum::*, registry::*, state::*, terms::*};
+pub use {bond::*, funding::*, quorum::*, record::*, registry::*, state::*, terms::*};
 
 /// An amount in the chain's smallest unit.
 pub type Balance = u128;
