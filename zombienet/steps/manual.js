@@ -4,7 +4,7 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { enact, eventually, pair, script } = require("./network");
 
-const MANUAL = fs.readFileSync(path.join(__dirname, "../../docs/operations.md"), "utf8");
+const MANUAL = fs.readFileSync(path.join(__dirname, "../../docs/guides/operations.md"), "utf8");
 const VOTERS = ["South", "East"];
 
 module.exports = script({

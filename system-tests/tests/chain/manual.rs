@@ -22,7 +22,7 @@ fn is_as_shown(line: &str, shown: &str) -> bool {
 fn follow(page: &str) {
     let mut world = World::default();
     world.start_node();
-    let text = std::fs::read_to_string(repository("docs").join(page)).unwrap();
+    let text = std::fs::read_to_string(repository("docs/guides").join(page)).unwrap();
     let text = text.replace(":8640", &format!(":{}", world.provider_port));
     let text = text.replace(":8650", &format!(":{}", free_port().unwrap()));
     let script: String = blocks(&text, "```sh\n").collect();

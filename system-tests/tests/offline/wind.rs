@@ -74,7 +74,7 @@ fn kelmarshs_2018_is_the_curves_and_its_months_follow_the_turbines_as_the_manual
         format!("{:+.1}", 100.0 * (kept * months[at][1] / months[at][0] - 1.0)).replace('-', "−")
     };
     let row = format!("| {} |", (0..12).map(error).collect::<Vec<_>>().join(" | "));
-    let manual = std::fs::read_to_string(repository("docs/index.md")).unwrap();
+    let manual = std::fs::read_to_string(repository("docs/reference/measures.md")).unwrap();
     assert!(manual.contains(&row), "{row} {months:?}");
 }
 
