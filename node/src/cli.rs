@@ -20,7 +20,7 @@ struct Cli {
 enum Command {
     /// Turn a TOML file of members into a live chain spec, on standard output.
     Launch {
-        /// The members, providers and verifying key. docs/launch.md has an example.
+        /// The members, providers and verifying key. docs/guides/launch.md has an example.
         members: PathBuf,
         #[command(flatten)]
         strings: parasol_files::strings::Strings,

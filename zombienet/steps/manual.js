@@ -1,4 +1,4 @@
-// The steps of docs/operations.md.
+// The steps of docs/guides/operations.md.
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");

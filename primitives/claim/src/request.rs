@@ -33,7 +33,7 @@ pub struct Cell {
     pub mean_of: u8,
 }
 
-/// What to do where there is no usable scan. `docs/index.md` gives the rule.
+/// What to do where there is no usable scan. `docs/reference/measures.md` gives the rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct GapRule {

@@ -1,4 +1,5 @@
-//! The circuit and the transcript of a claim. `docs/protocol.md` has the tables of gates and rows.
+//! The circuit and the transcript of a claim. `docs/design/protocol.md` has the tables of gates
+//! and rows.
 
 use crate::{BasisPoints, Refusal, SizeClass, Statement, MAX_SOURCES};
 use alloc::vec::Vec;

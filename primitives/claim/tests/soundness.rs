@@ -1,4 +1,4 @@
-//! A false claim never verifies. `row_N` names the row of the table in `docs/protocol.md`.
+//! A false claim never verifies. `row_N` names the row of the table in `docs/design/protocol.md`.
 
 use ark_ff::{AdditiveGroup, Field};
 use parasol_claim::statement::{circuit, context, Gates, RANGE_BITS};

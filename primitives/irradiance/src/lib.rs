@@ -1,8 +1,8 @@
 //! From satellite radiance to sunlight on the ground. Knows no cryptography.
 //!
 //! The method is Heliosat-2 with a linear clear-sky index, which makes a period's total affine in
-//! the imagery: `G = C − Σ w · f · L`. `docs/index.md` has the model and its sources. All
-//! mathematics goes through `libm`, so that every machine rounds to the same integers.
+//! the imagery: `G = C − Σ w · f · L`. `docs/reference/measures.md` has the model and its sources.
+//! All mathematics goes through `libm`, so that every machine rounds to the same integers.
 
 pub mod clear_sky;
 pub mod clear_sky_index;

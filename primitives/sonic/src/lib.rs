@@ -3,8 +3,8 @@
 //! Two things set this apart from the textbook scheme. Linear constraints are given as
 //! [geometric runs](Run), so the verifier evaluates `s(z, y)` in logarithmic time with no helper.
 //! And their right-hand sides may come from [committed polynomials](Input) that the verifier never
-//! sees, or from the [product] of two. The mathematics is in `docs/protocol.md` and the bytes are
-//! in `docs/formats.md`.
+//! sees, or from the [product] of two. The mathematics is in `docs/design/protocol.md` and the
+//! bytes are in `docs/reference/formats.md`.
 //!
 //! Without the `std` feature only the verifier is built.
 

@@ -1,8 +1,8 @@
 //! The provider's imagery and products, as plain files in a folder or a bucket, which appear whole
 //! or not at all.
 //!
-//! So ingest can be killed, repeated, and run while the server answers. `docs/formats.md` has the
-//! layout.
+//! So ingest can be killed, repeated, and run while the server answers.
+//! `docs/reference/formats.md` has the layout.
 
 mod complete;
 mod newest;

@@ -55,8 +55,8 @@ fn find<'a>(head: &Head<'a>) -> Option<Table<'a>> {
 
 pub fn read(head: &Head, order: Option<DateOrder>) -> Result<Rows> {
     let table = find(head).context(
-        "it is in no format that docs/commands.md lists, and no table with a time column and one \
-         of global horizontal irradiance, named ghi",
+        "it is in no format that docs/reference/files.md lists, and no table with a time column \
+         and one of global horizontal irradiance, named ghi",
     )?;
     let (clock, between) = (clock_of(&table)?, table.top().0);
     let beneath = |column: usize| {

@@ -1,4 +1,4 @@
-//! The circuit and the transcript. `docs/protocol.md` has the table of powers.
+//! The circuit and the transcript. `docs/design/protocol.md` has the table of powers.
 
 use crate::statement::{BLINDERS, RANGE_BITS};
 use crate::{BasisPoints, Commitment, Hash, Refusal, SizeClass, Statement, MAX_SOURCES};
