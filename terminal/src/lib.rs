@@ -5,6 +5,32 @@ use std::collections::BTreeSet;
 use std::io::{ErrorKind, Write};
 use std::sync::Mutex;
 
+/// Sends what Parasol's libraries log to standard error, unless a logger is already installed.
+pub fn init() {
+    if log::set_logger(&Logger).is_ok() {
+        log::set_max_level(log::LevelFilter::Info);
+    }
+}
+
+struct Logger;
+
+impl log::Log for Logger {
+    fn enabled(&self, metadata: &log::Metadata) -> bool {
+        metadata.level() <= log::Level::Info && metadata.target().starts_with("parasol")
+    }
+
+    fn log(&self, record: &log::Record) {
+        match record.level() {
+            _ if !self.enabled(record.metadata()) => {}
+            log::Level::Error => note(format_args!("error: {}", record.args())),
+            log::Level::Warn => note(format_args!("warning: {}", record.args())),
+            _ => note(record.args()),
+        }
+    }
+
+    fn flush(&self) {}
+}
+
 /// A progress bar that shows only on a terminal, and clears itself.
 pub fn progress(label: &'static str, steps: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {eta}")
@@ -76,6 +102,15 @@ pub struct Report {
 }
 
 impl Report {
+    /// A report whose `json` has its keys in order, however its type declares them.
+    ///
+    /// # Panics
+    ///
+    /// If `json` has no form in JSON, as `serde_json::json!` does.
+    pub fn new(text: impl Into<String>, json: impl serde::Serialize) -> Self {
+        Self { json: serde_json::json!(json), text: text.into() }
+    }
+
     /// Prints the form that was asked for.
     pub fn print(&self, json: bool) -> std::io::Result<()> {
         match json {
