@@ -7,6 +7,7 @@ use std::{fmt, str::FromStr};
 
 /// An amount, read and written in whole coins with up to twelve decimals. JSON holds it as text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(type = "string"))]
 pub struct Coins(pub Balance);
 
 impl Coins {

@@ -9,6 +9,7 @@ use std::{fmt, str::FromStr};
 
 /// A currency's symbol, such as `EUR`. It is read in any letter case.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(type = "string"))]
 pub struct Symbol([u8; MAX_SYMBOL_BYTES as usize]);
 
 impl Symbol {
@@ -66,6 +67,7 @@ impl<'de> Deserialize<'de> for Symbol {
 
 /// An amount as it is written: `12.5`, or `12.5 EUR`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(type = "string"))]
 pub struct Amount {
     /// The number.
     pub coins: Coins,
@@ -113,6 +115,7 @@ impl Amount {
 /// The coin, or a currency.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Denomination {
     /// The currency's number on chain. The coin has none, nor has a currency known only by name.
     pub asset: Option<AssetId>,

@@ -108,7 +108,7 @@ impl<V: Datum> Document for AnswerOf<V> {
 
 /// Something of the first statement or of the second. [`either!`](crate::either) handles both
 /// alike.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Either<A, B> {
     /// Of the first.
@@ -136,9 +136,11 @@ pub fn version_of(bytes: &[u8]) -> Option<u32> {
 impl<A: Document, B: Document> Either<A, B> {
     /// Parses whichever version of the format it is.
     pub fn from_json(bytes: &[u8]) -> Result<Self> {
+        let second = || B::from_json(bytes).map(Self::Second);
         match version_of(bytes) {
-            Some(version) if version == B::VERSION => B::from_json(bytes).map(Self::Second),
-            _ => A::from_json(bytes).map(Self::First),
+            Some(version) if version == B::VERSION => second(),
+            // A later version may hold either.
+            _ => A::from_json(bytes).map(Self::First).or_else(|error| second().map_err(|_| error)),
         }
     }
 

@@ -2,7 +2,10 @@
 
 mod atomic;
 pub mod coins;
+#[deprecated(note = "show an `Energy`, which carries its unit")]
+mod compat;
 pub mod denomination;
 pub mod document;
+pub mod quantity;
 pub mod text;
 pub mod time;

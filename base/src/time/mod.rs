@@ -29,6 +29,7 @@ pub enum DateOrder {
 /// A fixed offset from UTC, such as `-08:00`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(type = "string"))]
 pub struct UtcOffset {
     /// Seconds ahead of UTC.
     pub seconds: i32,
@@ -37,6 +38,7 @@ pub struct UtcOffset {
 /// Days from `from`, up to but not including `to`.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(type = "string"))]
 pub struct DateRange {
     /// The first day.
     pub from: Date,
