@@ -1,4 +1,4 @@
-//! The TOML that a bond is issued from. `docs/bonds.md` is its reference.
+//! The TOML that a bond is issued from. `docs/reference/bonds.md` is its reference.
 
 use crate::terms::{self, Address, Percent};
 use crate::Account;

@@ -1,14 +1,15 @@
 //! Shorthands that take paths where the rest takes bytes. Only this module touches a disk.
 
-use crate::agreement::Agreement;
 use crate::bond_file::BondFile;
+use crate::cover::form::Form;
 use crate::cover::{Cover, CoverOf, ValueCover};
-use crate::form::Form;
 use crate::keys::Key;
-use crate::policy_file::PolicyOf;
+use crate::policy::Policy;
 use crate::strings::StringSource;
 use crate::terms::TermsFile;
+use crate::{answer::Answer, draft::Drafting};
 use anyhow::Result;
+use parasol_base::document::Either;
 use parasol_base::{document, text};
 use parasol_claim::Hash;
 use parasol_files::radiance::{Radiance, RadianceFile, RadianceOptions};
@@ -64,15 +65,8 @@ impl<S: Form> CoverOf<S> {
     }
 }
 
-impl<S: Form> PolicyOf<S> {
-    /// As [`Self::check_with`], with the reference strings on disk.
-    pub fn check(&self, strings: &Strings, progress: &dyn Fn()) -> Result<()> {
-        self.check_with(strings, progress)
-    }
-}
-
-impl Agreement {
-    /// Reads a policy file.
+impl Policy {
+    /// Reads a policy file of any version.
     pub fn load(path: &Path) -> Result<Self> {
         text::read_with(path, text::MAX_FILE_MIB, |text| Self::from_json(text.as_bytes()))
     }
@@ -80,6 +74,38 @@ impl Agreement {
     /// Writes it to a new file that only its owner can read.
     pub fn save(&self, path: &Path) -> Result<()> {
         document::create(path, |file| Ok(file.write_all(&self.to_json()?)?))
+    }
+
+    /// Whether a file says that it is a policy's.
+    #[doc(hidden)]
+    pub fn is_at(path: &Path) -> bool {
+        document::is::<crate::format::Alone<crate::cover::Source>>(path)
+    }
+}
+
+impl Answer {
+    /// Reads an answer's file.
+    pub fn load(path: &Path) -> Result<Self> {
+        Either::load(path).map(Self)
+    }
+}
+
+impl<'a> Drafting<'a> {
+    /// Checks any terms at the Unix time `now`, and reads the files that they name.
+    ///
+    /// If they name no insuree, `own_key` is the insuree's, and the policy gets an account of its
+    /// own, derived from that key, `name` and the first day of cover.
+    pub fn reading_files(
+        terms: &'a TermsFile,
+        own_key: Option<&Key>,
+        name: &str,
+        now: i64,
+    ) -> Result<Self> {
+        let cover = |seat: &TermsFile| match seat.weighs_values() {
+            false => seat.cover().map(|(cover, _)| Either::First(cover)),
+            true => seat.value_cover().map(Either::Second),
+        };
+        Self::with(terms, cover, own_key, name, now)
     }
 }
 

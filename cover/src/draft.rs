@@ -1,18 +1,20 @@
-//! From terms and facts about a chain to a policy file.
+//! From terms and facts about a chain to a policy.
 
-use crate::cover::{CoverOf, Source};
+#[allow(deprecated)]
+pub use crate::compat::draft::{Draft, DraftOf, Plan};
+
+use crate::cover::form::{Kind, Weighing};
+use crate::cover::{AnyCover, CoverOf};
 use crate::deadlines::Schedule;
-use crate::form::{Form, Weighing};
-use crate::funding::Funded;
 use crate::keys::{self, Key};
-use crate::policy_file::{PeriodOf, PolicyOf};
-use crate::strings::StringSource;
+use crate::policy::{IndexOf, IndexPeriod, Period, Policy, SharedTerms};
 use crate::terms::{Payouts, TermsFile};
-use crate::{unit::IndexUnit, Account};
-use anyhow::{ensure, Context, Result};
-use parasol_base::coins::Coins;
-use parasol_base::time::{DateRange, DAY};
-use parasol_claim::{Hash, KeyInfo, Query, Secret, SizeClass, MAX_COPIES};
+use crate::{funding::Funded, strings::StringSource, Account};
+use anyhow::{anyhow, ensure, Context, Result};
+use parasol_base::quantity::Energy;
+use parasol_base::time::{DateRange, UtcOffset, DAY};
+use parasol_base::{coins::Coins, document::Either, either};
+use parasol_claim::{Hash, KeyInfo, Query, Secret, MAX_COPIES};
 use parasol_policy::{KeyId, Millis, MAX_TERM};
 
 /// The most samples in all of a policy's periods and sources.
@@ -20,17 +22,6 @@ pub const MAX_POLICY_SAMPLES: usize = 4_000_000;
 const STANDARD_CLAIM_SECONDS: i64 = 30 * DAY;
 /// How long an offer stands where the terms do not say.
 pub const STANDARD_OFFER_SECONDS: i64 = 7 * DAY;
-
-/// A draft of the first statement.
-pub type Draft = DraftOf<Source>;
-
-/// A policy, and what its drafter should know about it.
-pub struct DraftOf<S: Form> {
-    /// The policy. One in a currency or on a bond is saved as an [`Agreement`](crate::agreement::Agreement).
-    pub policy: PolicyOf<S>,
-    /// Things that are allowed but look like mistakes.
-    pub warnings: Vec<String>,
-}
 
 /// What a draft needs to know of its chain.
 pub struct ChainFacts {
@@ -42,55 +33,49 @@ pub struct ChainFacts {
     pub key_info: KeyInfo,
     /// Deadlines are multiples of this.
     pub grid: Millis,
-    /// Whether [`Plan::derived_account`] is already in use.
+    /// Whether the insuree's derived account is already in use.
     pub derived_account_exists: bool,
 }
 
-/// What the terms say of one period.
-struct PlannedPeriod {
-    days: DateRange,
-    expected_kwh_per_m2: f64,
-    premium: Coins,
-    subsidy: Coins,
-}
-
 /// Terms that have passed every check that needs no chain.
-pub struct Plan<'a, S> {
+#[doc(hidden)]
+pub struct Drafting<'a> {
     terms: &'a TermsFile,
-    periods: Vec<PlannedPeriod>,
+    days: Vec<DateRange>,
+    /// The insuree's part and the sponsor's, for each period.
+    premiums: Vec<(Coins, Coins)>,
+    /// Each one's cover, and what it expects of each period. There is at least one.
+    seats: Vec<(AnyCover, Vec<Energy>)>,
     funded: Funded,
     payouts: Payouts,
     insurer: Account,
     insuree: Account,
     account_name: Option<String>,
-    /// Where and how sunlight is measured.
-    pub cover: CoverOf<S>,
     now: i64,
     lapse: i64,
     warnings: Vec<String>,
 }
 
-fn plan_periods(terms: &TermsFile, days: Vec<DateRange>) -> Result<Vec<PlannedPeriod>> {
-    let (premiums, expected) = (terms.premiums(days.len())?, &terms.expected_kwh_per_m2.0);
-    let unit = terms.unit();
-    let (key, most) =
-        (unit.words("expected_kwh_per_m2"), if unit == IndexUnit::Kwh { 1e12 } else { 1e5 });
+fn expected_of(seat: &TermsFile, periods: usize) -> Result<Vec<Energy>> {
+    let (expected, unit) = (seat.expected(), seat.unit());
+    let (key, most) = (unit.key("expected_"), unit.pick(1e5, 1e12));
     ensure!(
-        expected.len() == days.len(),
-        "{key} needs one value for each of the {} periods; `parasol quote` can fill it in",
-        days.len()
+        expected.len() == periods,
+        "{key} needs one value for each of the {periods} periods; `parasol quote` can fill it in"
     );
     ensure!(
-        expected.iter().all(|value| (1e-3..most).contains(value)),
+        expected.iter().all(|it| (1e-3..most).contains(&it.value)),
         "{key} must be above zero and below {most}"
     );
-    let period = |((days, expected), (premium, subsidy)): ((_, &f64), _)| PlannedPeriod {
-        days,
-        expected_kwh_per_m2: *expected,
-        premium,
-        subsidy,
-    };
-    Ok(days.into_iter().zip(expected).zip(premiums).map(period).collect())
+    Ok(expected)
+}
+
+/// Names the seat that a failure is about, if there are several.
+fn about<T>(terms: &TermsFile, seat: usize, result: Result<T>) -> Result<T> {
+    match terms.quorum.and(terms.providers().get(seat).copied()) {
+        Some(provider) => result.with_context(|| format!("for provider {provider}")),
+        None => result,
+    }
 }
 
 /// The insurer, the insuree, and the name that the insuree's account is derived under, if it is.
@@ -131,7 +116,7 @@ fn time_offer(terms: &TermsFile, start: i64, now: i64, warnings: &mut Vec<String
     Ok(lapse)
 }
 
-fn refuse_development_accounts(policy: &PolicyOf<impl Form>) -> Result<()> {
+fn refuse_development_accounts(policy: &SharedTerms) -> Result<()> {
     let members = policy.members.iter().map(|member| member.0);
     let mut parties =
         [policy.insurer, policy.insuree].into_iter().chain(policy.sponsor).chain(members);
@@ -142,34 +127,48 @@ fn refuse_development_accounts(policy: &PolicyOf<impl Form>) -> Result<()> {
     Ok(())
 }
 
-impl<'a, S: Form> Plan<'a, S> {
-    /// Checks `terms` at the Unix time `now`. `cover` makes their index.
+impl<'a> Drafting<'a> {
+    /// Checks terms that name the insuree and no files, at the Unix time `now`.
+    pub fn new(terms: &'a TermsFile, now: i64) -> Result<Self> {
+        let no_files = || anyhow!("no files are read here");
+        let cover = |seat: &TermsFile| {
+            seat.value_cover_with(|_, _, _| Err(no_files()), |_| Err(no_files()))
+        };
+        Self::with(terms, |seat| cover(seat).map(Either::Second), None, "", now)
+    }
+
+    /// `cover` makes the index of each seat's terms.
     ///
     /// If the terms name no insuree, `own_key` is the insuree's, and the policy gets an account of
     /// its own, derived from that key, `name` and the first day of cover.
-    pub fn new(
+    pub(crate) fn with(
         terms: &'a TermsFile,
-        cover: impl FnOnce() -> Result<CoverOf<S>>,
+        mut cover: impl FnMut(&TermsFile) -> Result<AnyCover>,
         own_key: Option<&Key>,
         name: &str,
         now: i64,
     ) -> Result<Self> {
-        let (days, payouts, mut warnings) = (terms.periods()?, terms.payouts()?, Vec::new());
-        let periods = plan_periods(terms, days)?;
+        let (days, payouts, own_terms) = (terms.periods()?, terms.payouts()?, terms.seats());
+        let premiums = terms.premiums(days.len())?;
+        let each = || own_terms.iter().enumerate();
+        let expected = each().map(|(at, seat)| about(terms, at, expected_of(seat, days.len())));
+        let expected = expected.collect::<Result<Vec<_>>>()?;
         let (insurer, insuree, account_name) = name_parties(terms, own_key, name)?;
-        let cover = cover()?;
-        warnings.extend(terms.unused_keys());
-        let start = terms.cover.span(cover.utc_offset).start;
-        let lapse = time_offer(terms, start, now, &mut warnings)?;
+        let covers = each().map(|(at, seat)| about(terms, at, cover(seat)));
+        let covers = covers.collect::<Result<Vec<_>>>()?;
+        let offset = offset_of(covers.first().context("the terms need a [source]")?);
+        let mut warnings: Vec<_> = own_terms.iter().flat_map(TermsFile::advice).collect();
+        let lapse = time_offer(terms, terms.cover.span(offset).start, now, &mut warnings)?;
         Ok(Self {
             terms,
-            periods,
+            days,
+            premiums,
+            seats: covers.into_iter().zip(expected).collect(),
             funded: Funded { currency: terms.denomination()?, bond: terms.bond },
             payouts,
             insurer,
             insuree,
             account_name,
-            cover,
             now,
             lapse,
             warnings,
@@ -181,55 +180,60 @@ impl<'a, S: Form> Plan<'a, S> {
         self.account_name.as_ref().map(|_| self.insuree)
     }
 
-    /// Drafts the policy for a chain. `progress` is called once a period.
+    /// The policy for a chain, and the things in it that are allowed but look like mistakes.
+    /// `progress` is called once for each period of each seat.
     pub fn draft(
         &self,
         chain: &ChainFacts,
         strings: &impl StringSource,
         progress: &dyn Fn(),
-    ) -> Result<DraftOf<S>> {
-        let models = self.model_periods()?;
-        let longest = models.iter().flat_map(Weighing::sizes).max().unwrap_or(0);
-        let sources = self.cover.sources.len();
-        let class = S::class(longest, sources, &chain.key_info)?;
-        let key = S::key(&mut strings.find(&chain.key_info.string)?, class, longest, sources)?;
-        let mut policy = self.without_periods(chain, class);
-        if !chain.key_info.forgeable {
-            refuse_development_accounts(&policy)?;
+    ) -> Result<(Policy, Vec<String>)> {
+        let (terms, mut warnings) = (self.shared(chain)?, self.warnings.clone());
+        if chain.key_info.forgeable {
+            let warning =
+                "this chain uses the development reference string, whose proofs anyone can forge";
+            warnings.push(warning.into());
+        } else {
+            refuse_development_accounts(&terms)?;
         }
-        for (period, model) in self.periods.iter().zip(&models) {
-            let period = self.commit_period(&policy, period, model, chain, &key)?;
-            policy.periods.push(period);
-            progress();
+        if chain.derived_account_exists {
+            let warning = "the derived account is already in use, so the public can link these \
+                           policies; give the file another name";
+            warnings.push(warning.into());
         }
+        let mut indices = Vec::new();
+        for (at, (cover, expected)) in self.seats.iter().enumerate() {
+            let (periods, with) = ((&self.days[..], &expected[..]), (chain, strings, progress));
+            let index = match cover {
+                Either::First(it) => index(it, periods, with, &mut warnings).map(Either::First),
+                Either::Second(it) => index(it, periods, with, &mut warnings).map(Either::Second),
+            };
+            indices.push(about(self.terms, at, index)?);
+        }
+        let needed = self.terms.quorum.unwrap_or(1);
+        let mut policy = Policy { id: [0; 32], terms, needed, indices };
         policy.id = policy.id_by_terms()?;
         policy.ensure_intact()?;
-        Ok(DraftOf { policy, warnings: self.warnings(chain, &models) })
+        let mut said = std::collections::BTreeSet::new();
+        warnings.retain(|warning| said.insert(warning.clone()));
+        Ok((policy, warnings))
     }
 
-    fn model_periods(&self) -> Result<Vec<S::Model>> {
-        let (mut models, mut samples) = (Vec::new(), 0);
-        for period in &self.periods {
-            let model = self.cover.model(period.days)?;
-            samples += model.sizes().iter().sum::<usize>();
-            ensure!(
-                samples <= MAX_POLICY_SAMPLES,
-                "a policy has at most {MAX_POLICY_SAMPLES} samples in all; sample less often or \
-                 use fewer cells"
-            );
-            models.push(model);
-        }
-        Ok(models)
-    }
-
-    fn without_periods(&self, chain: &ChainFacts, class: SizeClass) -> PolicyOf<S> {
+    fn shared(&self, chain: &ChainFacts) -> Result<SharedTerms> {
         let members = self.terms.member.0.iter().map(|member| (member.account.0, member.shares));
-        PolicyOf {
-            id: [0; 32],
+        let period =
+            |(at, (&days, &(premium, subsidy))): (usize, (&DateRange, &(Coins, Coins)))| {
+                Ok(Period { days, deadline: self.deadline(at, chain.grid)?, premium, subsidy })
+            };
+        let periods = self.days.iter().zip(&self.premiums).enumerate().map(period);
+        let periods = periods.collect::<Result<_>>()?;
+        let (utc_offset, every_minutes, correction, gaps, places) = either!(&self.seats[0].0, it => {
+            (it.utc_offset, it.every_minutes, it.correction, it.gaps, it.places.clone())
+        });
+        Ok(SharedTerms {
             genesis: chain.genesis,
             string: chain.key_info.string,
             key: chain.key,
-            class,
             insurer: self.insurer,
             insuree: self.insuree,
             account_name: self.account_name.clone(),
@@ -238,14 +242,18 @@ impl<'a, S: Form> Plan<'a, S> {
             lapses_at: self.lapse as Millis * 1000,
             funded: self.funded,
             payouts: self.payouts.clone(),
-            cover: self.cover.clone(),
-            periods: Vec::new(),
-        }
+            utc_offset,
+            every_minutes,
+            correction,
+            gaps,
+            places,
+            periods,
+        })
     }
 
     /// The public deadline of a period, from zero, on a chain with that grid.
-    pub fn deadline(&self, period: usize, grid: Millis) -> Result<Millis> {
-        let span = |index: usize| Some(self.periods.get(index)?.days.span(self.cover.utc_offset));
+    pub(crate) fn deadline(&self, period: usize, grid: Millis) -> Result<Millis> {
+        let span = |index: usize| Some(self.days.get(index)?.span(offset_of(&self.seats[0].0)));
         let (first, own) = span(0).zip(span(period)).context("the cover has no such period")?;
         let schedule = Schedule {
             start: first.start,
@@ -261,65 +269,60 @@ impl<'a, S: Form> Plan<'a, S> {
         );
         Ok(deadline)
     }
+}
 
-    fn commit_period(
-        &self,
-        policy: &PolicyOf<S>,
-        period: &PlannedPeriod,
-        model: &S::Model,
-        chain: &ChainFacts,
-        key: &S::Key,
-    ) -> Result<PeriodOf<S>> {
-        let PlannedPeriod { days, expected_kwh_per_m2, premium, subsidy } = *period;
-        let deadline = self.deadline(policy.periods.len(), chain.grid)?;
+fn offset_of(cover: &AnyCover) -> UtcOffset {
+    either!(cover, it => it.utc_offset)
+}
+
+fn model_periods<S: Kind>(cover: &CoverOf<S>, days: &[DateRange]) -> Result<Vec<S::Model>> {
+    let (mut models, mut samples) = (Vec::new(), 0);
+    for days in days {
+        let model = cover.model(*days)?;
+        samples += model.sizes().iter().sum::<usize>();
+        ensure!(
+            samples <= MAX_POLICY_SAMPLES,
+            "a policy has at most {MAX_POLICY_SAMPLES} samples in all; sample less often or \
+                 use fewer cells"
+        );
+        models.push(model);
+    }
+    Ok(models)
+}
+
+/// One seat's weights, commitments and requests.
+fn index<S: Kind>(
+    cover: &CoverOf<S>,
+    (days, expected): (&[DateRange], &[Energy]),
+    (chain, strings, progress): (&ChainFacts, &impl StringSource, &dyn Fn()),
+    warnings: &mut Vec<String>,
+) -> Result<IndexOf<S>> {
+    let (models, sources) = (model_periods(cover, days)?, cover.sources.len());
+    let longest = models.iter().flat_map(Weighing::sizes).max().unwrap_or(0);
+    let class = S::class(longest, sources, &chain.key_info)?;
+    let key = S::key(&mut strings.find(&chain.key_info.string)?, class, longest, sources)?;
+    let (on, mut periods) = ((class, [chain.genesis, chain.key_info.string]), Vec::new());
+    for (number, (model, &expected)) in (1..).zip(models.iter().zip(expected)) {
         let random = || Secret::random(&mut rand::rngs::OsRng);
-        let index = S::round(model, expected_kwh_per_m2, random())?;
-        let commitment = S::commit(&index, policy.class, key)
-            .context("the weights do not fit the size class")?;
-        let requests: Vec<_> = (0..policy.cover.sources.len())
-            .map(|source| policy.request(model, source, random()))
-            .collect();
+        let weights = S::round(model, expected.value, random())?;
+        let commitment =
+            S::commit(&weights, class, &key).context("the weights do not fit the size class")?;
+        let requests: Vec<_> =
+            (0..sources).map(|source| S::ask(cover, model, source, random(), on)).collect();
         requests.iter().try_for_each(Query::validate)?;
         ensure!(
             !requests.iter().any(|request| request.scope().repeats_a_cell()),
             "one site is listed over {MAX_COPIES} times; list it once, with a weight"
         );
-        Ok(PeriodOf {
-            days,
-            expected_kwh_per_m2,
-            deadline,
-            premium,
-            subsidy,
-            commitment,
-            index,
-            requests,
-        })
+        periods.push(IndexPeriod { expected, commitment, weights, requests });
+        // A wind farm makes far less of its best than the sky does.
+        let (least, ideal) = expected.unit.pick((0.2, "a cloudless sky"), (0.04, "ideal weather"));
+        let most = model.clear_total();
+        if !(least * most..=1.02 * most).contains(&expected.value) {
+            warnings
+                .push(format!("period {number} expects {expected}, where {ideal} gives {most:.1}"));
+        }
+        progress();
     }
-
-    fn warnings(&self, chain: &ChainFacts, models: &[S::Model]) -> Vec<String> {
-        let mut warnings = self.warnings.clone();
-        if chain.key_info.forgeable {
-            let warning =
-                "this chain uses the development reference string, whose proofs anyone can forge";
-            warnings.push(warning.into());
-        }
-        if chain.derived_account_exists {
-            let warning = "the derived account is already in use, so the public can link these \
-                           policies; give the file another name";
-            warnings.push(warning.into());
-        }
-        for (number, (period, model)) in (1..).zip(self.periods.iter().zip(models)) {
-            let (expected, clear) = (period.expected_kwh_per_m2, model.clear_total());
-            // A wind farm makes far less of its best than the sky does.
-            let unit = self.cover.unit();
-            let least = if unit == IndexUnit::Kwh { 0.04 } else { 0.2 };
-            if !(least * clear..=1.02 * clear).contains(&expected) {
-                warnings.push(unit.words(&format!(
-                    "period {number} expects {expected} kWh/m², where a cloudless sky gives \
-                     {clear:.1}"
-                )));
-            }
-        }
-        warnings
-    }
+    Ok(IndexOf { class, sources: cover.sources.clone(), periods })
 }

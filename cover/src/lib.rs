@@ -1,32 +1,45 @@
 //! Agreeing on a cover and proving a claim on it. Takes bytes and facts about the chain, and uses
 //! no node, disk or clock, so that it can run in a browser.
 //!
-//! A policy goes from [`terms`] through [`draft`] to a [`policy_file`], which both parties check
-//! and keep. When a period is over, [`claim`] proves.
+//! A [`Policy`] is drafted from [`terms`], and both parties check and keep it. When a period is
+//! over, [`settle`] says what it is owed, and proves that.
 
 mod address;
-pub mod agreement;
+mod answer;
 pub mod audit;
 pub mod backup;
 pub mod bond_file;
-pub mod claim;
+#[allow(deprecated)]
+mod compat;
 pub mod cover;
 mod deadlines;
 #[cfg(feature = "disk")]
 #[allow(clippy::disallowed_methods)]
 mod disk;
 pub mod draft;
-pub mod form;
+#[doc(hidden)]
+pub mod fees;
+#[allow(deprecated)]
+mod format;
+#[doc(hidden)]
+pub mod freshness;
 pub mod funding;
 pub mod keys;
 pub mod ledger;
-pub mod policy_file;
-pub mod quorum;
+mod policy;
+pub mod settle;
 pub mod status;
 pub mod strings;
-mod summary;
 pub mod terms;
-pub mod unit;
+mod view;
+
+pub use answer::{Answer, Question};
+pub use compat::*;
+pub use parasol_base::quantity::rounded;
+#[doc(hidden)]
+pub use policy::Course;
+pub use policy::{Period, Policy, Reading, Seat, SharedTerms, TooHigh};
+pub use view::{Public, Summary};
 
 /// An account, written as SS58.
 pub type Account = subxt_utils_accountid32::AccountId32;
@@ -39,11 +52,6 @@ pub fn to_hex(bytes: impl AsRef<[u8]>) -> String {
 /// Hex with or without `0x`.
 pub fn from_hex(text: &str) -> anyhow::Result<Vec<u8>> {
     Ok(hex::decode(text.trim().trim_start_matches("0x"))?)
-}
-
-/// Rounds for display.
-pub fn rounded(value: f64, decimals: i32) -> f64 {
-    (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
 }
 
 /// Text from another party, made safe for a terminal.

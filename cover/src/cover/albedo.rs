@@ -1,13 +1,14 @@
 //! The measure `albedo`, whose weights hold a ground albedo from days before the cover.
 
+use super::form::{Form, Integers, Kind, SourceView, Subject, Weighing};
 use super::{too_many_samples, Cover, Place, GOES_EAST};
-use crate::form::{Form, Integers, Weighing};
-use crate::policy_file::PolicyFile;
+use crate::answer::Answer;
 use anyhow::{ensure, Context, Result};
+use parasol_base::document::{AnyRequest, Either};
 use parasol_base::time::{DateRange, DAY};
 use parasol_claim::statement::Gates;
+use parasol_claim::{AnswerOf, Hash, Sample, Secret, SizeClass, Statement, MAX_CELLS};
 use parasol_claim::{Attestation, Cell, Commitment, Index, IndexTerms, KeyInfo, Proof, Request};
-use parasol_claim::{Sample, Secret, SizeClass, Statement, MAX_CELLS};
 use parasol_files::radiance::{Column, Radiance};
 use parasol_irradiance::heliosat::Calibration;
 use parasol_irradiance::sampling::albedo;
@@ -18,7 +19,6 @@ use parasol_policy::ProviderId;
 use parasol_sonic::{prover::CommitKey, string::ReferenceString};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 use std::collections::BTreeSet;
 use std::io::{Read, Seek};
 
@@ -190,6 +190,8 @@ impl Weighing<Sample> for Model {
 }
 
 impl Form for Source {
+    crate::compat::released_methods!();
+
     type Request = Request;
     type Model = Model;
     type Terms = IndexTerms;
@@ -216,26 +218,6 @@ impl Form for Source {
             "a calibration's hours must rise"
         );
         Ok(())
-    }
-
-    fn describe(&self) -> (String, serde_json::Value) {
-        let Self { provider, band, weight, columns, calibrate, calibrations } = self;
-        let cells: Vec<_> = columns.iter().map(ToString::to_string).collect();
-        let longitude = calibrations.first().map_or(0.0, |cell| cell.satellite_longitude);
-        let ground = || calibrations.iter().flat_map(|cell| cell.ground_albedo.values().flatten());
-        let [least, most] = [f64::min, f64::max]
-            .map(|pick| ground().map(|[_, albedo]| *albedo).fold(f64::NAN, pick));
-        let text = format!(
-            "provider {provider}, band {band}, satellite at {longitude}°, weight {weight}, \
-             cells {}, ground albedo {least:.3} to {most:.3}, calibrated on {calibrate}",
-            cells.join(" ")
-        );
-        let json = json!({
-            "provider": provider, "measure": "albedo", "band": band, "weight": weight,
-            "cells": columns, "calibrate": calibrate, "satellite_longitude": longitude,
-            "ground_albedo": [least, most],
-        });
-        (text, json)
     }
 
     fn model(cover: &Cover, days: DateRange) -> Result<Model> {
@@ -275,39 +257,6 @@ impl Form for Source {
         Integers { intercept: terms.intercept, expected: terms.expected, weights }
     }
 
-    fn request(policy: &PolicyFile, model: &Model, source: usize, salt: Secret) -> Request {
-        let (cover, source) = (&policy.cover, &policy.cover.sources[source]);
-        Request {
-            salt,
-            genesis: policy.genesis,
-            string: policy.string,
-            slots: policy.class.slots(cover.sources.len()),
-            band: source.band,
-            gaps: cover.gaps,
-            cells: cover.cells(source),
-            times: model.times.clone(),
-        }
-    }
-
-    fn check(policy: &PolicyFile) -> Result<()> {
-        ensure!(policy.class.is_valid(), "the policy's size class does not exist");
-        let start = policy.days()?.from;
-        ensure!(
-            policy.cover.sources.iter().all(|source| source.calibrate.to <= start),
-            "the calibration overlaps the cover"
-        );
-        // Only the first is shown.
-        let has_one_satellite = |source: &Self| {
-            let cells = source.calibrations.array_windows();
-            cells.into_iter().all(|[a, b]| a.satellite_longitude == b.satellite_longitude)
-        };
-        ensure!(
-            policy.cover.sources.iter().all(has_one_satellite),
-            "do not trust this policy: one source's cells are seen from different satellites"
-        );
-        Ok(())
-    }
-
     /// One class for all periods: their own sizes would trace the length of the days.
     fn class(longest: usize, sources: usize, key: &KeyInfo) -> Result<SizeClass> {
         let class =
@@ -343,5 +292,77 @@ impl Form for Source {
         progress();
         let rng = &mut rand::rngs::OsRng;
         Ok(parasol_claim::prove(&key, statement, terms, attestations, rng, &mut progress)?)
+    }
+}
+
+impl Kind for Source {
+    fn ask(
+        cover: &Cover,
+        model: &Model,
+        source: usize,
+        salt: Secret,
+        (class, [genesis, string]): (SizeClass, [Hash; 2]),
+    ) -> Request {
+        let source = &cover.sources[source];
+        Request {
+            salt,
+            genesis,
+            string,
+            slots: class.slots(cover.sources.len()),
+            band: source.band,
+            gaps: cover.gaps,
+            cells: cover.cells(source),
+            times: model.times.clone(),
+        }
+    }
+
+    fn vet(cover: &Cover, class: SizeClass, days: DateRange) -> Result<()> {
+        ensure!(class.is_valid(), "the policy's size class does not exist");
+        ensure!(
+            cover.sources.iter().all(|source| source.calibrate.to <= days.from),
+            "the calibration overlaps the cover"
+        );
+        // Only the first is shown.
+        let has_one_satellite = |source: &Self| {
+            let cells = source.calibrations.array_windows();
+            cells.into_iter().all(|[a, b]| a.satellite_longitude == b.satellite_longitude)
+        };
+        ensure!(
+            cover.sources.iter().all(has_one_satellite),
+            "do not trust this policy: one source's cells are seen from different satellites"
+        );
+        Ok(())
+    }
+
+    fn view(&self) -> (String, SourceView) {
+        let Self { provider, band, weight, columns, calibrate, calibrations } = self;
+        let cells: Vec<_> = columns.iter().map(ToString::to_string).collect();
+        let longitude = calibrations.first().map_or(0.0, |cell| cell.satellite_longitude);
+        let ground = || calibrations.iter().flat_map(|cell| cell.ground_albedo.values().flatten());
+        let [least, most] = [f64::min, f64::max]
+            .map(|pick| ground().map(|[_, albedo]| *albedo).fold(f64::NAN, pick));
+        let text = format!(
+            "provider {provider}, band {band}, satellite at {longitude}°, weight {weight}, \
+             cells {}, ground albedo {least:.3} to {most:.3}, calibrated on {calibrate}",
+            cells.join(" ")
+        );
+        let subject = Subject::Albedo {
+            band: *band,
+            cells: columns.clone(),
+            satellite_longitude: longitude,
+            calibrate: *calibrate,
+            ground_albedo: [least, most],
+        };
+        let (provider, weight, subject) = (*provider, *weight, Some(subject));
+        (text, SourceView { provider, measure: "albedo", weight, subject, ..Default::default() })
+    }
+
+    fn any(request: Request) -> AnyRequest {
+        Either::First(request)
+    }
+
+    fn own(answer: &Answer) -> Option<&AnswerOf<Sample>> {
+        let Either::First(answer) = &answer.0 else { return None };
+        Some(answer)
     }
 }

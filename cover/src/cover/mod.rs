@@ -1,16 +1,20 @@
 //! The readable definition of a policy's index, from which its requests and weights follow.
 
 mod albedo;
+pub(crate) mod form;
 mod plant;
 mod values;
 
 pub use albedo::{Model, Source};
+#[doc(hidden)]
+pub use form::{SourceView, Subject};
 pub use plant::{Machines, Plant};
 pub use values::{ValueModel, ValueSource};
 
-use crate::{form::Form, unit::IndexUnit};
 use anyhow::{ensure, Result};
+use form::Form;
 use parasol_base::time::{DateRange, UtcOffset};
+use parasol_base::{document::Either, quantity::IndexUnit};
 use parasol_claim::{
     BasisPoints, Cell, GapRule, SizeClass, MAX_CELLS, MAX_SOURCES, MAX_SPAN_SECONDS,
 };
@@ -30,7 +34,7 @@ pub const STANDARD_BAND: u8 = 2;
 pub const GOES_EAST: f64 = -75.2;
 
 /// One of the places that the index averages.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Place {
     /// Where it is.
@@ -43,6 +47,7 @@ pub struct Place {
 pub type Cover = CoverOf<Source>;
 /// A cover by the other measures, for the second.
 pub type ValueCover = CoverOf<ValueSource>;
+pub(crate) type AnyCover = Either<Cover, ValueCover>;
 
 /// Where and how sunlight is measured.
 #[derive(Clone, Serialize, Deserialize)]

@@ -1,15 +1,16 @@
 //! The measures whose provider attests one value a sample: `clear-sky-index`, `irradiance` and
 //! `wind`.
 
+use super::form::{Form, Integers, Kind, SourceView, Subject, Weighing};
 use super::{past_chain_limit, too_many_samples, Place, Plant, ValueCover};
-use crate::form::{Form, Integers, Weighing};
-use crate::policy_file::ValuePolicy;
+use crate::answer::Answer;
 use anyhow::{bail, ensure, Context, Result};
+use parasol_base::document::{AnyRequest, Either};
 use parasol_base::time::{DateRange, DAY};
 use parasol_claim::second::statement::{capacity, GATES, HEAD, MAX_SAMPLES};
 use parasol_claim::second::{self, Attestation, IndexTerms, Measure, Product, Request};
 use parasol_claim::{
-    Commitment, Hash, Index, KeyInfo, Proof, Secret, SizeClass, Statement, MAX_CELLS,
+    AnswerOf, Commitment, Hash, Index, KeyInfo, Proof, Secret, SizeClass, Statement, MAX_CELLS,
 };
 use parasol_files::measures::{ensure_known, name_and_version};
 use parasol_files::radiance::Column;
@@ -20,7 +21,6 @@ use parasol_policy::ProviderId;
 use parasol_sonic::{prover::InverseCommitKey, string::ReferenceString};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 use std::io::{Read, Seek};
 use std::ops::Range;
 
@@ -204,6 +204,8 @@ impl Weighing<u64> for ValueModel {
 }
 
 impl Form for ValueSource {
+    crate::compat::released_methods!();
+
     type Request = Request;
     type Model = ValueModel;
     type Terms = IndexTerms;
@@ -249,38 +251,6 @@ impl Form for ValueSource {
         Ok(())
     }
 
-    fn describe(&self) -> (String, serde_json::Value) {
-        let (Self { provider, weight, measure, columns, plant }, (name, version)) =
-            (self, name_and_version(&self.measure));
-        let mut json = json!({
-            "provider": provider, "measure": name, "measure_version": version, "weight": weight,
-        });
-        let subject = match measure {
-            Measure::ClearSkyIndex { band, satellite_longitude_microdegrees, .. } => {
-                let longitude = f64::from(*satellite_longitude_microdegrees) / 1e6;
-                (json["band"], json["cells"]) = (json!(band), json!(columns));
-                json["satellite_longitude"] = longitude.into();
-                let cells: Vec<_> = columns.iter().map(ToString::to_string).collect();
-                format!("band {band}, satellite at {longitude}°, cells {}", cells.join(" "))
-            }
-            Measure::Irradiance { product, .. } => {
-                (json["product"], json["product_version"]) =
-                    (json!(product.name), json!(product.version));
-                format!("product {product}")
-            }
-            Measure::Wind { product, height_m, .. } => {
-                (json["product"], json["product_version"], json["height_m"]) =
-                    (json!(product.name), json!(product.version), json!(height_m));
-                format!("series {product} at {height_m} m")
-            }
-        };
-        let part = plant.as_ref().map_or(format!("weight {weight}"), |plant| {
-            json["plant"] = json!(plant);
-            plant.describe()
-        });
-        (format!("provider {provider}, {name} version {version}, {subject}, {part}"), json)
-    }
-
     fn model(cover: &ValueCover, days: DateRange) -> Result<ValueModel> {
         let source = |source| cover.model_source(source, days.span(cover.utc_offset));
         cover.sources.iter().map(source).collect::<Result<_>>().map(ValueModel)
@@ -304,18 +274,6 @@ impl Form for ValueSource {
             expected: terms.expected,
             weights: terms.weights.clone(),
         }
-    }
-
-    fn request(policy: &ValuePolicy, model: &ValueModel, source: usize, salt: Secret) -> Request {
-        policy.cover.request(model, source, salt, [policy.genesis, policy.string])
-    }
-
-    fn check(policy: &ValuePolicy) -> Result<()> {
-        ensure!(
-            policy.class == SizeClass::NONE,
-            "do not trust this policy: it has a size class, so no claim by its measure could pay"
-        );
-        Ok(())
     }
 
     fn class(longest: usize, sources: usize, key: &KeyInfo) -> Result<SizeClass> {
@@ -356,5 +314,60 @@ impl Form for ValueSource {
         progress();
         let rng = &mut rand::rngs::OsRng;
         Ok(second::prove(&key, statement, terms, attestations, rng, &mut progress)?)
+    }
+}
+
+impl Kind for ValueSource {
+    fn ask(
+        cover: &ValueCover,
+        model: &ValueModel,
+        source: usize,
+        salt: Secret,
+        (_, hashes): (SizeClass, [Hash; 2]),
+    ) -> Request {
+        cover.request(model, source, salt, hashes)
+    }
+
+    fn vet(_: &ValueCover, class: SizeClass, _: DateRange) -> Result<()> {
+        ensure!(
+            class == SizeClass::NONE,
+            "do not trust this policy: it has a size class, so no claim by its measure could pay"
+        );
+        Ok(())
+    }
+
+    fn view(&self) -> (String, SourceView) {
+        let Self { provider, weight, measure, columns: cells, plant } = self.clone();
+        let (name, version) = name_and_version(&measure);
+        let (words, subject) = match measure {
+            Measure::ClearSkyIndex { band, satellite_longitude_microdegrees, .. } => {
+                let satellite_longitude = f64::from(satellite_longitude_microdegrees) / 1e6;
+                let names = cells.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ");
+                let words =
+                    format!("band {band}, satellite at {satellite_longitude}°, cells {names}");
+                (words, Subject::Imagery { band, cells, satellite_longitude })
+            }
+            Measure::Irradiance { product: it, .. } => (
+                format!("product {it}"),
+                Subject::Product { product: it.name, product_version: it.version },
+            ),
+            Measure::Wind { product: it, height_m, .. } => (
+                format!("series {it} at {height_m} m"),
+                Subject::Wind { product: it.name, product_version: it.version, height_m },
+            ),
+        };
+        let part = plant.as_ref().map_or(format!("weight {weight}"), Plant::describe);
+        let (measure_version, subject) = (Some(version), Some(subject));
+        let view = SourceView { provider, measure: name, measure_version, weight, subject, plant };
+        (format!("provider {provider}, {name} version {version}, {words}, {part}"), view)
+    }
+
+    fn any(request: Request) -> AnyRequest {
+        Either::Second(request)
+    }
+
+    fn own(answer: &Answer) -> Option<&AnswerOf<u64>> {
+        let Either::Second(answer) = &answer.0 else { return None };
+        Some(answer)
     }
 }

@@ -2,8 +2,8 @@
 
 use super::source::{MeasureName, SourceTerms};
 use super::{monthly_linke, List, Percent, Seconds, TermsFile};
+use crate::cover::form::Form;
 use crate::cover::{self, Cover, CoverOf, Place, Source, ValueCover, ValueSource};
-use crate::form::Form;
 use anyhow::{bail, ensure, Context, Result};
 use parasol_base::text;
 use parasol_base::time::{DateOrder, DateRange};
@@ -46,7 +46,8 @@ impl TermsFile {
             "a source has an expected value of its own only under a `quorum`"
         );
         self.check_plants()?;
-        let by = |measure| self.source.0.iter().filter(|source| source.measure == measure).count();
+        let by =
+            |measure| self.source.0.iter().filter(|source| source.measure() == measure).count();
         ensure!(
             [0, self.source.0.len()].contains(&by(MeasureName::Albedo)),
             "albedo, the measure of a source that names none, cannot be blended with the others; \
@@ -62,11 +63,20 @@ impl TermsFile {
         Ok(())
     }
 
-    /// A warning for each key that the policy will not use.
-    pub(crate) fn unused_keys(&self) -> Option<String> {
-        let is_set = self.weighs_values() && self.calibration_days().next().is_some();
-        is_set
-            .then(|| "this measure needs no calibration, so only a quote reads `calibrate`".into())
+    /// A warning for each key that the policy will not use, or would be better with.
+    pub(crate) fn advice(&self) -> Vec<String> {
+        let advice = [
+            (
+                self.weighs_values() && self.calibration_days().next().is_some(),
+                "this measure needs no calibration, so only a quote reads `calibrate`",
+            ),
+            (
+                self.source.0.iter().any(|source| source.measure.is_none()),
+                "a source names no measure, and so gets albedo; measure = \"clear-sky-index\" is \
+                 more accurate, and needs no calibration",
+            ),
+        ];
+        advice.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text.into()).collect()
     }
 
     /// Whether the terms say where and how the index is measured.
@@ -86,13 +96,13 @@ impl TermsFile {
 
     /// Whether their measures are those of the second statement.
     pub fn weighs_values(&self) -> bool {
-        self.source.0.iter().any(|source| source.measure != MeasureName::Albedo)
+        self.source.0.iter().any(|source| source.measure() != MeasureName::Albedo)
     }
 
     /// Whether every source is a gridded product.
     pub fn is_on_products(&self) -> bool {
         self.has_index()
-            && self.source.0.iter().all(|source| source.measure == MeasureName::Irradiance)
+            && self.source.0.iter().all(|source| source.measure() == MeasureName::Irradiance)
     }
 
     /// The `calibrate` of each source that has one.
@@ -208,7 +218,7 @@ impl TermsFile {
         for terms in &self.source.0 {
             let plant = self.plant_of(terms, &read_curve)?;
             let places = cover.places_at(plant.as_ref());
-            let measure = match terms.measure {
+            let measure = match terms.measure() {
                 MeasureName::Albedo => {
                     bail!("these terms are for the first statement, not the second")
                 }
@@ -250,7 +260,7 @@ impl TermsFile {
     ) -> Result<Vec<Vec<Record>>> {
         let records = |(source, own): (&SourceTerms, &ValueSource)| {
             let places = cover.places_of(own);
-            if source.measure == MeasureName::Wind {
+            if source.measure() == MeasureName::Wind {
                 let read =
                     |path: &Path, _| read_wind(path, &source.wind_hints(self)).map(Record::Wind);
                 return self.read_each(&source.series, "series", places, read);

@@ -1,4 +1,4 @@
-//! The terms file: the short TOML that a policy is drafted from. `docs/terms.md` is its reference.
+//! The terms file: the short TOML that a policy is drafted from. `docs/reference/terms.md` is its reference.
 
 mod currency;
 mod index;
@@ -30,7 +30,7 @@ use std::path::PathBuf;
 /// A terms file as written. What a job does not need may be left out: a quote needs no premium.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[allow(missing_docs)] // Each field is a row of the table in docs/terms.md.
+#[allow(missing_docs)] // Each field is a row of the table in docs/reference/terms.md.
 pub struct TermsFile {
     #[serde(skip)]
     pub path: PathBuf,

@@ -17,8 +17,10 @@ pub(super) struct TierTerms {
 /// What a policy pays.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Payouts {
     /// Falling thresholds, each with what a period below it pays in all.
+    #[cfg_attr(feature = "typescript", ts(as = "Vec<(u16, Coins)>"))]
     pub tiers: Vec<(BasisPoints, Coins)>,
     /// The most that all periods together pay.
     pub limit: Coins,
@@ -29,17 +31,6 @@ impl Payouts {
     pub fn most(&self, periods: usize) -> Coins {
         let top = self.tiers.last().map_or(0, |tier| tier.1 .0);
         Coins(top.saturating_mul(periods as Balance)).min(self.limit)
-    }
-
-    /// What periods pay in all, given each one's sunlight as a share of the expected.
-    pub fn total(&self, shares: impl IntoIterator<Item = f64>) -> Coins {
-        let payout = |share: f64| {
-            self.tiers
-                .iter()
-                .rfind(|(threshold, _)| share < threshold.fraction())
-                .map_or(0, |tier| tier.1 .0)
-        };
-        Coins(shares.into_iter().map(payout).fold(0, Balance::saturating_add)).min(self.limit)
     }
 }
 

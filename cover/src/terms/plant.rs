@@ -3,8 +3,8 @@
 use super::source::{MeasureName, SourceTerms};
 use super::{List, TermsFile};
 use crate::cover::{Machines, Plant};
-use crate::unit::IndexUnit;
 use anyhow::{ensure, Context, Result};
+use parasol_base::quantity::{Energy, IndexUnit};
 use parasol_base::text;
 use parasol_claim::BasisPoints;
 use parasol_files::history::HistoryOptions;
@@ -14,12 +14,12 @@ use std::path::Path;
 
 impl SourceTerms {
     pub(super) fn is_plant(&self) -> bool {
-        self.measure == MeasureName::Wind || self.peak_kw.is_some()
+        self.measure() == MeasureName::Wind || self.peak_kw.is_some()
     }
 
     /// Whether it is a wind farm, and its site from 1. No two plants of one index share both.
     pub(super) fn kind_and_site(&self) -> (bool, usize) {
-        (self.measure == MeasureName::Wind, self.site.unwrap_or(1))
+        (self.measure() == MeasureName::Wind, self.site.unwrap_or(1))
     }
 
     /// How to read its copy of the wind.
@@ -43,6 +43,11 @@ impl TermsFile {
             true => IndexUnit::Kwh,
             false => IndexUnit::KwhPerM2,
         }
+    }
+
+    /// What they expect of each period, if they say.
+    pub fn expected(&self) -> Vec<Energy> {
+        self.expected_kwh_per_m2.0.iter().map(|value| self.unit().of(*value)).collect()
     }
 
     /// Moves `expected_kwh` to where an expected value is read from, if that is its unit.

@@ -1,8 +1,8 @@
 //! Terms with a `quorum`, taken apart into the terms of each provider.
 
 use super::TermsFile;
-use crate::unit::IndexUnit;
 use anyhow::{ensure, Result};
+use parasol_base::quantity::IndexUnit;
 use parasol_policy::{ProviderId, QuorumTerms};
 
 impl TermsFile {

@@ -53,8 +53,7 @@ impl TryFrom<String> for MeasureName {
 #[serde(deny_unknown_fields)]
 pub(super) struct SourceTerms {
     pub provider: ProviderId,
-    #[serde(default)]
-    pub measure: MeasureName,
+    pub measure: Option<MeasureName>,
     pub weight: Option<f64>,
     // For a quorum.
     pub expected_kwh_per_m2: Option<List<f64>>,
@@ -91,6 +90,10 @@ pub(super) struct SourceTerms {
 }
 
 impl SourceTerms {
+    pub fn measure(&self) -> MeasureName {
+        self.measure.unwrap_or_default()
+    }
+
     /// Fails if it lacks a key that its measure needs, or has one of another measure's.
     pub fn check_keys(&self) -> Result<()> {
         let of_imagery = [
@@ -120,7 +123,7 @@ impl SourceTerms {
         ];
         let of_panels = [("peak_kw", self.peak_kw.is_some())];
         let of_plants = [("site", self.site.is_some()), ("loss", self.loss.is_some())];
-        let (measure, is_wind) = (self.measure, self.measure == MeasureName::Wind);
+        let (measure, is_wind) = (self.measure(), self.measure() == MeasureName::Wind);
         let is_product = is_wind || measure == MeasureName::Irradiance;
         for (keys, are_own, whose) in [
             (&of_imagery[..], !is_product, "a measure of imagery"),

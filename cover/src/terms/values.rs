@@ -9,6 +9,7 @@ use std::str::FromStr;
 
 /// A percentage with its sign, such as `"92.5%"`. A bare number could mean a fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(type = "string"))]
 pub struct Percent(pub BasisPoints);
 
 impl FromStr for Percent {
@@ -32,6 +33,7 @@ impl FromStr for Percent {
 
 /// A length of time, such as `"30 days"` or `"90s"`, in seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(type = "string"))]
 pub struct Seconds(pub u32);
 
 impl FromStr for Seconds {
@@ -87,6 +89,7 @@ impl Serialize for Seconds {
 
 /// One value, or a list of them.
 #[derive(Clone, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct List<T>(pub Vec<T>);
 
 impl<T> Default for List<T> {

@@ -1,33 +1,52 @@
-//! What a quorum's answers for one period come to.
+//! What the seats' answers for one period come to. One provider is a quorum of one.
 
-use crate::claim::{NotBelow, Reading};
+use crate::answer::Answer;
+use crate::policy::{Policy, Reading, Seat, TooHigh};
+use crate::strings::StringSource;
+use anyhow::Result;
 use parasol_policy::ProviderId;
 
-/// What one provider has to say.
+/// What one seat has to say.
 #[derive(Clone, Debug)]
 pub enum Finding {
-    /// It attested data, which give this.
+    /// Its data give this.
     Index(Reading),
-    /// It signed "no data".
+    /// A provider of it signed "no data".
     NoData,
-    /// The council has revoked it.
+    /// The council has revoked one.
     Revoked,
     /// No sound answer could be had, for this reason.
     Silent(String),
 }
 
-/// Every provider's finding.
-#[derive(Clone, Debug)]
+/// Every seat's finding.
+#[derive(Clone)]
 pub struct Tally {
-    /// How many must agree.
-    pub needed: usize,
-    /// The policy's tiers.
-    pub tiers: usize,
-    /// Seat by seat.
-    pub findings: Vec<(ProviderId, Finding)>,
+    pub(crate) needed: usize,
+    pub(crate) tiers: usize,
+    pub(crate) findings: Vec<(ProviderId, Finding)>,
+    /// What each finding rests on.
+    pub(crate) answers: Vec<Vec<Answer>>,
 }
 
 impl Finding {
+    /// From checked answers to a seat's [questions](Seat::questions), which may stop at a notice.
+    ///
+    /// With `strings`, the weights are checked too: a damaged file must not pass for a sunny period.
+    pub fn of(
+        seat: Seat,
+        period: usize,
+        answers: &[Answer],
+        strings: Option<&impl StringSource>,
+    ) -> Result<Self> {
+        if answers.iter().any(|answer| answer.notice().is_some()) {
+            return Ok(Self::NoData);
+        }
+        let reading = seat.read(period, answers)?;
+        strings.map(|strings| seat.ensure_committed(period, strings)).transpose()?;
+        Ok(Self::Index(reading))
+    }
+
     /// The best tier that it reaches, from zero.
     pub fn tier(&self) -> Option<usize> {
         match self {
@@ -54,6 +73,39 @@ impl Finding {
 }
 
 impl Tally {
+    /// Before any provider has answered, given those that are revoked.
+    pub fn new(policy: &Policy, revoked: &[ProviderId]) -> Self {
+        let finding = |seat: Seat| match seat.providers().iter().find(|it| revoked.contains(it)) {
+            Some(provider) => (*provider, Finding::Revoked),
+            None => (seat.provider(), Finding::Silent("it was not asked".into())),
+        };
+        let findings = policy.seats().map(finding).collect();
+        Self::of(policy.needed.into(), policy.terms.payouts.tiers.len(), findings)
+    }
+
+    pub(crate) fn of(needed: usize, tiers: usize, findings: Vec<(ProviderId, Finding)>) -> Self {
+        Self { needed, tiers, answers: vec![Vec::new(); findings.len()], findings }
+    }
+
+    /// Enters the finding of a seat, from zero, that is silent so far, with what it rests on.
+    pub fn enter(&mut self, seat: usize, finding: Finding, answers: Vec<Answer>) {
+        if let Some((_, own)) = self.findings.get_mut(seat).filter(|(_, it)| it.is_silent()) {
+            (*own, self.answers[seat]) = (finding, answers);
+        }
+    }
+
+    /// Seat by seat.
+    pub fn findings(&self) -> &[(ProviderId, Finding)] {
+        &self.findings
+    }
+
+    /// The index that completes the quorum, as a share of the expected, once enough are known.
+    pub fn share(&self) -> Option<f64> {
+        let mut shares: Vec<_> = self.readings().map(|it| it.index.share_of(it.expected)).collect();
+        shares.sort_by(f64::total_cmp);
+        shares.get(self.needed.checked_sub(1)?).copied()
+    }
+
     fn each(&self) -> impl Iterator<Item = &Finding> {
         self.findings.iter().map(|(_, finding)| finding)
     }
@@ -72,7 +124,7 @@ impl Tally {
     }
 
     /// The highest that it could reach once the silent have answered.
-    pub fn best_possible(&self) -> Option<usize> {
+    pub(crate) fn best_possible(&self) -> Option<usize> {
         self.tier_with(self.tiers.checked_sub(1))
     }
 
@@ -86,7 +138,7 @@ impl Tally {
     }
 
     /// Whether they would, should the silent sign "no data".
-    pub fn may_be_void(&self) -> bool {
+    pub(crate) fn may_be_void(&self) -> bool {
         self.readings().count() < self.needed
     }
 
@@ -96,8 +148,8 @@ impl Tally {
     }
 
     /// The numbers of the provider that comes nearest to a threshold without reaching one.
-    pub fn not_below(&self) -> Option<NotBelow> {
-        let margin = |it: &NotBelow| it.index_kwh_per_m2 / it.threshold_kwh_per_m2;
+    pub fn not_below(&self) -> Option<TooHigh> {
+        let margin = |it: &TooHigh| it.index.share_of(it.threshold);
         let misses = self.readings().filter_map(|reading| reading.tier.err());
         misses.min_by(|a, b| margin(a).total_cmp(&margin(b)))
     }
@@ -142,52 +194,6 @@ impl Tally {
             (Some(tier), false) => format!("{quorum} reach tier {} so far", tier + 1),
             (None, true) => format!("fewer than {quorum} are below a threshold"),
             (None, false) => format!("undecided until {quorum} agree"),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Digits are tiers from zero; `s` is sunny, `n` no data, `r` revoked and `?` silent.
-    fn tally(needed: usize, findings: &str) -> Tally {
-        let sunny = NotBelow { period: 1, index_kwh_per_m2: 2.0, threshold_kwh_per_m2: 1.0 };
-        let finding = |letter: char| match letter {
-            'n' => Finding::NoData,
-            'r' => Finding::Revoked,
-            '?' => Finding::Silent(String::new()),
-            _ => {
-                let tier = letter.to_digit(10).map(|tier| tier as usize).ok_or(sunny);
-                Finding::Index(Reading { kwh_per_m2: 1.0, tier })
-            }
-        };
-        Tally { needed, tiers: 3, findings: (0..).zip(findings.chars().map(finding)).collect() }
-    }
-
-    #[test]
-    fn the_outcome_is_the_highest_tier_that_a_quorum_reaches() {
-        for (needed, findings, tier, is_void, is_settled, dissenters) in [
-            (2, "201", Some(1), false, true, vec![0, 1]),
-            (2, "2ss", None, false, true, vec![0]),
-            (2, "1?1", Some(1), false, true, vec![1]),
-            (2, "0?1", Some(0), false, false, vec![1, 2]),
-            (2, "s?s", None, false, true, vec![1]),
-            (2, "s?0", None, false, false, vec![1]),
-            (2, "sn?", None, false, false, vec![2]),
-            (2, "0ns", None, false, true, vec![0, 1]),
-            (2, "n2r", None, true, true, vec![1, 2]),
-            (3, "2n2r0", Some(0), false, true, vec![0, 1, 2, 3]),
-        ] {
-            let tally = tally(needed, findings);
-            let found: Vec<_> = tally.dissenters().map(|(provider, _)| *provider).collect();
-            assert_eq!(
-                (tally.tier(), tally.is_void(), tally.is_settled(), found),
-                (tier, is_void, is_settled, dissenters),
-                "{findings}"
-            );
-            let logged = tally.discreet_dissent().concat();
-            assert!(!logged.contains("tier") && !logged.contains("threshold"), "{logged}");
         }
     }
 }

@@ -1,15 +1,17 @@
 //! From answers to a claim that has been verified locally.
 
-use crate::form::{AttestationFor, Form};
-use crate::policy_file::PolicyOf;
+use super::form::{AttestationFor, Form};
+use super::policy_file::PolicyOf;
 use crate::strings::StringSource;
-use anyhow::{ensure, Context, Result};
+use crate::{Answer, TooHigh};
+use anyhow::Result;
+use parasol_base::{document::Document, quantity::IndexUnit};
 use parasol_claim::{AnswerOf, AttestationOf, BasisPoints, Source, Statement};
-use parasol_policy::{Claim, UpTo};
+use parasol_policy::Claim;
 use serde::Serialize;
 
 /// How many times [`prove`] reports progress.
-pub const STEPS: u64 = parasol_sonic::prover::STEPS + 1;
+pub const STEPS: u64 = crate::settle::STEPS;
 
 /// The index is not below the threshold, so there is nothing to claim.
 #[derive(Clone, Copy, Debug, Serialize, thiserror::Error)]
@@ -38,23 +40,7 @@ pub fn read<S: Form>(
     period: usize,
     attestations: &[AttestationFor<S>],
 ) -> Result<Reading> {
-    let terms = &policy.periods.get(period).context("the policy has no such period")?.index;
-    let samples: Vec<_> = attestations.iter().map(|attestation| &attestation.samples[..]).collect();
-    let index =
-        S::evaluate(terms, &samples).context("the answers do not match the policy's weights")?;
-    let (kwh_per_m2, tiers) = (index.to_f64() / S::INDEX_SCALE, &policy.payouts.tiers);
-    let threshold_kwh_per_m2 = tiers.first().map_or(0.0, |(threshold, _)| threshold.fraction())
-        * S::integers(terms).expected as f64
-        / S::INDEX_SCALE;
-    let tier = tiers.iter().rposition(|(threshold, _)| index.is_below(*threshold));
-    Ok(Reading {
-        kwh_per_m2,
-        tier: tier.ok_or(NotBelow {
-            period: period + 1,
-            index_kwh_per_m2: kwh_per_m2,
-            threshold_kwh_per_m2,
-        }),
-    })
+    Ok(policy.unchecked()?.seat(0)?.read(period, &answers::<S>(attestations)?)?.into())
 }
 
 /// What a claim on that period and threshold asserts.
@@ -83,12 +69,8 @@ pub fn checked_tier<S: Form>(
     attestations: &[AttestationFor<S>],
     strings: &impl StringSource,
 ) -> Result<Result<usize, NotBelow>> {
-    let (tier, stored) = (read(policy, period, attestations)?.tier, &policy.periods[period]);
-    let key = policy.weights_key(strings)?;
-    ensure!(
-        S::commit(&stored.index, policy.class, &key) == Some(stored.commitment),
-        "the policy file is corrupted: its weights are not the ones that it commits to; restore a backup"
-    );
+    let tier = read(policy, period, attestations)?.tier;
+    policy.unchecked()?.seat(0)?.ensure_committed(period, strings)?;
     Ok(tier)
 }
 
@@ -118,21 +100,8 @@ pub fn prove_tier<S: Form>(
     strings: &impl StringSource,
     progress: &dyn Fn(),
 ) -> Result<Claim> {
-    S::check(policy)?;
-    let reached = read(policy, period, attestations)?.tier.ok();
-    ensure!(reached >= Some(tier), "the index does not reach tier {}", tier + 1);
-    let mut string = strings.find(&policy.string)?;
-    let statement = statement(policy, period, policy.payouts.tiers[tier].0, attestations);
-    let proof =
-        S::prove(&mut string, &statement, &policy.periods[period].index, attestations, progress)?;
-    let verified =
-        parasol_claim::verify_either(&string.verifying_key().prepare(), &statement, &proof);
-    verified.context(
-        "the claim would be refused, so it was not made; the policy file or an answer is corrupted",
-    )?;
-    let endorsements =
-        UpTo::truncate_from(statement.sources.iter().map(|source| source.endorsement).collect());
-    Ok(Claim { policy: policy.id, period: period as u8, tier: tier as u8, endorsements, proof })
+    let answers = answers::<S>(attestations)?;
+    policy.unchecked()?.seat(0)?.prove((period, tier), &answers, strings, progress)
 }
 
 /// The attestations among a period's answers, unless one is a notice.
@@ -145,4 +114,35 @@ pub fn attestations<V: Clone>(answers: &[AnswerOf<V>]) -> Option<Vec<Attestation
         }
     };
     answers.iter().map(attestation).collect()
+}
+
+/// The same attestations as answers.
+#[doc(hidden)]
+pub fn answers<S: Form>(attestations: &[AttestationFor<S>]) -> Result<Vec<Answer>> {
+    let answer = |it: &AttestationFor<S>| AnswerOf::Attestation(it.clone()).to_json();
+    attestations.iter().map(|it| Answer::from_json(&answer(it)?)).collect()
+}
+
+impl From<TooHigh> for NotBelow {
+    fn from(TooHigh { period, index, threshold }: TooHigh) -> Self {
+        Self { period, index_kwh_per_m2: index.value, threshold_kwh_per_m2: threshold.value }
+    }
+}
+
+impl From<crate::Reading> for Reading {
+    fn from(reading: crate::Reading) -> Self {
+        Self { kwh_per_m2: reading.index.value, tier: reading.tier.map_err(Into::into) }
+    }
+}
+
+impl From<Reading> for crate::Reading {
+    fn from(Reading { kwh_per_m2, tier }: Reading) -> Self {
+        let of = |value| IndexUnit::KwhPerM2.of(value);
+        let tier = tier.map_err(|it| TooHigh {
+            period: it.period,
+            index: of(it.index_kwh_per_m2),
+            threshold: of(it.threshold_kwh_per_m2),
+        });
+        Self { index: of(kwh_per_m2), expected: of(f64::NAN), tier }
+    }
 }

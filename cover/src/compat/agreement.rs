@@ -1,18 +1,13 @@
 //! A policy file of any version, whether one proof decides its claims or a quorum's.
 
-use crate::funding::{Funded, FundedFile};
-use crate::keys::Key;
-use crate::policy_file::AnyPolicy;
-use crate::quorum::QuorumPolicy;
-use crate::strings::StringSource;
-use crate::unit::IndexUnit;
-use anyhow::{Context, Result};
-use parasol_base::document::{self, Document};
-use parasol_base::either;
+use super::policy_file::{self, AnyPolicy};
+use super::quorum::QuorumPolicy;
+use crate::{format, funding::Funded, keys::Key, policy::Policy, strings::StringSource};
+use anyhow::Result;
+use parasol_base::{either, quantity::IndexUnit};
 use parasol_claim::Hash;
-use parasol_files::output::Report;
 use parasol_policy::PolicyId;
-use serde_json::{json, Value};
+use parasol_terminal::Report;
 use zeroize::Zeroizing;
 
 /// What two parties agreed.
@@ -27,20 +22,12 @@ pub enum Agreement {
 impl Agreement {
     /// Parses a policy file.
     pub fn from_json(bytes: &[u8]) -> Result<Self> {
-        match document::version_of(bytes) {
-            Some(FundedFile::VERSION) => FundedFile::from_json(bytes)?.try_into(),
-            Some(QuorumPolicy::VERSION) => QuorumPolicy::from_json(bytes).map(Self::Quorum),
-            _ => AnyPolicy::from_json(bytes).map(|policy| Self::Single(Box::new(policy))),
-        }
+        Policy::from_json(bytes).map(|policy| Self::from(&policy))
     }
 
     /// Its file, in the earliest version that can hold it.
     pub fn to_json(&self) -> Result<Zeroizing<Vec<u8>>> {
-        match self {
-            _ if !self.funded().is_plain() => FundedFile::from(self).to_json(),
-            Self::Single(policy) => either!(&**policy, policy => policy.to_json()),
-            Self::Quorum(policy) => policy.to_json(),
-        }
+        format::encode(self.quorum(), self.seats().to_vec())
     }
 
     /// What its amounts are in, and whose capital it is on.
@@ -92,35 +79,50 @@ impl Agreement {
     /// Checks that its commitments, requests and weights are the ones that its readable terms
     /// imply. `progress` is called once for each period of each seat.
     pub fn check_with(&self, strings: &impl StringSource, progress: &dyn Fn()) -> Result<()> {
-        let Self::Quorum(policy) = self else {
-            return either!(self.lead(), policy => policy.check_with(strings, progress));
-        };
-        policy.ensure_intact()?;
-        policy.seats.iter().try_for_each(|seat| {
-            either!(seat, seat => seat
-                .check_index(strings, progress)
-                .with_context(|| format!("for provider {}", seat.provider())))
-        })
+        Policy::try_from(self)?.check(strings, progress)
     }
 
     /// The readable terms, site and dates included: what a party agrees to.
     pub fn summary(&self) -> Report {
-        let mut report = either!(self.lead(), policy => policy.summary());
-        let Some(needed) = self.quorum() else { return report };
-        let (mut seats, count) = (Vec::new(), self.seats().len());
-        report.text += &format!(
-            "Quorum      {needed} of {count} providers must agree, each by its own index. The \
-             first is as above\n"
-        );
-        for (number, seat) in self.seats().iter().enumerate() {
-            let Report { text, json } =
-                either!(seat, seat => either!(self.lead(), first => seat.index_summary(first)));
-            report.text += if number > 0 { &text } else { "" };
-            seats.push(json);
+        policy_file::summary(self.unchecked())
+    }
+
+    /// As a policy, with nothing checked.
+    #[doc(hidden)]
+    pub fn unchecked(&self) -> Result<Policy> {
+        Policy::unchecked(self.quorum(), self.seats().to_vec())
+    }
+}
+
+#[cfg(feature = "disk")]
+#[allow(clippy::disallowed_methods)]
+impl Agreement {
+    /// Reads a policy file.
+    pub fn load(path: &std::path::Path) -> Result<Self> {
+        Policy::load(path).map(|policy| Self::from(&policy))
+    }
+
+    /// Writes it to a new file that only its owner can read.
+    pub fn save(&self, path: &std::path::Path) -> Result<()> {
+        use std::io::Write;
+        parasol_base::document::create(path, |file| Ok(file.write_all(&self.to_json()?)?))
+    }
+}
+
+impl From<&Policy> for Agreement {
+    fn from(policy: &Policy) -> Self {
+        let mut seats = policy.to_stored();
+        match policy.quorum() {
+            Some(needed) => Self::Quorum(QuorumPolicy { needed, seats }),
+            None => Self::Single(Box::new(seats.remove(0))),
         }
-        let sources = seats.iter().flat_map(|seat| seat["sources"].as_array()).flatten();
-        report.json["sources"] = sources.cloned().collect::<Value>();
-        report.json["quorum"] = json!({ "needed": needed, "seats": seats });
-        report
+    }
+}
+
+impl TryFrom<&Agreement> for Policy {
+    type Error = anyhow::Error;
+
+    fn try_from(agreement: &Agreement) -> Result<Self> {
+        Self::of_stored(agreement.quorum(), agreement.seats().to_vec())
     }
 }

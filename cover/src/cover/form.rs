@@ -1,12 +1,14 @@
 //! What differs between a policy of the first statement and one of the second.
 
-use crate::cover::{CoverOf, Plant};
-use crate::policy_file::PolicyOf;
+use super::{CoverOf, Plant};
+use crate::answer::Answer;
 use anyhow::Result;
+use parasol_base::document::AnyRequest;
 use parasol_base::{document::Document, time::DateRange};
 use parasol_claim::{AnswerOf, AttestationOf, Commitment, Index, KeyInfo, Proof, Query};
-use parasol_claim::{Secret, SizeClass, Statement};
+use parasol_claim::{Hash, Secret, SizeClass, Statement};
 use parasol_files::measures::Recompute;
+use parasol_files::radiance::Column;
 use parasol_policy::ProviderId;
 use parasol_sonic::string::ReferenceString;
 use serde::{de::DeserializeOwned, Serialize};
@@ -43,6 +45,7 @@ pub trait Form: Clone + Sync + Serialize + DeserializeOwned {
         None
     }
     /// What a party agrees to about it, in words and as JSON.
+    #[deprecated(note = "use `Policy::summary`")]
     fn describe(&self) -> (String, serde_json::Value);
 
     /// The index of a valid cover over those days.
@@ -56,14 +59,18 @@ pub trait Form: Clone + Sync + Serialize + DeserializeOwned {
     /// The integers, for comparing.
     fn integers(terms: &Self::Terms) -> Integers;
     /// The request that a model implies for one source.
+    #[deprecated(note = "use `Seat::questions`")]
+    #[allow(deprecated)]
     fn request(
-        policy: &PolicyOf<Self>,
+        policy: &crate::compat::policy_file::PolicyOf<Self>,
         model: &Self::Model,
         source: usize,
         salt: Secret,
     ) -> Self::Request;
     /// Checks what only this statement asks of a policy.
-    fn check(policy: &PolicyOf<Self>) -> Result<()>;
+    #[deprecated(note = "use `Policy::check`")]
+    #[allow(deprecated)]
+    fn check(policy: &crate::compat::policy_file::PolicyOf<Self>) -> Result<()>;
 
     /// The class for a policy whose longest source has that many samples in a period.
     fn class(longest: usize, sources: usize, key: &KeyInfo) -> Result<SizeClass>;
@@ -78,7 +85,7 @@ pub trait Form: Clone + Sync + Serialize + DeserializeOwned {
     fn commit(terms: &Self::Terms, class: SizeClass, key: &Self::Key) -> Option<Commitment>;
     /// The index, or `None` if the samples do not match the terms.
     fn evaluate(terms: &Self::Terms, samples: &[&[DatumFor<Self>]]) -> Option<Index>;
-    /// Reads the proving key and proves. `progress` is called [`STEPS`](crate::claim::STEPS) times.
+    /// Reads the proving key and proves. `progress` is called [`STEPS`](crate::settle::STEPS) times.
     fn prove(
         string: &mut ReferenceString<impl Read + Seek>,
         statement: &Statement,
@@ -86,6 +93,68 @@ pub trait Form: Clone + Sync + Serialize + DeserializeOwned {
         attestations: &[AttestationFor<Self>],
         progress: &dyn Fn(),
     ) -> Result<Proof>;
+}
+
+/// The rest of what differs, which only a [`Policy`](crate::Policy) asks.
+pub(crate) trait Kind: Form {
+    /// The request that a model implies for one source, on the chain and string with these hashes.
+    fn ask(
+        cover: &CoverOf<Self>,
+        model: &Self::Model,
+        source: usize,
+        salt: Secret,
+        on: (SizeClass, [Hash; 2]),
+    ) -> Self::Request;
+    /// Checks what only this statement asks of a cover for those days.
+    fn vet(cover: &CoverOf<Self>, class: SizeClass, days: DateRange) -> Result<()>;
+    /// What a party agrees to about it, in words and in fields.
+    fn view(&self) -> (String, SourceView);
+    fn any(request: Self::Request) -> AnyRequest;
+    /// The answer, if it is of this statement.
+    fn own(answer: &Answer) -> Option<&AnswerFor<Self>>;
+}
+
+/// What a party agrees to about a source. A measure has only some of these.
+#[derive(Clone, Default, Serialize)]
+#[doc(hidden)]
+pub struct SourceView {
+    pub provider: ProviderId,
+    pub measure: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub measure_version: Option<u16>,
+    pub weight: f64,
+    #[serde(flatten)]
+    pub subject: Option<Subject>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plant: Option<Plant>,
+}
+
+/// What a source reads.
+#[derive(Clone, Serialize)]
+#[serde(untagged)]
+#[doc(hidden)]
+pub enum Subject {
+    Albedo {
+        band: u8,
+        cells: Vec<Column>,
+        satellite_longitude: f64,
+        calibrate: DateRange,
+        ground_albedo: [f64; 2],
+    },
+    Imagery {
+        band: u8,
+        cells: Vec<Column>,
+        satellite_longitude: f64,
+    },
+    Product {
+        product: String,
+        product_version: String,
+    },
+    Wind {
+        product: String,
+        product_version: String,
+        height_m: u16,
+    },
 }
 
 /// A period's terms, whichever statement they are for.

@@ -1,0 +1,120 @@
+//! The versions of the policy file. Nothing else knows of them.
+//!
+//! | Version | Holds |
+//! |---|---|
+//! | 1, 2 | One seat of that statement, in the insurer's own coins |
+//! | 3 | A quorum, in the same |
+//! | 4 | Any policy in a currency or on a bond. Earlier programs would take its amounts for coins |
+
+pub(crate) mod stored;
+
+use crate::cover::form::{DatumFor, Form};
+use crate::policy::{AnyIndex, Policy, SEATS_DIFFER};
+use anyhow::{ensure, Context, Result};
+use parasol_base::document::{self, Document, Either};
+use parasol_base::either;
+use parasol_claim::Datum;
+use parasol_policy::QuorumTerms;
+use serde::{Deserialize, Serialize};
+use stored::{AnyPolicy, PolicyOf};
+use zeroize::Zeroizing;
+
+pub(crate) const FORMAT: &str = "parasol-policy";
+pub(crate) const LATEST: u32 = 4;
+pub(crate) const FUNDED_TOO_EARLY: &str =
+    "only version 4 of the policy file has a currency or a bond";
+
+#[derive(Serialize, Deserialize)]
+#[serde(transparent, bound = "")]
+pub(crate) struct Alone<S: Form>(pub PolicyOf<S>);
+
+/// `needed` is a number in version 3, and may be null in version 4.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Seats<const VERSION: u32> {
+    needed: Option<u8>,
+    seats: Vec<AnyPolicy>,
+}
+
+impl<S: Form> Document for Alone<S> {
+    const FORMAT: &'static str = FORMAT;
+    const VERSION: u32 = DatumFor::<S>::STATEMENT;
+    const LATEST: u32 = LATEST;
+}
+
+impl<const VERSION: u32> Document for Seats<VERSION> {
+    const FORMAT: &'static str = FORMAT;
+    const VERSION: u32 = VERSION;
+}
+
+impl Policy {
+    /// Parses a policy file of any version.
+    pub fn from_json(bytes: &[u8]) -> Result<Self> {
+        let version = document::version_of(bytes);
+        let (needed, seats) = match version {
+            Some(4) => Seats::<4>::from_json(bytes).map(|it| (it.needed, it.seats)),
+            Some(3) => Seats::<3>::from_json(bytes).map(|it| (it.needed.or(Some(0)), it.seats)),
+            Some(2) => Alone::from_json(bytes).map(|it| (None, vec![Either::Second(it.0)])),
+            _ => Alone::from_json(bytes).map(|it| (None, vec![Either::First(it.0)])),
+        }?;
+        let is_plain = seats.iter().all(|seat| either!(seat, it => it.funded.is_plain()));
+        ensure!(is_plain || version == Some(4), FUNDED_TOO_EARLY);
+        let policy = Self::of_stored(needed, seats)?;
+        ensure!(!is_plain || version != Some(4), "this policy file has no currency and no bond");
+        Ok(policy)
+    }
+
+    /// Its file, in the earliest version that can hold it.
+    pub fn to_json(&self) -> Result<Zeroizing<Vec<u8>>> {
+        encode(self.quorum(), self.to_stored())
+    }
+
+    /// Stored seats as one policy, which is intact.
+    pub(crate) fn of_stored(needed: Option<u8>, seats: Vec<AnyPolicy>) -> Result<Self> {
+        let join = || {
+            match needed {
+                Some(needed) => QuorumTerms::validate_size(needed, seats.len())?,
+                None => ensure!(seats.len() == 1, "it has no one index"),
+            }
+            let all: Vec<_> =
+                seats.iter().map(|it| either!(it, it => (it.id, it.shared()))).collect();
+            for [(id, terms), (other_id, other)] in all.array_windows() {
+                ensure!(terms.payouts == other.payouts, "its seats differ in their money");
+                ensure!(terms == other, SEATS_DIFFER);
+                ensure!(id == other_id, "its terms do not match its id");
+            }
+            let policy = Self::unchecked(needed, seats)?;
+            policy.ensure_intact().map(|()| policy)
+        };
+        join().context("this policy file is corrupted")
+    }
+
+    /// The same with nothing checked, and the first seat's word for the shared terms.
+    pub(crate) fn unchecked(needed: Option<u8>, seats: Vec<AnyPolicy>) -> Result<Self> {
+        let first = seats.first().context("the policy has no seat")?;
+        let (id, terms) = either!(first, it => (it.id, it.shared()));
+        let index = |seat: AnyPolicy| match seat {
+            Either::First(seat) => Either::First(seat.into_index()),
+            Either::Second(seat) => Either::Second(seat.into_index()),
+        };
+        let indices = seats.into_iter().map(index).collect();
+        Ok(Self { id, terms, needed: needed.unwrap_or(1), indices })
+    }
+
+    pub(crate) fn to_stored(&self) -> Vec<AnyPolicy> {
+        let stored = |index: &AnyIndex| match index {
+            Either::First(index) => Either::First(PolicyOf::of(self.id, &self.terms, index)),
+            Either::Second(index) => Either::Second(PolicyOf::of(self.id, &self.terms, index)),
+        };
+        self.indices.iter().map(stored).collect()
+    }
+}
+
+pub(crate) fn encode(needed: Option<u8>, mut seats: Vec<AnyPolicy>) -> Result<Zeroizing<Vec<u8>>> {
+    let first = seats.first().context("the policy has no seat")?;
+    match (either!(first, it => it.funded.is_plain()), needed) {
+        (false, _) => Seats::<4> { needed, seats }.to_json(),
+        (true, Some(_)) => Seats::<3> { needed, seats }.to_json(),
+        (true, None) => either!(seats.remove(0), seat => Alone(seat).to_json()),
+    }
+}
