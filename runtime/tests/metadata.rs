@@ -4,7 +4,7 @@ use codec::Encode;
 
 #[test]
 fn the_clients_metadata_is_current() {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../prover-client/metadata.scale");
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../client/metadata.scale");
     let current = sp_io::TestExternalities::default()
         .execute_with(|| parasol_runtime::Runtime::metadata().encode());
     if std::env::var_os("UPDATE_METADATA").is_some() {
@@ -13,6 +13,6 @@ fn the_clients_metadata_is_current() {
     let is_current = std::fs::read(path).unwrap() == current;
     assert!(
         is_current,
-        "prover-client/metadata.scale is stale: run UPDATE_METADATA=1 scripts/test metadata"
+        "client/metadata.scale is stale: run UPDATE_METADATA=1 scripts/test metadata"
     );
 }

@@ -32,7 +32,7 @@ fn released_calls_records_and_signatures_keep_their_indices_and_encodings() {
     world.run(&format!("gunzip --stdout '{}' >chain.json", spec.display())).succeeded();
     world.start_node_as("--chain chain.json");
     let released: String = world.chain().rpc("state_getMetadata", json!([])).unwrap();
-    let current = std::fs::read(repository("prover-client/metadata.scale")).unwrap();
+    let current = std::fs::read(repository("client/metadata.scale")).unwrap();
     let [released, current] = [parasol::from_hex(&released).unwrap(), current]
         .map(|it| Metadata::decode_from(&it).unwrap());
     assert!(released.pallet_by_name("Assets").is_none() && released.pallets().len() == 12);

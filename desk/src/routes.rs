@@ -1,4 +1,4 @@
-//! The desk on the network. `docs/desk.md` lists the routes.
+//! The desk on the network. `docs/reference/services.md` lists the routes.
 
 use super::book::Scope;
 use super::page::{self, Page};
