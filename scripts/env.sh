@@ -7,6 +7,8 @@ export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/par
 export WASM_BUILD_WORKSPACE_HINT="$root"
 # Where web/build puts the page, and the parasol program takes it from.
 export PARASOL_PAGE="$CARGO_TARGET_DIR/page"
+# Where nodes keep the runtimes that they have compiled.
+export PARASOL_NODE_CACHE="$CARGO_TARGET_DIR/node-cache"
 export OPENSSL_NO_VENDOR=1
 if [ ! -d "$(rustc --print sysroot)/lib/rustlib/wasm32v1-none" ]; then
   export WASM_BUILD_TOOLCHAIN=parasol-wasm

@@ -93,8 +93,8 @@ macro_rules! with_parts {
         })
     };
     ($cli:ident, $command:ident, |$config:pat_param, $parts:ident| $run:expr) => {
-        $cli.create_runner($command)?.async_run(|config| {
-            let mut $parts = service::new_partial(&config)?;
+        $cli.create_runner($command)?.async_run(|mut config| {
+            let mut $parts = service::new_partial(&mut config)?;
             // Dropped early, the pool or the import queue would log its tasks' end as a failure.
             $parts.task_manager.keep_alive($parts.transaction_pool);
             let $config = config;

@@ -3,6 +3,7 @@
 // The SDK's error types are large, and are returned once, at exit.
 #![allow(clippy::result_large_err)]
 
+mod cache;
 mod chain_spec;
 mod cli;
 mod finality;

@@ -1,6 +1,6 @@
 //! The running node: Aura authors, GRANDPA finalises, and RPC answers.
 
-use crate::{finality::Finalised, HostFunctions};
+use crate::{cache, finality::Finalised, HostFunctions};
 use pallet_transaction_payment_rpc::{TransactionPayment, TransactionPaymentApiServer};
 use parasol_runtime::{OpaqueBlock as Block, RuntimeApi};
 use sc_client_api::BlockBackend;
@@ -43,14 +43,15 @@ fn inherents(slot_duration: SlotDuration) -> Inherents {
 }
 
 /// The database, the pool and the import queue: all that the offline subcommands need.
-pub fn new_partial(config: &Configuration) -> Result<Parts, Error> {
+pub fn new_partial(config: &mut Configuration) -> Result<Parts, Error> {
+    cache::reuse_genesis(config)?;
     let endpoints = config.telemetry_endpoints.clone().filter(|endpoints| !endpoints.is_empty());
     let worker = endpoints.as_ref().map(|_| TelemetryWorker::new(16)).transpose()?;
     let telemetry =
         worker.as_ref().zip(endpoints).map(|(worker, to)| worker.handle().new_telemetry(to));
     let handle = || telemetry.as_ref().map(Telemetry::handle);
 
-    let executor = sc_service::new_wasm_executor::<HostFunctions>(&config.executor);
+    let executor = cache::executor(&config.executor);
     let (client, backend, keystore_container, task_manager) =
         sc_service::new_full_parts::<Block, RuntimeApi, _>(
             config,
@@ -109,7 +110,7 @@ pub fn new_partial(config: &Configuration) -> Result<Parts, Error> {
 
 /// Starts a full node on the network backend `N`.
 pub fn start<N: sc_network::NetworkBackend<Block, sp_core::H256>>(
-    config: Configuration,
+    mut config: Configuration,
 ) -> Result<TaskManager, Error> {
     let Parts {
         client,
@@ -120,7 +121,7 @@ pub fn start<N: sc_network::NetworkBackend<Block, sp_core::H256>>(
         select_chain,
         transaction_pool: pool,
         other,
-    } = new_partial(&config)?;
+    } = new_partial(&mut config)?;
     let (block_import, link, mut telemetry) = other;
     let (role, force_authoring, name) =
         (config.role, config.force_authoring, config.network.node_name.clone());

@@ -263,7 +263,7 @@ impl World {
         command.args(["-euo", "pipefail", "-c", script]).current_dir(self.folder.path());
         // Neither the user's own settings and credentials nor a proxy may reach a test.
         let is_foreign = |name: &str| {
-            name.starts_with("PARASOL_")
+            name.starts_with("PARASOL_") && name != "PARASOL_NODE_CACHE"
                 || name.starts_with("AWS_")
                 || name.to_lowercase().ends_with("_proxy")
         };

@@ -17,7 +17,7 @@ const PATIENCE_MS = 300_000;
 const SIZES = { phone: { width: 375, height: 740 }, desktop: { width: 1280, height: 800 } };
 
 export async function startDemo() {
-  const isOwn = ([name]) => !name.startsWith("PARASOL_") && !/_proxy$/i.test(name);
+  const isOwn = ([name]) => !/^PARASOL_(?!NODE_CACHE$)/.test(name) && !/_proxy$/i.test(name);
   const env = Object.fromEntries(Object.entries(process.env).filter(isOwn));
   const demo = spawn("parasol", ["demo", "--web", "--json"], { env, stdio: ["ignore", "pipe", "inherit"] });
   process.on("exit", () => demo.kill());
