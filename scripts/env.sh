@@ -9,6 +9,8 @@ export WASM_BUILD_WORKSPACE_HINT="$root"
 export PARASOL_PAGE="$CARGO_TARGET_DIR/page"
 # Where nodes keep the runtimes that they have compiled.
 export PARASOL_NODE_CACHE="$CARGO_TARGET_DIR/node-cache"
+# The runtime's builder compiles Binaryen, which takes GCC nearly twice as long.
+export CXX="${CXX:-clang++}"
 export OPENSSL_NO_VENDOR=1
 if [ ! -d "$(rustc --print sysroot)/lib/rustlib/wasm32v1-none" ]; then
   export WASM_BUILD_TOOLCHAIN=parasol-wasm
