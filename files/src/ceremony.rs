@@ -1,7 +1,7 @@
 //! Tying a verifying key to the ceremony. The string's id in a key is only a label, which anyone
 //! can put on a key whose secrets they know.
 
-use crate::output;
+use crate::progress;
 use crate::strings::{self, StringFile, Strings};
 use anyhow::{ensure, Context, Result};
 use parasol_base::document::{self, folder_of};
@@ -13,8 +13,8 @@ pub fn verify(string: &mut StringFile) -> Result<()> {
     parasol_claim::inspect_key(&string.verifying_key().to_bytes())
         .ok()
         .context("this string is not for Parasol's size classes")?;
-    let bar = output::progress("Verifying", string.layout().points());
-    Ok(ceremony::verify(string, &mut rand::rngs::OsRng, &mut |done| bar.inc(done))?)
+    let mut advance = progress::start("Verifying", string.layout().points());
+    Ok(ceremony::verify(string, &mut rand::rngs::OsRng, &mut advance)?)
 }
 
 /// As [`verify`], unless the user's cache says that it was done. An id covers every byte.
@@ -73,11 +73,11 @@ pub fn receipts(string: &StringFile) -> String {
 }
 
 /// Reads a verifying key, and checks it against its string: one of `strings`, or one beside it.
-/// Says on standard error what the ceremony's members should recognise.
+/// Logs what the ceremony's members should recognise.
 pub fn read_checked_key(path: &Path, strings: &Strings) -> Result<Vec<u8>> {
     let (key, _) = strings::read_key(path)?;
     let receipts = strings.and_beside(path).check_key(&key)?;
     let hash = hex::encode(parasol_sonic::digest(&key));
-    output::note(format_args!("Key hash    0x{hash}\n{}", receipts.trim_end()));
+    log::info!("Key hash    0x{hash}\n{}", receipts.trim_end());
     Ok(key)
 }

@@ -1,9 +1,22 @@
 //! The rows that fail a check: whether they are few, and how they are named.
 
 use parasol_base::time::{date_of, DAY};
+use std::{collections::BTreeSet, path::Path, sync::Mutex};
 
 /// The most stretches that a message lists.
 const MOST_LISTED: usize = 4;
+
+/// Puts the name of the file that they are about before each warning.
+pub fn name_file(warnings: &mut [String], path: &Path) {
+    warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", path.display()));
+}
+
+/// Logs those that are new, since one command may read a file several times.
+pub fn warn_once(warnings: &[String]) {
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let is_new = |it: &&String| SAID.lock().map_or(true, |mut said| said.insert((*it).clone()));
+    warnings.iter().filter(is_new).for_each(|warning| log::warn!("{warning}"));
+}
 
 /// Whether this many faults could be an instrument's, among that many rows of daylight.
 pub fn are_few(faults: usize, lit: usize) -> bool {

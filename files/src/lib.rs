@@ -1,13 +1,14 @@
 //! Reading the files that people bring.
 //!
 //! Readers take a file as a spreadsheet or an editor saved it. Where it could mean two things they
-//! stop, and name the option that settles it.
+//! stop, and name the option that settles it. Their warnings go to the `log` facade.
 
 pub mod ceremony;
 mod findings;
 pub mod history;
 pub mod measures;
 pub mod past;
+pub mod progress;
 pub mod radiance;
 pub mod series;
 mod sky;

@@ -1,6 +1,6 @@
 //! Finding reference strings and verifying keys on disk.
 
-use crate::output;
+use crate::progress;
 use anyhow::{anyhow, bail, Context, Result};
 use parasol_base::{document, text};
 use parasol_claim::statement::circuit_sizes;
@@ -40,14 +40,11 @@ fn development_string() -> Result<StringFile> {
     let path = folder.join(format!("forgeable-development-{}.string", &DEVELOPMENT_ID[..8]));
     open(&path).or_else(|_| {
         document::make_folder(&folder)?;
-        output::note(format_args!(
-            "Making the forgeable development reference string in {}",
-            folder.display()
-        ));
+        log::info!("Making the forgeable development reference string in {}", folder.display());
         let layout = development_layout();
-        let bar = output::progress("Reference string", layout.points());
+        let mut advance = progress::start("Reference string", layout.points());
         document::replace(&path, |file| {
-            Ok(string::write_development(file, &layout, &mut |done| bar.inc(done))?)
+            Ok(string::write_development(file, &layout, &mut advance)?)
         })?;
         open(&path)
     })

@@ -135,6 +135,8 @@ pub fn run() -> Result<()> {
     };
     match command {
         Command::Launch { members, strings } => {
+            parasol_terminal::init();
+            parasol_files::progress::show_with(parasol_terminal::bar);
             let spec =
                 launch::chain_spec(members, strings).map_err(|error| format!("{error:#}"))?;
             Ok(std::io::Write::write_all(&mut std::io::stdout(), spec.as_bytes())?)

@@ -4,7 +4,6 @@ use axum::{Extension, Router};
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
-use parasol_files::output;
 use std::{sync::Arc, time::Duration};
 use tokio::time::{sleep, timeout};
 use tokio::{net::TcpListener, sync::Semaphore};
@@ -30,7 +29,7 @@ pub async fn listen(listener: TcpListener, router: Router, idle: Duration, linge
             Ok(accepted) => accepted,
             Err(error) => {
                 // As when there are no file handles left, until some connection closes.
-                output::note(format_args!("error: cannot accept a connection: {error}"));
+                log::error!("cannot accept a connection: {error}");
                 sleep(Duration::from_secs(1)).await;
                 continue;
             }

@@ -1,9 +1,12 @@
 //! What both commands print: results on standard output, and the rest on standard error.
 
+mod compat;
+
+#[allow(deprecated)]
+pub use compat::warn_once;
+
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::collections::BTreeSet;
 use std::io::{ErrorKind, Write};
-use std::sync::Mutex;
 
 /// Sends what Parasol's libraries log to standard error, unless a logger is already installed.
 pub fn init() {
@@ -41,6 +44,12 @@ pub fn progress(label: &'static str, steps: u64) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear)
 }
 
+/// As [`progress`], in the form that `parasol_files::progress::show_with` takes.
+pub fn bar(label: &'static str, steps: u64) -> Box<dyn Fn(u64)> {
+    let bar = progress(label, steps);
+    Box::new(move |done| bar.inc(done))
+}
+
 /// As [`progress`], for a wait of unknown length.
 pub fn spinner(label: &'static str) -> ProgressBar {
     let spinner =
@@ -62,14 +71,6 @@ pub fn name_file(warnings: &mut [String], path: &std::path::Path) {
 /// Writes each warning to standard error.
 pub fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
-}
-
-/// As [`warn`], for warnings about a file that one command may read several times.
-pub fn warn_once(warnings: &[String]) {
-    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    let is_new =
-        |warning: &&String| SAID.lock().map_or(true, |mut said| said.insert((*warning).clone()));
-    warn(&warnings.iter().filter(is_new).cloned().collect::<Vec<_>>());
 }
 
 /// Writes a line of results. A reader that has stopped listening is no error.

@@ -115,7 +115,7 @@ impl Checked {
         let mut files = paths.iter().map(|path| {
             let mut file =
                 read_with(path, MAX_FILE_MIB, |text| Self::parse(text, order, options, site))?;
-            crate::output::name_file(&mut file.warnings, path);
+            crate::findings::name_file(&mut file.warnings, path);
             anyhow::Ok(file)
         });
         let mut all = files.next().context("no history file was given")??;
@@ -134,9 +134,9 @@ impl Checked {
         Ok(all)
     }
 
-    /// The history, once its warnings are on standard error.
+    /// The history, once its warnings are logged.
     pub fn warned(self) -> History {
-        crate::output::warn_once(&self.warnings);
+        crate::findings::warn_once(&self.warnings);
         self.history
     }
 }

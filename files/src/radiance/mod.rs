@@ -57,11 +57,11 @@ impl RadianceFile {
         Ok(Self { radiance: Radiance { band, cells }, satellite_longitude, warnings })
     }
 
-    /// As [`Self::parse`], from a file. The warnings go to standard error too.
+    /// As [`Self::parse`], from a file. The warnings are logged too.
     pub fn read(path: &Path, place: [f64; 2], options: RadianceOptions) -> Result<Self> {
         let mut file = read_with(path, MAX_FILE_MIB, |text| Self::parse(text, place, options))?;
-        crate::output::name_file(&mut file.warnings, path);
-        crate::output::warn_once(&file.warnings);
+        crate::findings::name_file(&mut file.warnings, path);
+        crate::findings::warn_once(&file.warnings);
         Ok(file)
     }
 

@@ -121,11 +121,11 @@ impl CurveFile {
         Ok(Self { curve, warnings })
     }
 
-    /// Reads a file, with its warnings on standard error.
+    /// Reads a file, and logs its warnings.
     pub fn read(path: &Path) -> Result<Self> {
         let mut file = read_with(path, MAX_SETTINGS_MIB, Self::parse)?;
-        crate::output::name_file(&mut file.warnings, path);
-        crate::output::warn_once(&file.warnings);
+        crate::findings::name_file(&mut file.warnings, path);
+        crate::findings::warn_once(&file.warnings);
         Ok(file)
     }
 }

@@ -171,7 +171,7 @@ impl Wind {
     pub fn read(paths: &[PathBuf], hints: &Hints) -> Result<Self> {
         let mut files = paths.iter().map(|path| {
             let mut file = read_with(path, MAX_FILE_MIB, |text| Self::parse(text, hints))?;
-            crate::output::name_file(&mut file.warnings, path);
+            crate::findings::name_file(&mut file.warnings, path);
             anyhow::Ok(file)
         });
         let mut all = files.next().context("no wind file was given")??;
@@ -189,9 +189,9 @@ impl Wind {
         Ok(all)
     }
 
-    /// Itself, once its warnings are on standard error.
+    /// Itself, once its warnings are logged.
     pub fn warned(self) -> Self {
-        crate::output::warn_once(&self.warnings);
+        crate::findings::warn_once(&self.warnings);
         self
     }
 }
