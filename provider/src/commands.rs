@@ -5,13 +5,13 @@ use crate::{Cli, Command, Csv, KeyCommand, Signer};
 use anyhow::{ensure, Context, Result};
 use parasol_base::document::{ensure_absent, AnyRequest, Document, Either};
 use parasol_base::time::{self, DateRange, UtcOffset, DAY};
-use parasol_claim::{AnswerOf, Query, SigningKey};
-use parasol_files::output::{self, Report};
+use parasol_claim::{AnswerOf, PublicKey, Query, SigningKey};
 use parasol_files::radiance::{Column, Place, RadianceFile};
 use parasol_provider::answer::{Data, Imagery, Job, Provider};
 use parasol_provider::location::Location;
 use parasol_provider::{key, record::Record, scene::Scene, store::Store};
-use serde_json::json;
+use parasol_terminal::Report;
+use serde::Serialize;
 use std::io::Write;
 use std::path::Path;
 
@@ -28,7 +28,7 @@ impl Signer {
     pub fn open(self, complete: bool) -> Result<(Provider, Record)> {
         let Self { key: key_file, answers, strings, settle_hours, dev } = self;
         if dev {
-            output::note("Signing with the development key, which everyone knows.");
+            log::info!("Signing with the development key, which everyone knows.");
         }
         let key = key_file.as_deref().map_or_else(|| Ok(SigningKey::development()), key::load)?;
         strings.validate()?;
@@ -65,6 +65,19 @@ impl Csv {
     }
 }
 
+#[derive(Serialize)]
+struct Pixel {
+    row: u32,
+    column: u32,
+    radiance: Option<f64>,
+    usable: bool,
+    dqf: u8,
+    band: u8,
+    time: String,
+    kappa0: f64,
+    satellite_longitude: f64,
+}
+
 fn inspect(file: &Path, site: Place) -> Result<Report> {
     let scene = Scene::open(file)?;
     let grid = scene.calibrated.grid;
@@ -77,19 +90,16 @@ fn inspect(file: &Path, site: Place) -> Result<Report> {
     let time = time::iso(scene.time + scene.sweep.to_row(row.into()));
     let radiance = pixel.count.map(|count| scene.calibrated.radiance(count));
     let usable = pixel.usable().is_some() && radiance > Some(0.0);
-    Ok(Report {
-        text: format!(
-            "Band {} at {time}, row {row}, column {column}\nRadiance: {}\nQuality flag {}: {}",
-            scene.band,
-            radiance.map_or("none".into(), |radiance| format!("{radiance:.4} W m⁻² sr⁻¹ µm⁻¹")),
-            pixel.quality,
-            if usable { "usable" } else { "not usable" }
-        ),
-        json: json!({
-            "row": row, "column": column, "radiance": radiance, "usable": usable, "dqf": pixel.quality, "band": scene.band,
-            "time": time, "kappa0": scene.calibrated.kappa0, "satellite_longitude": grid.longitude,
-        }),
-    })
+    let (band, dqf, kappa0) = (scene.band, pixel.quality, scene.calibrated.kappa0);
+    let text = format!(
+        "Band {band} at {time}, row {row}, column {column}\nRadiance: {}\nQuality flag {dqf}: {}",
+        radiance.map_or("none".into(), |radiance| format!("{radiance:.4} W m⁻² sr⁻¹ µm⁻¹")),
+        if usable { "usable" } else { "not usable" }
+    );
+    let satellite_longitude = grid.longitude;
+    let pixel =
+        Pixel { row, column, radiance, usable, dqf, band, time, kappa0, satellite_longitude };
+    Ok(Report::new(text, pixel))
 }
 
 fn export(store: &Path, site: Place, days: DateRange, band: u8, columns: &[Column]) -> Result<()> {
@@ -132,6 +142,14 @@ fn export(store: &Path, site: Place, days: DateRange, band: u8, columns: &[Colum
     Ok(out.flush()?)
 }
 
+#[derive(Serialize)]
+struct Saved<'a> {
+    answer: &'static str,
+    samples: usize,
+    gaps: usize,
+    file: &'a Path,
+}
+
 fn save_answer<R: Query>(request: &R, answer: AnswerOf<R::Datum>, out: &Path) -> Result<Report> {
     answer.save(out)?;
     let (kind, what, gaps) = match &answer {
@@ -139,13 +157,9 @@ fn save_answer<R: Query>(request: &R, answer: AnswerOf<R::Datum>, out: &Path) ->
         AnswerOf::NoData(notice) => ("no_data", "a \"no data\" notice", notice.gap_count as usize),
     };
     let samples = request.scope().samples();
-    Ok(Report {
-        text: format!(
-            "Wrote {what} to {}: {samples} samples, of which {gaps} are gaps",
-            out.display()
-        ),
-        json: json!({ "answer": kind, "samples": samples, "gaps": gaps, "file": out }),
-    })
+    let text =
+        format!("Wrote {what} to {}: {samples} samples, of which {gaps} are gaps", out.display());
+    Ok(Report::new(text, Saved { answer: kind, samples, gaps, file: out }))
 }
 
 /// Answers from a radiance file with its place and band, or else from the store.
@@ -175,11 +189,14 @@ fn answer(
     }
 }
 
+#[derive(Serialize)]
+struct Public {
+    key: PublicKey,
+}
+
 pub fn run(command: Command, json: bool) -> Result<()> {
-    let public = |key: SigningKey| Report {
-        text: key.public().to_string(),
-        json: json!({ "key": key.public() }),
-    };
+    let public =
+        |key: SigningKey| Report::new(key.public().to_string(), Public { key: key.public() });
     let report = match command {
         Command::Key(KeyCommand::New { file, scheme }) => public(key::create(&file, scheme)?),
         Command::Key(KeyCommand::Show { file }) => public(key::load(&file)?),
@@ -200,7 +217,7 @@ pub fn run(command: Command, json: bool) -> Result<()> {
         Command::Serve(args) => return args.run(json),
         Command::Sync(args) => args.run()?,
         Command::Completions { shell } => {
-            return Ok(output::completions::<Cli>(shell, "parasol-provider")?)
+            return Ok(parasol_terminal::completions::<Cli>(shell, "parasol-provider")?)
         }
     };
     Ok(report.print(json)?)

@@ -3,11 +3,11 @@
 use anyhow::{ensure, Context, Result};
 use parasol_base::time::{self, DateRange, UtcOffset};
 use parasol_claim::second::Product;
-use parasol_files::output::{self, Report};
 use parasol_files::radiance::Place;
 use parasol_files::wind;
 use parasol_provider::store::{Area, Declaration, Store, Subject};
-use serde_json::json;
+use parasol_terminal::Report;
+use serde::Serialize;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -43,18 +43,32 @@ pub struct Args {
     withdraw: bool,
 }
 
-fn list(store: &Store) -> Result<Report> {
+#[derive(Serialize)]
+struct Listed {
+    complete: Vec<Row>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    empty_days: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct Row {
+    days: DateRange,
+    subject: Subject,
+    region: Area,
+}
+
+fn list(store: &Store, empty_days: Option<usize>) -> Result<Report> {
     let (mut text, mut rows) = (String::new(), Vec::new());
     for Declaration { subject, area, span } in store.complete()?.0 {
         let days = DateRange { from: time::date_of(span.start), to: time::date_of(span.end) };
         let edges = area.0.map(|degrees| format!("{degrees:.4}")).join(",");
         text += &format!("Complete    {days}, {subject}, within {edges}\n");
-        rows.push(json!({ "days": days, "subject": subject, "region": area }));
+        rows.push(Row { days, subject, region: area });
     }
     if rows.is_empty() {
         text = "Nothing is declared complete".into();
     }
-    Ok(Report { text, json: json!({ "complete": rows }) })
+    Ok(Report::new(text, Listed { complete: rows, empty_days }))
 }
 
 impl Args {
@@ -73,23 +87,21 @@ impl Args {
 
     pub fn run(self) -> Result<Report> {
         let store = Store::open(&self.store)?;
-        let Some(days) = self.days else { return list(&store) };
+        let Some(days) = self.days else { return list(&store, None) };
         let declaration = self.declaration(days)?;
         if self.withdraw {
             store.amend_complete(|complete| complete.withdraw(&declaration))?;
-            return list(&store);
+            return list(&store, None);
         }
         ensure!(declaration.span.end <= time::now(), "some of those days are not over yet");
         let empty = store.empty_days(&declaration)?;
         store.amend_complete(|complete| complete.declare(declaration))?;
         if empty > 0 {
-            output::note(format_args!(
-                "warning: {empty} of those days have no data, and a period that lacks them can \
+            log::warn!(
+                "{empty} of those days have no data, and a period that lacks them can \
                  now be voided for good; if more will come, run this again with --withdraw"
-            ));
+            );
         }
-        let mut report = list(&store)?;
-        report.json["empty_days"] = empty.into();
-        Ok(report)
+        list(&store, Some(empty))
     }
 }

@@ -2,9 +2,9 @@
 
 use anyhow::{ensure, Result};
 use parasol_base::time::{self, DateRange, UtcOffset, DAY};
-use parasol_files::output::{self, Report};
 use parasol_provider::store::Store;
 use parasol_provider::sync::{may_pass, Archive, Progress, Sector, Sync, JOINS_SECONDS};
+use parasol_terminal::Report;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -79,7 +79,7 @@ impl Args {
                 return Err(error.context("the sync stopped, and resumes if it is run again"));
             }
             let wait = Duration::from_secs(1 << failures.min(10)).min(LONGEST_WAIT);
-            output::note(format_args!("warning: {error:#}; trying again in {} s", wait.as_secs()));
+            log::warn!("{error:#}; trying again in {} s", wait.as_secs());
             std::thread::sleep(wait);
         }
     }
@@ -120,9 +120,7 @@ impl Args {
                  the sector"
             );
             if !self.once && end <= time::now() - JOINS_SECONDS {
-                output::note(
-                    "warning: the days from the backfill's end to this week are not synced",
-                );
+                log::warn!("the days from the backfill's end to this week are not synced");
             }
         }
         while !self.once || self.days.is_none() {
@@ -133,11 +131,9 @@ impl Args {
             std::thread::sleep(Duration::from_secs(self.interval.into()));
         }
         let Progress { ingested, already_present, damaged, .. } = total;
-        Ok(Report {
-            text: format!(
-                "{ingested} ingested, {already_present} already in the store, {damaged} damaged"
-            ),
-            json: serde_json::to_value(total)?,
-        })
+        let text = format!(
+            "{ingested} ingested, {already_present} already in the store, {damaged} damaged"
+        );
+        Ok(Report::new(text, total))
     }
 }

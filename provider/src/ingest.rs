@@ -3,11 +3,10 @@
 use crate::{Csv, Gridded};
 use anyhow::{ensure, Context, Result};
 use parasol_claim::second::Product;
-use parasol_files::output::{self, Report};
 use parasol_files::wind::{Hints, Wind};
 use parasol_files::{history::Checked, series::Series};
 use parasol_provider::{scene::Scene, store::Store};
-use serde_json::json;
+use parasol_terminal::Report;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -62,7 +61,7 @@ fn files_in(paths: Vec<PathBuf>, is_product: bool) -> Result<Vec<PathBuf>> {
             first.display()
         );
         ensure!(!files.is_empty(), "no file was taken: {passed}; name them one by one to try them");
-        output::note(format_args!("warning: {passed}, and were passed over"));
+        log::warn!("{passed}, and were passed over");
     }
     Ok(files)
 }
@@ -79,6 +78,12 @@ fn files_under(path: PathBuf, depth: u8, files: &mut Vec<PathBuf>) -> Result<()>
     let mut entries = entries.with_context(|| format!("cannot list {}", path.display()))?;
     entries.sort();
     entries.into_iter().try_for_each(|entry| files_under(entry, depth + 1, files))
+}
+
+#[derive(serde::Serialize)]
+struct Ingested {
+    ingested: usize,
+    already_present: usize,
 }
 
 /// One bad file does not stop the rest.
@@ -113,11 +118,11 @@ pub fn ingest(
         let stored = if start == b"\x89HDF" || has_ending(path, &SCENES) {
             store.add_scene(&Scene::open(path)?, region).map(|found| {
                 if found.differs {
-                    output::note(format_args!(
-                        "warning: {} differs from the stored file of the \
+                    log::warn!(
+                        "{} differs from the stored file of the \
                          same scan, whose readings stand",
                         path.display()
-                    ));
+                    );
                 }
                 found.is_new
             })
@@ -128,13 +133,14 @@ pub fn ingest(
         };
         stored.with_context(|| format!("cannot ingest {}", path.display()))
     };
-    let (bar, mut added, mut failed) = (output::progress("Ingesting", files.len() as u64), 0, 0);
+    let bar = parasol_terminal::progress("Ingesting", files.len() as u64);
+    let (mut added, mut failed) = (0, 0);
     for path in bar.wrap_iter(files.iter()) {
         match ingest_one(path) {
             Ok(is_new) => added += usize::from(is_new),
             Err(error) if files.len() == 1 => return Err(error),
             Err(error) => {
-                bar.suspend(|| output::note(format_args!("error: {error:#}")));
+                bar.suspend(|| log::error!("{error:#}"));
                 failed += 1;
             }
         }
@@ -145,8 +151,6 @@ pub fn ingest(
         files.len()
     );
     let known = files.len() - added;
-    Ok(Report {
-        text: format!("{added} ingested, {known} already in the store"),
-        json: json!({ "ingested": added, "already_present": known }),
-    })
+    let text = format!("{added} ingested, {known} already in the store");
+    Ok(Report::new(text, Ingested { ingested: added, already_present: known }))
 }

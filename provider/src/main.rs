@@ -11,7 +11,7 @@ use parasol_base::time::DateRange;
 use parasol_claim::Scheme;
 use parasol_files::history::HistoryOptions;
 use parasol_files::radiance::{Column, Place, RadianceOptions};
-use parasol_files::{output, strings::Strings};
+use parasol_files::strings::Strings;
 use std::{path::PathBuf, process::ExitCode};
 
 /// A remote sensing provider for Parasol: takes in satellite imagery and signs answers to requests.
@@ -209,10 +209,12 @@ enum Command {
 
 fn main() -> ExitCode {
     let Cli { json, command } = Cli::parse();
+    parasol_terminal::init();
+    parasol_files::progress::show_with(parasol_terminal::bar);
     match commands::run(command, json) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            output::fail(&error, "error", Default::default(), json);
+            parasol_terminal::fail(&error, "error", Default::default(), json);
             ExitCode::FAILURE
         }
     }

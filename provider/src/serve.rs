@@ -3,10 +3,9 @@
 use crate::Signer;
 use anyhow::{Context, Result};
 use parasol_base::text;
-use parasol_files::output::{self, Report};
 use parasol_provider::server::{self, Addresses, Service, SharedTokens, Tokens, Visitors};
 use parasol_provider::store::Store;
-use serde_json::json;
+use parasol_terminal::Report;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -58,6 +57,11 @@ pub struct Args {
     signer: Signer,
 }
 
+#[derive(serde::Serialize)]
+struct Listening {
+    url: String,
+}
+
 fn read_tokens(path: &Path) -> Result<Zeroizing<String>> {
     text::read_with(path, text::MAX_SETTINGS_MIB, |text| Ok(Zeroizing::new(text.to_owned())))
 }
@@ -74,10 +78,10 @@ fn follow_tokens(path: &Path, mut text: Zeroizing<String>, tokens: &Tokens) {
                 text = new;
                 let short = tokens.replace(Tokens::lines(&text));
                 let count = tokens.count();
-                output::note(format_args!("Tokens reread: {count} in force, {short} too short"));
+                log::info!("Tokens reread: {count} in force, {short} too short");
             }
             Err(error) if was_readable => {
-                output::note(format_args!("warning: the tokens stay as they were: {error:#}"))
+                log::warn!("the tokens stay as they were: {error:#}")
             }
             _ => {}
         }
@@ -87,9 +91,9 @@ fn follow_tokens(path: &Path, mut text: Zeroizing<String>, tokens: &Tokens) {
 impl Args {
     pub fn run(self, json: bool) -> Result<()> {
         if self.complete {
-            output::note(
-                "warning: --complete does nothing here; `parasol-provider complete` declares \
-                 which days are",
+            log::warn!(
+                "--complete does nothing here; `parasol-provider complete` declares \
+                 which days are"
             );
         }
         let text = match &self.token_file {
@@ -119,15 +123,14 @@ impl Args {
             let url = format!("http://{}", listener.local_addr()?);
             service.addresses = Addresses::new(&urls, listener.local_addr()?)?;
             if urls.is_empty() {
-                output::note(
+                log::info!(
                     "With no --url, only clients that call this very address \
-                     or loopback are served.",
+                     or loopback are served."
                 );
             }
             let (mut interrupt, mut terminate) =
                 (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-            Report { text: format!("Listening on {url}"), json: json!({ "url": url }) }
-                .print(json)?;
+            Report::new(format!("Listening on {url}"), Listening { url }).print(json)?;
             // Stopping mid-answer loses nothing: clients retry.
             tokio::select! {
                 () = server::listen(listener, service.router(), idle, work + TRANSFER) => {}

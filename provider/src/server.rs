@@ -25,9 +25,8 @@ use failure::Failure;
 use metrics::Metrics;
 use parasol_base::document::{AnyRequest, Document, Either};
 use parasol_base::{either, time};
-use parasol_claim::{identity::Challenge, AnswerOf, Datum, Query, MAX_COPIES};
-use parasol_files::{output, past::HistoryRequest};
-use serde_json::json;
+use parasol_claim::{identity::Challenge, AnswerOf, Datum, PublicKey, Query, MAX_COPIES};
+use parasol_files::past::HistoryRequest;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
@@ -57,6 +56,13 @@ pub struct Service {
     store: Store,
     metrics: Metrics,
     working: Arc<Semaphore>,
+}
+
+#[derive(serde::Serialize)]
+struct Health {
+    key: PublicKey,
+    status: &'static str,
+    version: &'static str,
 }
 
 /// A body of up to `kib` KiB.
@@ -158,7 +164,7 @@ impl Service {
         let work = tokio::task::spawn_blocking(move || {
             let (_turn, result) = (turn, self.work(&body, &job));
             if result.is_err() && (job.is_abandoned)() {
-                output::note("POST /v1/answer given up");
+                log::info!("POST /v1/answer given up");
             }
             result
         });
@@ -180,19 +186,18 @@ impl Service {
     /// The routes.
     pub fn router(self) -> Router {
         let health = |State(service): State<Arc<Self>>| async move {
-            Json(
-                json!({ "status": "ok", "key": service.provider.key.public(), "version": env!("CARGO_PKG_VERSION") }),
-            )
+            let key = service.provider.key.public();
+            Json(Health { key, status: "ok", version: env!("CARGO_PKG_VERSION") })
         };
         let answer = |State(service): State<Arc<Self>>, request: Request| async move {
             let started = Instant::now();
             let response = service.clone().answer(request).await.into_response();
             service.metrics.replied(response.status(), started.elapsed());
-            output::note(format_args!(
+            log::info!(
                 "POST /v1/answer {} in {} ms",
                 response.status().as_u16(),
                 started.elapsed().as_millis()
-            ));
+            );
             response
         };
         let identify = |State(service): State<Arc<Self>>, body: Body| async move {

@@ -4,14 +4,17 @@ use crate::answer::Refused;
 use axum::http::{header, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::Json;
-use parasol_files::output;
-use serde_json::json;
 
 pub(super) struct Failure(pub StatusCode, pub String);
 
+#[derive(serde::Serialize)]
+struct Reply {
+    error: String,
+}
+
 impl IntoResponse for Failure {
     fn into_response(self) -> Response {
-        let mut response = (self.0, Json(json!({ "error": self.1 }))).into_response();
+        let mut response = (self.0, Json(Reply { error: self.1 })).into_response();
         match self.0 {
             StatusCode::UNAUTHORIZED => response
                 .headers_mut()
@@ -29,7 +32,7 @@ impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
         let Some(refused) = error.downcast_ref::<Refused>() else {
             // Only the root cause: the paths above it name places and days.
-            output::note(format_args!("error: {}", error.root_cause()));
+            log::error!("{}", error.root_cause());
             return Self(
                 StatusCode::INTERNAL_SERVER_ERROR,
                 "the provider could not read its store".into(),

@@ -5,7 +5,6 @@ use crate::store::Store;
 use anyhow::Result;
 use axum::http::StatusCode;
 use parasol_base::time;
-use parasol_files::output;
 use prometheus::core::Collector;
 use prometheus::{Histogram, HistogramOpts, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry};
 use std::sync::{Mutex, PoisonError};
@@ -83,7 +82,7 @@ impl Metrics {
         let newest = store.satellite_longitude().and_then(|_| store.newest());
         self.store_up.set(newest.is_ok().into());
         match newest {
-            Err(error) => output::note(format_args!("error: {}", error.root_cause())),
+            Err(error) => log::error!("{}", error.root_cause()),
             Ok(newest) => newest.iter().for_each(|(data, time)| {
                 self.lag.with_label_values(&[data]).set(time::now().saturating_sub(*time));
             }),

@@ -18,7 +18,6 @@ use archive::Object;
 use closing::Closing;
 use journal::{Journal, Taken};
 use parasol_base::time::{date_of, DAY};
-use parasol_files::output;
 use serde::Serialize;
 use std::ops::Range;
 
@@ -90,11 +89,11 @@ impl Sync {
                     &mut progress.already_present
                 } += 1;
                 if found.differs {
-                    output::note(format_args!(
-                        "warning: {} differs from the stored file of the same scan, whose readings \
+                    log::warn!(
+                        "{} differs from the stored file of the same scan, whose readings \
                          stand",
                         object.name
-                    ));
+                    );
                 }
                 return Ok(true);
             }
@@ -103,7 +102,7 @@ impl Sync {
             }
             Ok(Err(error)) | Err(error) => error,
         };
-        output::note(format_args!("warning: {} is passed over: {damage:#}", object.name));
+        log::warn!("{} is passed over: {damage:#}", object.name);
         progress.damaged += 1;
         Ok(false)
     }
@@ -124,7 +123,7 @@ impl Sync {
             own.is_some_and(|own| own.version == it.version)
         };
         let (old, new): (Vec<_>, Vec<_>) = listed.cloned().partition(is_known);
-        let bar = output::progress("Syncing", new.len() as u64);
+        let advance = parasol_files::progress::start("Syncing", new.len() as u64);
         let at_once = if new.iter().any(|it| it.bytes > LARGE_BYTES) { 1 } else { DOWNLOADS };
         for batch in new.chunks(CHECKPOINT) {
             for objects in batch.chunks(at_once) {
@@ -134,21 +133,21 @@ impl Sync {
                         object.name.clone(),
                         Taken { version: object.version.clone(), is_sound },
                     );
-                    bar.inc(1);
+                    advance(1);
                 }
             }
             journal.save(band, day, &known)?;
         }
-        drop(bar);
+        drop(advance);
         progress.already_present += old.len();
         if !new.is_empty() {
             let (date, added) = (date_of(day * DAY), progress.ingested - before.ingested);
             let (count, megabytes) =
                 (old.len() + new.len(), (progress.bytes - before.bytes) as f64 / 1e6);
-            output::note(format_args!(
+            log::info!(
                 "{date} band {band}: {added} of {count} files ingested, \
                  {megabytes:.1} MB downloaded"
-            ));
+            );
         }
         Ok(known.sound())
     }
@@ -162,11 +161,11 @@ impl Sync {
         }
         let (all, sound) = (known.files.len(), known.sound());
         if 10 * sound < 9 * all {
-            output::note(format_args!(
-                "warning: {date} band {band} is not declared: {} of its \
+            log::warn!(
+                "{date} band {band} is not declared: {} of its \
                  {all} files were passed over",
                 all - sound
-            ));
+            );
             return Ok(());
         }
         let (subject, area) = (Subject::Band(band), Area(self.region));
