@@ -36,7 +36,7 @@ module.exports = script({
     assert.equal(paid.events["insurance.ClaimPaid"].amount.toBigInt(), 1000n * UNIT);
     assert.equal(paid.events["transactionPayment.TransactionFeePaid"].actualFee.toBigInt(), 0n);
     assert.equal(api.tx.sudo, undefined);
-    await network.agree(VALIDATORS, 1);
+    await network.agree(VALIDATORS, 2);
   },
 
   async "quorum"(network) {
@@ -55,7 +55,7 @@ module.exports = script({
     assert.equal(twice.error.name, "NoQuorum");
     const paid = await send(api, insurance.claimQuorum(claim), "South");
     assert.equal(paid.events["insurance.ClaimPaid"].amount.toBigInt(), 1000n * UNIT);
-    await network.agree(VALIDATORS, 2);
+    await network.agree(VALIDATORS, 3);
   },
 
   // Saver has never had a coin.
