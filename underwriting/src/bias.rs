@@ -1,6 +1,6 @@
 //! How the history that prices a policy stands to the index that settles it.
 
-use crate::estimate::Estimate;
+use crate::index::Estimate;
 use anyhow::{ensure, Context, Result};
 use jiff::civil::Date;
 use parasol_base::time::{date_of, DateRange, DAY};
@@ -41,7 +41,7 @@ fn overlap(days: DateRange, daily: &Daily) -> Option<DateRange> {
 }
 
 fn ratio(estimate: &Estimate, daily: &Daily, days: DateRange) -> Result<Fit> {
-    let ratio = estimate.kwh_per_m2 / daily.total(days).context("the history has gaps there")?;
+    let ratio = estimate.index.value / daily.total(days).context("the history has gaps there")?;
     ensure!(
         (0.6..=1.6).contains(&ratio),
         "the policy's index is {ratio:.2} times the history where they overlap; they are not of \

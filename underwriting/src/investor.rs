@@ -145,7 +145,8 @@ pub fn word(bond: &Bond<Account>, now: Millis) -> &'static str {
 }
 
 impl BondReport {
-    /// `policies` are the bond's, each with whether it is countersigned, and `holder` is an account with its number of notes.
+    /// `policies` are the bond's, each with whether it is countersigned, and `holder` is an
+    /// account with its number of notes.
     pub fn new(
         (id, bond): (BondId, &Bond<Account>),
         policies: &[(PolicyId, Policy<Account>, bool)],

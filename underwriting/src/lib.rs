@@ -3,16 +3,26 @@
 
 mod bias;
 mod burn;
-pub mod estimate;
+#[allow(deprecated)]
+mod compat;
 mod exceedance;
+mod index;
 pub mod investor;
+mod keyed;
 mod past;
 pub mod plants;
 pub mod portfolio;
+mod price;
 pub mod prospectus;
-mod quorum;
-pub mod quote;
 pub mod report;
 pub mod residual;
 pub mod retail;
 mod trend;
+
+pub use burn::{Replay, Year};
+#[allow(deprecated)]
+pub use compat::{estimate, quote};
+pub use exceedance::Exceedance;
+pub use index::Estimate;
+pub use price::{Expectation, Expected, Price, Pricing, Quote, WholeYears};
+pub use trend::Trend;

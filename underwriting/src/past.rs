@@ -3,7 +3,7 @@
 use crate::trend::{Line, Trend, ENOUGH_YEARS};
 use anyhow::{bail, ensure, Result};
 use jiff::Span;
-use parasol_base::time::DateRange;
+use parasol_base::{quantity::IndexUnit, time::DateRange};
 use parasol_files::history::Daily;
 
 /// A smaller share of sunlight that was filled in goes unsaid, unless it is much of some day's.
@@ -13,13 +13,15 @@ const WORTH_SAYING: f64 = 0.002;
 pub struct PastYear {
     /// The year in which the cover would have begun.
     pub year: i16,
-    /// The history's sunlight over all the periods.
-    pub kwh_per_m2: f64,
+    /// The history's own, over all the periods.
+    pub total: f64,
     /// Each period's, less any trend that was removed.
     pub periods: Vec<f64>,
 }
 
 pub struct Past {
+    /// What all its figures are in.
+    pub unit: IndexUnit,
     pub years: Vec<PastYear>,
     /// The year whose level they were all moved to, if they were.
     pub detrended_to: Option<i16>,
@@ -45,9 +47,14 @@ fn length(days: &DateRange) -> f64 {
 
 impl Past {
     /// Every year that has all of `periods`. There may be none.
-    pub fn new(daily: &Daily, periods: &[DateRange]) -> Self {
-        let mut past =
-            Self { years: Vec::new(), detrended_to: None, used: Vec::new(), left_out: Vec::new() };
+    pub fn new(daily: &Daily, unit: IndexUnit, periods: &[DateRange]) -> Self {
+        let mut past = Self {
+            unit,
+            years: Vec::new(),
+            detrended_to: None,
+            used: Vec::new(),
+            left_out: Vec::new(),
+        };
         for (year, then) in daily.years().filter_map(|year| Some((year, moved(periods, year)?))) {
             let total = |(days, then): (&DateRange, &DateRange)| {
                 // A leap day is 3% of February. Whole years are taken as they came.
@@ -56,7 +63,7 @@ impl Past {
             };
             match periods.iter().zip(&then).map(total).collect::<Option<Vec<_>>>() {
                 Some(periods) => {
-                    past.years.push(PastYear { year, kwh_per_m2: periods.iter().sum(), periods });
+                    past.years.push(PastYear { year, total: periods.iter().sum(), periods });
                     past.used.extend(then);
                 }
                 None if then.iter().all(|days| daily.spans(*days)) => {
@@ -70,20 +77,21 @@ impl Past {
     }
 
     /// As [`Self::new`], but fails, with the reason, unless the history can price the periods.
-    pub fn to_price(daily: &Daily, periods: &[DateRange]) -> Result<Self> {
+    pub fn to_price(daily: &Daily, unit: IndexUnit, periods: &[DateRange]) -> Result<Self> {
         ensure!(
             !daily.is_monthly() || periods.iter().all(|days| length(days) >= 28.0),
             "the history is monthly, and months cannot price shorter periods, which vary far more; \
              give a daily or hourly history"
         );
-        let past = Self::new(daily, periods);
+        let past = Self::new(daily, unit, periods);
         if !past.years.is_empty() {
             return Ok(past);
         }
         match Self::lacking(&[&past], daily) {
             Some(dates) => bail!(
-                "the history has too many gaps on the cover's days: sunlight is missing on \
-                 {dates}, and at most a tenth of a period is filled in"
+                "the history has too many gaps on the cover's days: {} missing on {dates}, and \
+                 at most a tenth of a period is filled in",
+                unit.pick("sunlight is", "data are")
             ),
             None => bail!(
                 "the history does not span the cover's days in any year: it has {}",
@@ -101,12 +109,12 @@ impl Past {
     /// What was filled in and left out, of one or more views of a history.
     pub fn warnings(views: &[&Self], daily: &Daily) -> Vec<String> {
         let gaps = daily.gaps(views.iter().flat_map(|past| &past.used).copied());
-        let (dates, share) = (gaps.dates(), gaps.filled_share);
+        let (dates, share, what) = (gaps.dates(), gaps.filled_share, views[0].unit.subject());
         let filled = (dates.is_some() || share > WORTH_SAYING).then(|| {
             let share =
                 if share < 0.001 { "under 0.1".into() } else { format!("{:.1}", 100.0 * share) };
             format!(
-                "{share}% of the sunlight was missing, and was filled in from the days around it{}",
+                "{share}% of the {what} was missing, and was filled in from the days around it{}",
                 dates.map(|dates| format!(": {dates}")).unwrap_or_default()
             )
         });
@@ -119,13 +127,13 @@ impl Past {
             format!("{} years are", years.len())
         };
         let lacking =
-            lacking.map(|dates| format!("{count} left out, for sunlight missing on {dates}"));
+            lacking.map(|dates| format!("{count} left out, for {what} missing on {dates}"));
         filled.into_iter().chain(lacking).collect()
     }
 
     /// The trend in the history's own totals.
     pub fn trend(&self) -> Option<Trend> {
-        Trend::of(&self.years.iter().map(|year| (year.year, year.kwh_per_m2)).collect::<Vec<_>>())
+        Trend::of(self.unit, &self.years.iter().map(|it| (it.year, it.total)).collect::<Vec<_>>())
     }
 
     /// Moves each period's years along its own line, to the level of `year`, or of the nearest that
@@ -149,7 +157,14 @@ impl Past {
         Ok(())
     }
 
-    /// Each year's sunlight over all the periods, less any trend that was removed.
+    /// Each period's mean.
+    pub fn means(&self) -> Vec<f64> {
+        let sum = |period: usize| self.years.iter().map(|year| year.periods[period]).sum::<f64>();
+        let periods = self.years.first().map_or(0, |year| year.periods.len());
+        (0..periods).map(|period| sum(period) / self.years.len() as f64).collect()
+    }
+
+    /// Each year's total over all the periods, less any trend that was removed.
     pub fn totals(&self) -> impl Iterator<Item = f64> + '_ {
         self.years.iter().map(|year| year.periods.iter().sum())
     }

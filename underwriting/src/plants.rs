@@ -1,14 +1,12 @@
 //! Pricing a cover on output: histories of the weather, turned into each day's kWh.
 
 use crate::bias::Fit;
-use crate::quote::{Pricing, Quote, Replay};
+use crate::burn::Replay;
+use crate::price::{Pricing, Quote};
 use anyhow::{bail, ensure, Context, Result};
-use parasol_base::document::Either;
 use parasol_base::time::{UtcOffset, DAY};
-use parasol_cover::agreement::Agreement;
 use parasol_cover::cover::{Plant, ValueCover};
-use parasol_cover::terms::TermsFile;
-use parasol_cover::unit::IndexUnit;
+use parasol_cover::{terms::TermsFile, Policy};
 use parasol_files::history::{Daily, History};
 use parasol_files::measures::Record;
 use parasol_files::wind::Wind;
@@ -143,12 +141,8 @@ fn fit(
     })
 }
 
-fn in_kwh(warnings: &mut [String]) {
-    warnings.iter_mut().for_each(|warning| *warning = IndexUnit::Kwh.words(warning));
-}
-
 impl Quote {
-    /// Prices terms on output, given each plant's weather. Its figures are then in kWh.
+    /// Prices terms on output, given each plant's weather.
     pub fn of_plants(terms: &TermsFile, weather: &[Weather], pricing: Pricing) -> Result<Self> {
         let first = terms.seats().first().context("the terms have no source")?.value_cover()?;
         let daily = Daily::sum(&days_by_plant(&first, weather)?);
@@ -158,28 +152,23 @@ impl Quote {
             _ => "combined",
         };
         let fit = |seat: &TermsFile| fit((&seat.value_cover()?, Some(seat)), weather, &daily);
-        let mut quote = Self::over(&daily, (format, false), Some(terms), pricing, fit)?;
-        in_kwh(&mut quote.warnings);
-        Ok(quote)
+        Self::over(&daily, (format, false), Some(terms), pricing, fit)
     }
 }
 
 impl Replay {
     /// As [`Self::new`], for a policy on output, given each plant's weather.
     pub fn of_plants(
-        agreement: &Agreement,
+        policy: &Policy,
         weather: &[Weather],
         terms: Option<&TermsFile>,
         detrend: bool,
     ) -> Result<Self> {
-        let cover = |seat: usize| match &agreement.seats()[seat] {
-            Either::Second(policy) => Ok(&policy.cover),
-            Either::First(_) => bail!("the policy is on sunlight, and has no plants"),
+        let cover = |seat: usize| {
+            policy.seat(seat)?.value_cover().context("the policy is on sunlight, and has no plants")
         };
-        let daily = Daily::sum(&days_by_plant(cover(0)?, weather)?);
-        let fit = |seat, terms: Option<&TermsFile>| fit((cover(seat)?, terms), weather, &daily);
-        let mut replay = Self::over(agreement, &daily, terms, detrend, fit)?;
-        in_kwh(&mut replay.warnings);
-        Ok(replay)
+        let daily = Daily::sum(&days_by_plant(&cover(0)?, weather)?);
+        let fit = |seat, terms: Option<&TermsFile>| fit((&cover(seat)?, terms), weather, &daily);
+        Self::over(policy, &daily, terms, detrend, fit)
     }
 }

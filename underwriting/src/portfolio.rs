@@ -1,6 +1,6 @@
 //! An insurer's book: what it stands to lose, what it has earned, and its worst year.
 
-use crate::quote::Burn;
+use crate::burn::Replay;
 use anyhow::{Context, Result};
 use parasol_base::{coins::Coins, denomination::Denomination};
 use parasol_cover::status::{moment, Status};
@@ -163,18 +163,18 @@ pub struct Amortisation {
 }
 
 impl Amortisation {
-    /// From each policy's burn over its own site's history.
-    pub fn new(burns: &[Burn]) -> Result<Self> {
+    /// From each policy's replay over its own site's history.
+    pub fn of(replays: &[Replay]) -> Result<Self> {
         let payouts = |year: i16| {
-            burns
+            replays
                 .iter()
-                .map(|burn| Some(burn.years.iter().find(|own| own.year == year)?.payout))
+                .map(|replay| Some(replay.years.iter().find(|own| own.year == year)?.payout))
                 .collect::<Option<Vec<_>>>()
         };
-        let years: Vec<_> = burns
+        let years: Vec<_> = replays
             .iter()
             .take(1)
-            .flat_map(|burn| &burn.years)
+            .flat_map(|replay| &replay.years)
             .filter_map(|year| Some((year.year, payouts(year.year)?)))
             .collect();
         let worst = years.iter().map(|(year, payouts)| (sum(payouts.iter().copied()), *year)).max();
@@ -186,7 +186,7 @@ impl Amortisation {
             years: years.len(),
             worst_year,
             worst_year_payout,
-            sum_of_site_worsts: sum((0..burns.len()).map(own_worst)),
+            sum_of_site_worsts: sum((0..replays.len()).map(own_worst)),
         })
     }
 }

@@ -2,8 +2,9 @@
 //!
 //! It names no site, and no year either: which years were dull would point to a region.
 
+use crate::burn::Year;
 use crate::investor::Promise;
-use crate::quote::{wilson, Year};
+use crate::price::wilson;
 use crate::trend::ENOUGH_YEARS;
 use anyhow::{ensure, Context, Result};
 use parasol_base::{coins::Coins, denomination::Denomination};
@@ -47,7 +48,7 @@ pub struct Risk {
 
 impl Risk {
     /// A cover that begins in `first_year`, and its replay.
-    pub fn new(
+    pub fn of(
         currency: Denomination,
         [premium, collateral]: [Coins; 2],
         (first_year, years): (i16, &[Year]),

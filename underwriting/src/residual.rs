@@ -1,6 +1,6 @@
 //! The index against a ground meter: a bias fitted on the calibration days, and the errors left.
 
-use crate::estimate::Estimate;
+use crate::index::Estimate;
 use anyhow::{ensure, Context, Result};
 use parasol_base::time::{date_of, midnight, UtcOffset, DAY};
 use parasol_cover::rounded;
@@ -45,8 +45,8 @@ pub struct Residual {
     pub corrected_kwh_per_m2: f64,
     /// Daylight hours of the cover that the meter lacks.
     pub missing_hours: usize,
-    /// Seconds added to the meter's times to make them the starts of their intervals, where the file
-    /// does not say which they are and the daily course of the index settled it.
+    /// Seconds added to the meter's times to make them the starts of their intervals, where the
+    /// file does not say which they are and the daily course of the index settled it.
     pub shift_seconds: i64,
     /// The cover's errors without the correction.
     pub uncorrected: Scales,
@@ -67,7 +67,9 @@ fn pair(estimate: &Estimate, ground: &History, to_utc: i64, site: UtcOffset) -> 
         .map_or(0, |first| first.start + to_utc + i64::from(site.seconds));
     let hour = |utc: i64| (utc + i64::from(site.seconds) - phase).div_euclid(HOUR) * HOUR + phase;
     let mut index = BTreeMap::<i64, f64>::new();
-    estimate.parts.iter().for_each(|(time, part)| *index.entry(hour(*time)).or_default() += part);
+    for (time, part) in &estimate.parts {
+        *index.entry(hour(*time)).or_default() += part.value;
+    }
     let day = |hour: Option<&i64>| hour.map_or(0, |hour| hour.div_euclid(DAY));
     let days = day(index.keys().next())..=day(index.keys().next_back());
     let mut meter = BTreeMap::<i64, (f64, i64)>::new();
@@ -107,7 +109,7 @@ fn total(hours: &Hours, side: usize) -> f64 {
 
 impl Residual {
     /// Fits on `calibration` alone, and measures on `cover`.
-    pub fn new(
+    pub fn of(
         calibration: &Estimate,
         cover: &Estimate,
         ground: &History,
@@ -116,7 +118,10 @@ impl Residual {
         ensure!(!ground.typical, "the ground file is a typical year, not a record of those days");
         let step = ground.intervals.first().map_or(0, |interval| interval.seconds);
         ensure!(step <= HOUR, "the ground file needs rows at most an hour apart");
-        let offset = ground.offset.context("the ground file's times have no time zone; give it with --ground-utc-offset, such as +00:00")?;
+        let offset = ground.offset.context(
+            "the ground file's times have no time zone; give it with --ground-utc-offset, such as \
+             +00:00",
+        )?;
         let paired =
             |estimate, shift: i64| pair(estimate, ground, shift - i64::from(offset.seconds), site);
         let misfit =
@@ -135,7 +140,8 @@ impl Residual {
         let correction = total(&fitted, 1) / total(&fitted, 0);
         ensure!(
             (0.5..=2.0).contains(&correction) && misfit(&shift_seconds) < 75.0,
-            "the ground file does not follow the index; check its site, its unit (--unit) and its time zone (--ground-utc-offset)"
+            "the ground file does not follow the index; check its site, its unit (--unit) and its \
+             time zone (--ground-utc-offset)"
         );
         let scales = |factor| Scales {
             hourly: errors(&hours, factor, |hour| hour),
@@ -145,7 +151,7 @@ impl Residual {
         Ok(Self {
             correction: rounded(correction, 4),
             ground_kwh_per_m2: rounded(total(&hours, 1), 3),
-            corrected_kwh_per_m2: rounded(cover.kwh_per_m2 * correction, 3),
+            corrected_kwh_per_m2: rounded(cover.index.value * correction, 3),
             missing_hours,
             shift_seconds,
             uncorrected: scales(1.0),

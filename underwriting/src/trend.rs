@@ -1,6 +1,7 @@
 //! A straight line through yearly totals, and whether chance could have tilted it.
 
-use parasol_cover::rounded;
+use crate::keyed;
+use parasol_base::quantity::{rounded, Energy, IndexUnit};
 use serde::Serialize;
 use std::f64::consts::FRAC_2_PI;
 
@@ -11,7 +12,7 @@ const SIGNIFICANCE: f64 = 0.05;
 
 /// The least-squares line.
 pub(crate) struct Line {
-    /// kWh/m² a year.
+    /// The change in a year.
     pub slope: f64,
     mean_year: f64,
     mean: f64,
@@ -54,13 +55,15 @@ fn two_sided(t: f64, freedom: usize) -> f64 {
     (1.0 - within).clamp(0.0, 1.0)
 }
 
-/// How sunlight has changed over the years.
+/// How sunlight or output has changed over the years.
 #[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Trend {
     /// The first year and the last.
     pub years: [i16; 2],
     /// The line's slope.
-    pub kwh_per_m2_per_decade: f64,
+    #[serde(flatten, serialize_with = "keyed::per_decade")]
+    pub per_decade: Energy,
     /// The same, as a share of the mean.
     pub percent_per_decade: f64,
     /// The chance of a slope as steep with no trend, by Student's t.
@@ -71,7 +74,7 @@ pub struct Trend {
 
 impl Trend {
     /// Tests each year's total, in order, if there are enough of them.
-    pub fn of(totals: &[(i16, f64)]) -> Option<Self> {
+    pub(crate) fn of(unit: IndexUnit, totals: &[(i16, f64)]) -> Option<Self> {
         let line = Some(totals).filter(|all| all.len() >= ENOUGH_YEARS).map(Line::through)?;
         let freedom = totals.len() - 2;
         let residual: f64 =
@@ -81,7 +84,7 @@ impl Trend {
         let p_value = two_sided(line.slope / error.max(1e-9), freedom);
         Some(Self {
             years: [totals.first()?.0, totals.last()?.0],
-            kwh_per_m2_per_decade: rounded(10.0 * line.slope, 2),
+            per_decade: unit.of(10.0 * line.slope).rounded(2),
             percent_per_decade: rounded(1000.0 * line.slope / line.mean.max(1e-9), 2),
             p_value: rounded(p_value, 6),
             significant: p_value < SIGNIFICANCE,
@@ -89,11 +92,12 @@ impl Trend {
     }
 
     /// What to tell someone who prices on the years as they were.
-    pub fn warning(&self) -> Option<String> {
+    pub(crate) fn warning(&self) -> Option<String> {
         self.significant.then(|| {
             format!(
-                "sunlight has a trend of {self}, so the mean of the past years is not what to \
-                 expect now; --detrend removes it"
+                "{} has a trend of {self}, so the mean of the past years is not what to \
+                 expect now; --detrend removes it",
+                self.per_decade.unit.subject()
             )
         })
     }

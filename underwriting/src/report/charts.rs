@@ -1,10 +1,12 @@
 //! The charts, as inline SVG that is drawn for a phone and scales up.
 
-use super::{money, Sunlight};
-use crate::prospectus::Prospectus;
+use super::{heading, money};
+use crate::{keyed::values, prospectus::Prospectus};
 use maud::{html, Markup};
+use parasol_base::quantity::IndexUnit;
 use parasol_base::{coins::Coins, denomination::Denomination, time::DateRange};
 use parasol_claim::BasisPoints;
+use parasol_cover::Course;
 
 const VIEW: &str = "0 0 360 200";
 const LEFT: f64 = 36.0;
@@ -17,7 +19,7 @@ const LINE_HEIGHT: f64 = 11.0;
 /// One year or period.
 pub struct Bar {
     pub label: String,
-    /// Its sunlight over the usual, if known.
+    /// Its index over the usual, if known.
     pub share: Option<f64>,
     pub pays: bool,
 }
@@ -89,15 +91,19 @@ impl Axis {
     }
 }
 
-/// Sunlight added up day by day, against the usual course and the totals below which it pays.
-pub fn running_total(sunlight: &Sunlight, days: DateRange, (tiers, currency): Tiers) -> Markup {
-    let whole = sunlight.expected.last().copied().unwrap_or(0.0);
+/// An index added up day by day, against the usual course and the totals below which it pays.
+pub fn running_total(
+    course: &Course,
+    unit: IndexUnit,
+    days: DateRange,
+    (tiers, currency): Tiers,
+) -> Markup {
+    let (expected, measured) = (values(&course.expected), values(&course.measured));
+    let whole = expected.last().copied().unwrap_or(0.0);
     let thresholds = tiers.iter().map(|(threshold, _)| threshold.fraction() * whole);
-    let axis =
-        Axis::around(sunlight.measured.iter().copied().chain(thresholds).chain([0.0, whole]));
+    let axis = Axis::around(measured.iter().copied().chain(thresholds).chain([0.0, whole]));
     let points = |totals: &[f64]| -> String {
-        let x =
-            |day: usize| tidy(LEFT + (RIGHT - LEFT) * day as f64 / sunlight.expected.len() as f64);
+        let x = |day: usize| tidy(LEFT + (RIGHT - LEFT) * day as f64 / expected.len() as f64);
         [0.0]
             .iter()
             .chain(totals)
@@ -106,10 +112,12 @@ pub fn running_total(sunlight: &Sunlight, days: DateRange, (tiers, currency): Ti
             .collect()
     };
     html! { figure {
-        svg viewBox=(VIEW) role="img" aria-label="Sunlight added up day by day, against the usual and the payout levels" {
+        svg viewBox=(VIEW) role="img" aria-label={
+            (heading(unit)) " added up day by day, against the usual and the payout levels"
+        } {
             (axis.draw("")) (axis.tiers((tiers, currency), whole))
-            polyline.usual points=(points(&sunlight.expected)) {}
-            polyline.measured points=(points(&sunlight.measured)) {}
+            polyline.usual points=(points(&expected)) {}
+            polyline.measured points=(points(&measured)) {}
             text x=(LEFT) y=(BOTTOM + 15.0) { (days.from.strftime("%-d %b")) }
             text x=(RIGHT) y=(BOTTOM + 15.0) text-anchor="end" { (days.to.yesterday().unwrap_or(days.to).strftime("%-d %b")) }
         }
@@ -118,7 +126,7 @@ pub fn running_total(sunlight: &Sunlight, days: DateRange, (tiers, currency): Ti
 }
 
 /// Bars up and down from the usual.
-pub fn bars(title: &str, bars: &[Bar], (tiers, currency): Tiers) -> Markup {
+pub fn bars(title: &str, unit: IndexUnit, bars: Vec<Bar>, (tiers, currency): Tiers) -> Markup {
     let shares = bars
         .iter()
         .filter_map(|bar| bar.share)
@@ -142,7 +150,8 @@ pub fn bars(title: &str, bars: &[Bar], (tiers, currency): Tiers) -> Markup {
             (axis.tiers((tiers, currency), 100.0))
         }
         figcaption {
-            span.key.block { "Sunlight, against the usual 100%" } span.key.block.pays { "Pays" }
+            span.key.block { (heading(unit)) ", against the usual 100%" }
+            span.key.block.pays { "Pays" }
             @if !tiers.is_empty() { span.key.tier { "Payout levels" } }
         }
     } }

@@ -3,29 +3,47 @@
 
 mod bond;
 mod charts;
+pub(crate) mod courses;
 mod policy;
-mod quorum;
-mod sunlight;
 
+#[allow(deprecated)]
+pub use crate::compat::report::{of_agreement, of_policy, of_quote, Readings, Sunlight};
 pub use bond::{of_bond, of_prospectus};
-pub use policy::{of_agreement, of_policy};
-pub use sunlight::{Readings, Sunlight};
+#[doc(hidden)]
+pub use policy::policy_page;
 
-use crate::quote::{Quote, Year};
+use crate::{burn::Year, price::Quote};
 use anyhow::{Context, Result};
 use charts::Bar;
 use jiff::civil::Date;
 use maud::{html, Markup, PreEscaped};
+use parasol_base::quantity::{Energy, IndexUnit};
 use parasol_base::{coins::Coins, denomination::Denomination, time::DateRange};
 use parasol_cover::terms::Payouts;
 
 /// How every page begins, by which an earlier one is recognised.
 pub const START: &str = "<!DOCTYPE html><!-- parasol-report 1 -->";
 
-fn page(title: &str, body: Markup) -> String {
-    let footer = "Sunlight is in kWh/m²: the energy that falls on a level square metre. This page \
-                  holds private details, so share it with care.";
-    framed(title, body, footer)
+/// What the index measures, to begin a sentence.
+fn heading(unit: IndexUnit) -> &'static str {
+    unit.pick("Sunlight", "Output")
+}
+
+/// What a cover is against a lack of.
+fn wanted(unit: IndexUnit) -> &'static str {
+    unit.pick("sun", "output")
+}
+
+fn page(title: &str, unit: IndexUnit, body: Markup) -> String {
+    let meaning = unit.pick(
+        "the energy that falls on a level square metre",
+        "what the weather lets the plant make",
+    );
+    let footer = format!(
+        "{} is in {unit}: {meaning}. This page holds private details, so share it with care.",
+        heading(unit)
+    );
+    framed(title, body, &footer)
 }
 
 fn framed(title: &str, body: Markup, footer: &str) -> String {
@@ -35,7 +53,8 @@ fn framed(title: &str, body: Markup, footer: &str) -> String {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                meta http-equiv="Content-Security-Policy"
+                    content="default-src 'none'; style-src 'unsafe-inline'";
                 title { (title) }
                 style { (PreEscaped(include_str!("style.css"))) }
             }
@@ -49,8 +68,8 @@ fn framed(title: &str, body: Markup, footer: &str) -> String {
     page.into_string()
 }
 
-/// What a cover pays, and in what.
-type Pays<'a> = (&'a Payouts, Denomination);
+/// What a cover pays, in what, and on what index.
+type Pays<'a> = (&'a Payouts, Denomination, IndexUnit);
 
 fn day(date: Date) -> String {
     date.strftime("%-d %b %Y").to_string()
@@ -70,58 +89,83 @@ fn money(currency: Denomination, amount: Coins) -> String {
     Coins(amount.0.saturating_add(cent / 2) / cent * cent).to_string()
 }
 
+/// A quantity in a table, whose unit is in the page's footer.
+fn cell(quantity: Option<Energy>) -> String {
+    quantity.map_or("–".into(), |it| format!("{:.1}", it.value))
+}
+
 fn figures(items: &[(&str, String)]) -> Markup {
     html! { dl.figures { @for (name, value) in items { div { dt { (name) } dd { (value) } } } } }
 }
 
-fn how_it_pays((payouts, currency): Pays, periods: usize) -> Markup {
+fn how_it_pays((payouts, currency, unit): Pays, periods: usize) -> Markup {
     html! { section {
         h2 { "How it pays" }
-        p { "The sunlight at the site is worked out from satellite and weather data. No one inspects the panels, and the weather alone decides." }
-        table {
-            thead { tr { th { "If a period’s sunlight is below" } th.number { "It pays" } } }
-            tbody { @for (threshold, payout) in &payouts.tiers { tr { td { (threshold) " of the usual" } td.number { (money(currency, *payout)) } } } }
+        p {
+            "The " (unit.subject()) " at the site is worked out from satellite and weather data. "
+            (unit.pick("No one inspects the panels", "No one reads the plant’s meter"))
+            ", and the weather alone decides."
         }
-        @if periods > 1 { p.note { "Each of the " (periods) " periods is judged alone, up to " (money(currency, payouts.limit)) " in all." } }
+        table {
+            thead { tr {
+                th { "If a period’s " (unit.subject()) " is below" } th.number { "It pays" }
+            } }
+            tbody { @for (threshold, payout) in &payouts.tiers { tr {
+                td { (threshold) " of the usual" } td.number { (money(currency, *payout)) }
+            } } }
+        }
+        @if periods > 1 { p.note {
+            "Each of the " (periods) " periods is judged alone, up to "
+            (money(currency, payouts.limit)) " in all."
+        } }
     } }
 }
 
-fn past_years(
-    years: &[Year],
-    bias: Option<f64>,
-    (payouts, currency): Pays,
-    periods: usize,
-) -> Markup {
-    let sunlight = |year: &Year| year.detrended_kwh_per_m2.unwrap_or(year.kwh_per_m2);
-    let mean = years.iter().map(sunlight).sum::<f64>() / years.len() as f64;
+fn past_years(years: &[Year], bias: Option<f64>, pays: Pays, periods: usize) -> Markup {
+    let (payouts, currency, unit) = pays;
+    let total = |year: &Year| year.detrended.unwrap_or(year.total).value;
+    let mean = years.iter().map(total).sum::<f64>() / years.len() as f64;
     let bar = |year: &Year| Bar {
         label: year.year.to_string(),
-        share: Some(sunlight(year) / mean),
+        share: Some(total(year) / mean),
         pays: year.payout.0 > 0,
     };
     let paying: Vec<_> = years.iter().filter(|year| year.payout.0 > 0).collect();
+    let title = format!("Each past year’s {} against the average", unit.subject());
+    // With several periods a year's total is not what the thresholds are compared with.
+    let tiers = if periods == 1 { &payouts.tiers[..] } else { &[] };
     html! { section {
         h2 { "Past years" }
-        p { "This cover would have paid in " strong { (paying.len()) " of " (years.len()) } " past years." }
-        @if years.iter().any(|year| year.detrended_kwh_per_m2.is_some()) {
-            p.note { "Sunlight here has been changing, so each year is shown as it would be in today’s climate." }
+        p {
+            "This cover would have paid in " strong { (paying.len()) " of " (years.len()) }
+            " past years."
         }
-        @if let Some(bias) = bias {
-            p.note { "The cover’s own measure reads " (format!("{bias:.2}")) " times this record, which is allowed for." }
-        }
-        // With several periods a year's total is not what the thresholds are compared with.
-        (charts::bars("Each past year’s sunlight against the average", &years.iter().map(bar).collect::<Vec<_>>(), (if periods == 1 { &payouts.tiers } else { &[] }, currency)))
+        @if years.iter().any(|year| year.detrended.is_some()) { p.note {
+            (heading(unit))
+            " here has been changing, so each year is shown as it would be in today’s climate."
+        } }
+        @if let Some(bias) = bias { p.note {
+            "The cover’s own measure reads " (format!("{bias:.2}"))
+            " times this record, which is allowed for."
+        } }
+        (charts::bars(&title, unit, years.iter().map(bar).collect(), (tiers, currency)))
         @if !paying.is_empty() { details {
             summary { "The years that would have paid" }
             table {
-                thead { tr { th { "Year" } th.number { "Sunlight" } th.number { "Payout" } } }
-                tbody { @for year in paying { tr { td { (year.year) } td.number { (format!("{:.0}", sunlight(year))) } td.number { (money(currency, year.payout)) } } } }
+                thead { tr { th { "Year" } th.number { (heading(unit)) } th.number { "Payout" } } }
+                tbody { @for year in paying { tr {
+                    td { (year.year) }
+                    td.number { (format!("{:.0}", total(year))) }
+                    td.number { (money(currency, year.payout)) }
+                } } }
             }
         } }
     } }
 }
 
-fn who_sees_what(has_size_class: bool, is_on_a_bond: bool) -> Markup {
+fn who_sees_what(unit: IndexUnit, has_size_class: bool, is_on_a_bond: bool) -> Markup {
+    let data =
+        unit.pick("The satellite pictures and readings", "The weather data, and the plant’s size");
     html! { section {
         h2 { "Who can see what" }
         div.pair {
@@ -134,23 +178,27 @@ fn who_sees_what(has_size_class: bool, is_on_a_bond: bool) -> Markup {
             div { h3 { "The public cannot see" } ul {
                 li { "Where the site is" }
                 li { "The exact dates of the cover" }
-                li { "The satellite pictures and readings" }
-                li { "How much sun was expected, or came" }
+                li { (data) }
+                li { "How much " (wanted(unit)) " was expected, or came" }
             } }
         }
-        p.note { "The insurer and the data provider do know the site and the dates." @if is_on_a_bond { " So does the trustee of the bond whose money backs this cover." } }
+        p.note {
+            "The insurer and the data provider do know the site and the dates."
+            @if is_on_a_bond { " So does the trustee of the bond whose money backs this cover." }
+        }
     } }
 }
 
 /// The page for a quote that has terms.
-pub fn of_quote(quote: &Quote) -> Result<String> {
+pub fn quote_page(quote: &Quote) -> Result<String> {
     let price = quote.price.as_ref().context("a page about a quote needs terms")?;
     let (first, last) =
         price.periods.first().zip(price.periods.last()).context("the terms have no period")?;
-    let (currency, count) = (price.denomination, price.periods.len());
+    let (currency, unit, count) = (price.denomination, first.expected.unit, price.periods.len());
     let [least, most] = price.premium_range.map(|bound| money(currency, bound));
+    let whole = DateRange { from: first.days.from, to: last.days.to };
     let body = html! {
-        p.lead { "Cover against a lack of sun, from " (days(DateRange { from: first.days.from, to: last.days.to })) "." }
+        p.lead { "Cover against a lack of " (wanted(unit)) ", from " (days(whole)) "." }
         (figures(&[
             ("Price", money(currency, price.asking())),
             ("Most it can pay", money(currency, price.payouts.limit)),
@@ -158,26 +206,39 @@ pub fn of_quote(quote: &Quote) -> Result<String> {
         ]))
         @for warning in &quote.warnings { p.warning { "Take care: " (warning) "." } }
         div.columns {
-            (past_years(&price.years, price.bias, (&price.payouts, currency), count))
-            (how_it_pays((&price.payouts, currency), count))
+            (past_years(&price.years, price.bias, (&price.payouts, currency, unit), count))
+            (how_it_pays((&price.payouts, currency, unit), count))
             section {
                 h2 { "Where the price comes from" }
                 p {
-                    "Over the past years in this " (quote.format) " record, the cover would have paid " (money(currency, price.burn_cost)) " a year on average. "
-                    "The insurer adds " (format!("{:.0}%", 100.0 * price.loading)) " for its costs and risk. "
-                    @if let Some(needed) = price.quorum { "A payout needs " (needed) " of " (price.providers.len()) " providers to agree. " }
-                    "A few years say little about the next, so a fair price could be from " (least) " to " (most) "."
+                    "Over the past years in this " (quote.format) " record, the cover would have "
+                    "paid " (money(currency, price.burn_cost)) " a year on average. The insurer "
+                    "adds " (format!("{:.0}%", 100.0 * price.loading)) " for its costs and risk. "
+                    @if let Some(needed) = price.quorum {
+                        "A payout needs " (needed) " of " (price.providers.len())
+                        " providers to agree. "
+                    }
+                    "A few years say little about the next, so a fair price could be from "
+                    (least) " to " (most) "."
                 }
                 table {
-                    thead { tr { th { "Period" } th.number { "Usual sunlight" } th.number { "1 year in 10 has under" } } }
-                    tbody { @for period in &price.periods { tr { td { (days(period.days)) } td.number { (format!("{:.1}", period.expected_kwh_per_m2)) }
-                        td.number { (period.exceedance.map_or("–".into(), |low| format!("{:.1}", low.p90_kwh_per_m2))) }
+                    thead { tr {
+                        th { "Period" }
+                        th.number { "Usual " (unit.subject()) }
+                        th.number { "1 year in 10 has under" }
+                    } }
+                    tbody { @for period in &price.periods { tr {
+                        td { (days(period.days)) }
+                        td.number { (cell(Some(period.expected))) }
+                        td.number { (cell(period.exceedance.map(|low| low.p90))) }
                     } } }
                 }
-                @if let Some(exceedance) = quote.exceedance { p.note { "For a lender, over the whole cover: " (exceedance) "." } }
+                @if let Some(exceedance) = quote.exceedance {
+                    p.note { "For a lender, over the whole cover: " (exceedance) "." }
+                }
             }
-            (who_sees_what(price.has_size_class, price.is_on_a_bond))
+            (who_sees_what(unit, price.has_size_class, price.is_on_a_bond))
         }
     };
-    Ok(quote.unit.words(&page("Your quote", body)))
+    Ok(page("Your quote", unit, body))
 }

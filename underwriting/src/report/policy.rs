@@ -1,26 +1,25 @@
 //! The page about a policy.
 
 use super::charts::{self, Bar};
-use super::quorum;
-use super::{day, days, figures, how_it_pays, money, page, past_years, who_sees_what, Sunlight};
-use crate::quote::{Burn, Replay};
+use super::courses::{deciding, is_whole, share, who_decides};
+use super::{cell, day, days, figures, heading, how_it_pays, money, page, past_years};
+use super::{wanted, who_sees_what, Pays};
+use crate::burn::Replay;
 use anyhow::Result;
 use maud::{html, Markup};
-use parasol_base::time::DateRange;
-use parasol_base::{coins::Coins, denomination::Denomination, either, time};
-use parasol_claim::SizeClass;
-use parasol_cover::{agreement::Agreement, form::Form, policy_file::PolicyOf};
-use parasol_cover::{status::Status, to_hex};
-use parasol_files::history::Daily;
+use parasol_base::time::{self, DateRange};
+use parasol_base::{coins::Coins, denomination::Denomination, quantity::Energy};
+use parasol_claim::{GapRule, SizeClass};
+use parasol_cover::{status::Status, to_hex, Course, Policy};
 use parasol_policy::{Ending, Millis, Progress};
 
 struct Row<'a> {
     days: DateRange,
-    expected_kwh_per_m2: f64,
+    expected: Energy,
     deadline: Millis,
-    sunlight: Option<&'a Sunlight>,
+    course: Option<&'a Course>,
     progress: Option<Progress>,
-    /// What its measured sunlight pays in all.
+    /// What the tier that it reaches pays in all.
     earns: Coins,
     currency: Denomination,
 }
@@ -34,136 +33,121 @@ impl Row<'_> {
         self.earns > self.paid() && self.progress.is_some_and(|progress| progress.ending.is_none())
     }
 
+    fn measured(&self) -> Option<Energy> {
+        self.course.map(|it| it.measured.last().copied().unwrap_or(self.expected.unit.of(0.0)))
+    }
+
     fn deadline(&self) -> String {
         day(time::date_of((self.deadline / 1000) as i64))
     }
 
     fn result(&self) -> String {
-        match (self.progress.and_then(|progress| progress.ending), self.sunlight) {
+        match (self.progress.and_then(|progress| progress.ending), self.course.map(is_whole)) {
             _ if self.is_unclaimed() => format!("Claim before {}", self.deadline()),
             _ if self.paid().0 > 0 => format!("Paid {}", money(self.currency, self.paid())),
             (Some(Ending::Voided), _) => "Void, refunded".into(),
             (Some(Ending::Cancelled), _) => "Cancelled".into(),
             (Some(Ending::Withdrawn | Ending::Lapsed), _) => "Never began".into(),
             (Some(Ending::Exhausted), _) => "Limit reached".into(),
-            (_, Some(sunlight)) if sunlight.is_whole() && self.earns.0 == 0 => "Enough sun".into(),
+            (_, Some(true)) if self.earns.0 == 0 => {
+                format!("Enough {}", wanted(self.expected.unit))
+            }
             (Some(Ending::Expired), _) => "Not claimed".into(),
-            (None, Some(sunlight)) if !sunlight.is_whole() => "Running".into(),
+            (None, Some(false)) => "Running".into(),
             (None, _) => "Not measured yet".into(),
         }
     }
 }
 
-fn latest(policy: &PolicyOf<impl Form>, row: &Row, sunlight: &Sunlight) -> Markup {
-    html! { section {
-        h2 { @if sunlight.is_whole() { "The latest period" } @else { "Sunlight so far" } }
+fn latest(row: &Row, (payouts, currency, unit): Pays) -> Option<Markup> {
+    let (course, measured) = row.course.zip(row.measured())?;
+    Some(html! { section {
+        h2 { @if is_whole(course) { "The latest period" } @else { (heading(unit)) " so far" } }
         p {
-            "From " (days(row.days)) ", the site " @if sunlight.is_whole() { "had " } @else { "has so far had " }
-            strong { (format!("{:.0}%", 100.0 * sunlight.share())) } " of its usual sunlight: " (format!("{:.1} kWh/m²", sunlight.total())) "."
+            "From " (days(row.days)) ", the site "
+            @if is_whole(course) { "had " } @else { "has so far had " }
+            strong { (format!("{:.0}%", 100.0 * share(course))) }
+            " of its usual " (unit.subject()) ": " (format!("{measured:.1}")) "."
         }
-        (charts::running_total(sunlight, row.days, (&policy.payouts.tiers, policy.funded.currency)))
-    } }
+        (charts::running_total(course, unit, row.days, (&payouts.tiers, currency)))
+    } })
 }
 
-fn every_period(policy: &PolicyOf<impl Form>, rows: &[Row]) -> Markup {
+fn every_period(rows: &[Row], (payouts, currency, unit): Pays) -> Markup {
     let is_monthly = |days: DateRange| days.from.day() == 1 && days.to.day() == 1;
     let label = |days: DateRange| {
         days.from.strftime(if is_monthly(days) { "%b %y" } else { "%-d %b" }).to_string()
     };
     let bar = |row: &Row| Bar {
         label: label(row.days),
-        share: row.sunlight.map(Sunlight::share),
+        share: row.course.map(share),
         pays: row.earns.0 > 0,
     };
     html! { section {
         h2 { "What was paid" }
-        @if rows.len() > 1 && rows.iter().any(|row| row.sunlight.is_some()) {
-            (charts::bars("Each period’s sunlight against the usual", &rows.iter().map(bar).collect::<Vec<_>>(), (&policy.payouts.tiers, policy.funded.currency)))
+        @if rows.len() > 1 && rows.iter().any(|row| row.course.is_some()) {
+            @let title = format!("Each period’s {} against the usual", unit.subject());
+            (charts::bars(&title, unit, rows.iter().map(bar).collect(), (&payouts.tiers, currency)))
         }
         table {
-            thead { tr { th { "From" } th.number { "Usual" } th.number { "Measured" } th.number { "Result" } } }
+            thead { tr {
+                th { "From" } th.number { "Usual" } th.number { "Measured" } th.number { "Result" }
+            } }
             tbody { @for row in rows { tr {
                 td { (day(row.days.from)) }
-                td.number { (format!("{:.1}", row.expected_kwh_per_m2)) }
-                td.number { (row.sunlight.map_or("–".into(), |sunlight| format!("{:.1}", sunlight.total()))) }
+                td.number { (cell(Some(row.expected))) }
+                td.number { (cell(row.measured())) }
                 td.number.pays[row.paid().0 > 0] { (row.result()) }
             } } }
         }
     } }
 }
 
-fn gaps(policy: &PolicyOf<impl Form>, rows: &[Row]) -> Markup {
+fn gaps(rows: &[Row], rule: GapRule) -> Markup {
     let (gaps, samples) = rows
         .iter()
-        .filter_map(|row| row.sunlight)
-        .fold((0, 0), |(gaps, samples), sun| (gaps + sun.gaps, samples + sun.samples));
+        .filter_map(|row| row.course)
+        .fold((0, 0), |(gaps, samples), it| (gaps + it.gaps, samples + it.samples));
     html! { section {
         h2 { "Gaps in the data" }
         p {
-            @if samples == 0 { "No data have been fetched yet. " } @else { "Of " (samples) " readings, " strong { (gaps) } " could not be made. " }
-            "A gap is filled from a good reading near it. If more than " (policy.cover.gaps.limit)
-            " of a period is missing, that period is void and its premium goes back to whoever paid it."
+            @if samples == 0 { "No data have been fetched yet. " }
+            @else { "Of " (samples) " readings, " strong { (gaps) } " could not be made. " }
+            "A gap is filled from a good reading near it. If more than " (rule.limit)
+            " of a period is missing, that period is void and its premium goes back to "
+            "whoever paid it."
         }
     } }
 }
 
-/// The page for a policy, given each period's sunlight where it is known.
-pub fn of_policy(
-    policy: &PolicyOf<impl Form>,
+/// The page for a policy, given each seat's course in each period where it is known.
+pub fn policy_page(
+    policy: &Policy,
     status: &Status,
-    sunlight: &[Option<Sunlight>],
-    history: Option<&Daily>,
-) -> Result<String> {
-    let burn = history.map(|daily| Burn::of_policy(policy, daily)).transpose()?;
-    let replay =
-        burn.map(|burn| Replay { burn, bias: None, is_corrected: false, warnings: Vec::new() });
-    let sunlight: Vec<_> = sunlight.iter().map(Option::as_ref).collect();
-    let has_size_class = policy.class != SizeClass::NONE;
-    render(policy, status, &sunlight, replay.as_ref(), (None, has_size_class))
-}
-
-/// As [`of_policy`], for a policy of any kind, given each seat's sunlight, and with past years
-/// whose bias and trend may have been corrected.
-pub fn of_agreement(
-    agreement: &Agreement,
-    status: &Status,
-    seats: &[Vec<Option<Sunlight>>],
+    seats: &[Vec<Option<Course>>],
     replay: Option<&Replay>,
 ) -> Result<String> {
-    let sunlight = quorum::deciding(seats, agreement.quorum().unwrap_or(1).into());
-    let has_size_class =
-        agreement.seats().iter().any(|seat| either!(seat, seat => seat.class != SizeClass::NONE));
-    let seats = (quorum::who_decides(agreement, seats), has_size_class);
-    either!(agreement.lead(), policy => render(policy, status, &sunlight, replay, seats))
-}
-
-fn render(
-    policy: &PolicyOf<impl Form>,
-    status: &Status,
-    sunlight: &[Option<&Sunlight>],
-    replay: Option<&Replay>,
-    (who_decides, has_size_class): (Option<Markup>, bool),
-) -> Result<String> {
-    let (progress, currency) = (status.progress(), policy.funded.currency);
-    let money = |amount| money(currency, amount);
+    let (terms, unit, progress) = (policy.terms(), policy.unit(), status.progress());
+    let (payouts, currency) = (&terms.payouts, terms.funded.currency);
+    let (pays, money) = ((payouts, currency, unit), |amount| money(currency, amount));
+    let courses = deciding(seats, policy.quorum().unwrap_or(1).into());
+    let periods = terms.periods.iter().zip(policy.seat(0)?.expected()).zip(courses);
     let mut rows = Vec::new();
-    for (index, (period, sunlight)) in policy.periods.iter().zip(sunlight).enumerate() {
-        let earns = policy
-            .payouts
-            .total(sunlight.iter().filter(|sunlight| sunlight.is_whole()).map(|it| it.share()));
-        let expected = sunlight.and_then(|sunlight| sunlight.expected.last().copied());
+    for (index, ((period, expected), course)) in periods.enumerate() {
+        let tier = course.and_then(|course| payouts.tiers.get(course.tier?));
         rows.push(Row {
             days: period.days,
-            expected_kwh_per_m2: expected.unwrap_or(period.expected_kwh_per_m2),
+            expected: course.and_then(|it| it.expected.last().copied()).unwrap_or(expected),
             deadline: period.deadline,
-            sunlight: *sunlight,
+            course,
             progress: progress.get(index).copied(),
-            earns,
+            earns: tier.map_or(Coins(0), |(_, payout)| payouts.limit.min(*payout)),
             currency,
         });
     }
-    let (premium, subsidy) = policy.premiums();
-    let place = match &policy.cover.places[..] {
+    let (premium, subsidy) = terms.premiums();
+    let has_size_class = policy.seats().any(|seat| seat.class() != SizeClass::NONE);
+    let place = match &terms.places[..] {
         [only] => format!("the site at {:.3}, {:.3}", only.site.latitude, only.site.longitude),
         several => format!("{} sites", several.len()),
     };
@@ -175,23 +159,32 @@ fn render(
         _ => "The chain has no record of it, so it is not in force.",
     };
     let body = html! {
-        p.lead { "Cover against a lack of sun at " (place) ", from " (days(policy.days()?)) ". " (standing) }
-        (figures(&[("Paid so far", money(status.paid_in(currency))), ("Most it can pay", money(policy.payouts.limit)), ("Your premium", money(premium))]))
+        p.lead {
+            "Cover against a lack of " (wanted(unit)) " at " (place) ", from " (days(terms.days()?))
+            ". " (standing)
+        }
+        (figures(&[
+            ("Paid so far", money(status.paid_in(currency))),
+            ("Most it can pay", money(payouts.limit)),
+            ("Your premium", money(premium)),
+        ]))
         @if subsidy.0 > 0 { p.note { "A sponsor pays a further " (money(subsidy)) " of premium." } }
-        @if !policy.members.is_empty() { p.note { "Each payout is split by shares among " (policy.members.len()) " members." } }
+        @if !terms.members.is_empty() {
+            p.note { "Each payout is split by shares among " (terms.members.len()) " members." }
+        }
         @if let Some(row) = rows.iter().find(|row| row.is_unclaimed()) {
             p.warning { "A payout is waiting. Claim it before " (row.deadline()) ", or it is lost." }
         }
         div.columns {
-            @if let Some((row, sunlight)) = rows.iter().rev().find_map(|row| Some((row, row.sunlight?))) { (latest(policy, row, sunlight)) }
-            (how_it_pays((&policy.payouts, currency), rows.len()))
-            (every_period(policy, &rows))
-            @if let Some(section) = who_decides { (section) }
-            @if let Some(replay) = replay { (past_years(&replay.burn.years, replay.bias, (&policy.payouts, currency), rows.len())) }
-            (gaps(policy, &rows))
-            (who_sees_what(has_size_class, policy.funded.bond.is_some()))
+            @if let Some(it) = rows.iter().rev().find_map(|row| latest(row, pays)) { (it) }
+            (how_it_pays(pays, rows.len()))
+            (every_period(&rows, pays))
+            @if let Some(section) = who_decides(policy, seats) { (section) }
+            @if let Some(it) = replay { (past_years(&it.years, it.bias, pays, rows.len())) }
+            (gaps(&rows, terms.gaps))
+            (who_sees_what(unit, has_size_class, terms.funded.bond.is_some()))
         }
-        p.note.id { "Policy " (to_hex(policy.id)) }
+        p.note.id { "Policy " (to_hex(policy.id())) }
     };
-    Ok(policy.cover.unit().words(&page("Your sunlight cover", body)))
+    Ok(page(&format!("Your {} cover", unit.subject()), unit, body))
 }

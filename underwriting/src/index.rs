@@ -1,6 +1,7 @@
 //! The index of past days, from public data and with the integers that a proof would use.
 
 use anyhow::{ensure, Context, Result};
+use parasol_base::quantity::{Energy, IndexUnit};
 use parasol_base::time::{DateRange, UtcOffset};
 use parasol_claim::second::{self, statement::MAX_SAMPLES};
 use parasol_claim::{GapRule, Sample, Secret};
@@ -14,30 +15,34 @@ use parasol_irradiance::sampling::{albedo, fill_gaps, nearest};
 use parasol_irradiance::weights::{fixed_value_weight, INDEX_SCALE, VALUE_INDEX_SCALE};
 use parasol_irradiance::{gridded, Gap};
 
+const SPARSE: &str = "; if the scans are sparse, raise the tolerance";
+const NO_NIGHTS: &str = "; if the file leaves out the nights, give its --site";
+
 /// The index over some days.
+#[non_exhaustive]
 pub struct Estimate {
     /// The index.
-    pub kwh_per_m2: f64,
-    /// What it would be with no cloud.
-    pub clear_sky_kwh_per_m2: f64,
+    pub index: Energy,
+    /// What it would be with no cloud, or for turbines running flat out.
+    pub ideal: Energy,
     /// What it would be with Heliosat-2's piecewise curve, which the measure `albedo` cannot use.
-    pub piecewise_kwh_per_m2: f64,
+    pub piecewise: Energy,
     /// The samples of all sources.
     pub samples: usize,
     /// How many of them were gaps.
     pub gaps: usize,
     /// Each sample time, with its part of the index.
-    pub parts: Vec<(i64, f64)>,
+    pub parts: Vec<(i64, Energy)>,
 }
 
 /// The samples, unless a provider would sign "no data" and so void the period.
 fn within_limit<V: Copy>(
     sampled: Sampled<V>,
     rule: GapRule,
-    advice: &str,
+    advice: Option<&str>,
 ) -> Result<(Vec<V>, usize)> {
     let why = sampled.describe_gaps();
-    let advice = if sampled.causes.contains_key(&Gap::Missing) { advice } else { "" };
+    let advice = advice.filter(|_| sampled.causes.contains_key(&Gap::Missing)).unwrap_or_default();
     let fault = match rule.allows(sampled.gaps.len(), sampled.counted) {
         true => "and some have nothing to be filled from".into(),
         false => format!("which is past the gap limit of {}", rule.limit),
@@ -75,7 +80,8 @@ impl Estimate {
             }
             ensure!(
                 cover.gaps.allows(missing, filled.len()),
-                "{missing} of {} samples have no usable scan within {} s, which is past the gap limit of {}; if the scans are sparse, raise the tolerance",
+                "{missing} of {} samples have no usable scan within {} s, which is past the gap \
+                 limit of {}{SPARSE}",
                 filled.len(),
                 cover.gaps.tolerance_seconds,
                 cover.gaps.limit
@@ -92,11 +98,7 @@ impl Estimate {
         let (mut values, mut gaps, mut parts) = (Vec::new(), 0, Vec::new());
         for (source, records) in records.iter().enumerate().take(cover.sources.len()) {
             let request = cover.request(&model, source, Secret([0; 32]), [[0; 32]; 2]);
-            let advice = if request.reads_series() {
-                ""
-            } else {
-                "; if the scans are sparse, raise the tolerance"
-            };
+            let advice = (!request.reads_series()).then_some(SPARSE);
             let (own, own_gaps) = within_limit(request.recompute(records)?, cover.gaps, advice)?;
             let timed = request.times.iter().cycle().zip(&own).enumerate();
             parts.extend(
@@ -106,11 +108,11 @@ impl Estimate {
             gaps += own_gaps;
         }
         let terms = ValueSource::round(&model, 0.0, Secret([0; 32]))?;
-        Self::weighing(&terms, &values, model.clear_total(), gaps, parts)
+        Self::weighing(&terms, &values, cover.unit().of(model.clear_total()), gaps, parts)
     }
 
     /// By the measure `irradiance`, for one series. Without its `place`, a night that it leaves out
-    /// is a gap. There is no model of the sky here, so the clear sky is NaN.
+    /// is a gap. There is no model of the sky here, so the ideal is NaN.
     pub fn of_series(
         series: &Series,
         place: Option<[f64; 2]>,
@@ -132,11 +134,7 @@ impl Estimate {
         place.map_or(Ok(()), |place| series.check_place(place))?;
         let times = gridded::step_times(span, step);
         let found = gridded::values(&series.0, place, &times, step, utc_offset.seconds);
-        let advice = if place.is_none() {
-            "; if the file leaves out the nights, give its --site"
-        } else {
-            ""
-        };
+        let advice = place.is_none().then_some(NO_NIGHTS);
         let (values, gaps) =
             within_limit(Sampled::of_irradiance(&[found], &times, rule), rule, advice)?;
 
@@ -147,28 +145,22 @@ impl Estimate {
         let terms =
             second::IndexTerms { intercept: 0, expected: 0, blinding: Secret([0; 32]), weights };
         let parts = times.into_iter().zip(&values).map(part).collect();
-        Self::weighing(&terms, &[values], f64::NAN, gaps, parts)
+        Self::weighing(&terms, &[values], IndexUnit::KwhPerM2.of(f64::NAN), gaps, parts)
     }
 
     fn weighing(
         terms: &second::IndexTerms,
         values: &[Vec<u64>],
-        clear_sky_kwh_per_m2: f64,
+        ideal: Energy,
         gaps: usize,
         parts: Vec<(i64, f64)>,
     ) -> Result<Self> {
         let index = terms.evaluate(&values.iter().map(Vec::as_slice).collect::<Vec<_>>());
-        let kwh_per_m2 =
-            index.context("the values do not match the weights")?.to_f64() / VALUE_INDEX_SCALE;
+        let index = index.context("the values do not match the weights")?;
+        let index = ideal.unit.of(index.to_f64() / VALUE_INDEX_SCALE);
         let samples = values.iter().map(Vec::len).sum();
-        Ok(Self {
-            kwh_per_m2,
-            clear_sky_kwh_per_m2,
-            piecewise_kwh_per_m2: kwh_per_m2,
-            samples,
-            gaps,
-            parts,
-        })
+        let parts = parts.into_iter().map(|(time, part)| (time, ideal.unit.of(part))).collect();
+        Ok(Self { index, ideal, piecewise: index, samples, gaps, parts })
     }
 
     /// From samples, as providers return them.
@@ -183,13 +175,14 @@ impl Estimate {
                 * piecewise_clear_sky_index(term.bounds.cloud_index(albedo(source, index)))
         });
         let parts = model.by_time(|term, source, index| term.kwh_per_m2(albedo(source, index)));
+        let of = |value| IndexUnit::KwhPerM2.of(value);
         Ok(Self {
-            kwh_per_m2: index.to_f64() / INDEX_SCALE,
-            clear_sky_kwh_per_m2: model.clear_kwh_per_m2(),
-            piecewise_kwh_per_m2: piecewise.iter().sum(),
+            index: of(index.to_f64() / INDEX_SCALE),
+            ideal: of(model.clear_kwh_per_m2()),
+            piecewise: of(piecewise.iter().sum()),
             samples: samples.iter().map(|samples| samples.len()).sum(),
             gaps,
-            parts: model.times.iter().copied().zip(parts).collect(),
+            parts: model.times.iter().copied().zip(parts.into_iter().map(of)).collect(),
         })
     }
 }

@@ -1,24 +1,20 @@
 //! A price for some terms, from what they would have paid in each past year.
 
-pub use crate::burn::{Burn, Replay, Year};
-pub use crate::exceedance::Exceedance;
-pub use crate::quorum::Expectation;
-pub use crate::trend::Trend;
-
 use crate::bias::Fit;
-use crate::burn::cuts_months;
+use crate::burn::{burn, cuts_months, Year};
+use crate::exceedance::Exceedance;
+use crate::keyed;
 use crate::past::Past;
-use crate::quorum::deciding;
-use crate::trend::ENOUGH_YEARS;
+use crate::trend::{Trend, ENOUGH_YEARS};
 use anyhow::{ensure, Context, Result};
 use parasol_base::coins::Coins;
 use parasol_base::denomination::{Denomination, Symbol};
+use parasol_base::quantity::{rounded, Energy, IndexUnit};
 use parasol_base::time::DateRange;
-use parasol_cover::rounded;
 use parasol_cover::terms::{Payouts, TermsFile};
-use parasol_cover::unit::IndexUnit;
 use parasol_files::history::{Daily, History};
-use serde::Serialize;
+use parasol_policy::ProviderId;
+use serde::{ser::SerializeMap, Serialize, Serializer};
 
 /// The normal deviate of a two-sided 90% interval.
 const Z: f64 = 1.645;
@@ -32,20 +28,36 @@ pub struct Pricing {
     pub detrend: bool,
 }
 
-/// One period's expected sunlight.
+/// What one period is to expect.
 #[derive(Serialize)]
+#[non_exhaustive]
 pub struct Expected {
     /// Its days.
     pub days: DateRange,
     /// In the policy's own index, as far as the bias is known.
-    pub expected_kwh_per_m2: f64,
+    #[serde(flatten, serialize_with = "keyed::expected")]
+    pub expected: Energy,
     /// How low it may be, likewise.
     #[serde(flatten)]
     pub exceedance: Option<Exceedance>,
 }
 
+/// What one provider of a quorum is to expect.
+#[derive(Serialize)]
+#[non_exhaustive]
+pub struct Expectation {
+    /// The provider.
+    pub provider: ProviderId,
+    /// Its index over the history, where the two overlap.
+    pub bias: Option<f64>,
+    /// For each period, in its own index.
+    #[serde(flatten, serialize_with = "keyed::each_expected")]
+    pub expected: Vec<Energy>,
+}
+
 /// A price.
 #[derive(Serialize)]
+#[non_exhaustive]
 pub struct Price {
     /// What its amounts are in.
     #[serde(skip)]
@@ -76,7 +88,7 @@ pub struct Price {
     /// Whether the chain will learn the size class of its proofs.
     #[serde(skip)]
     pub has_size_class: bool,
-    /// The trend in the sunlight of the cover's days, given enough years.
+    /// The trend over the cover's days, given enough years.
     pub cover_trend: Option<Trend>,
     /// Each past year.
     pub years: Vec<Year>,
@@ -96,25 +108,42 @@ pub struct Price {
     pub premium_range: [Coins; 2],
 }
 
+/// A history's whole years.
+#[non_exhaustive]
+pub struct WholeYears {
+    /// What the history is in.
+    pub unit: IndexUnit,
+    /// Their mean, if there is one.
+    pub mean: Option<Energy>,
+    /// Each year and its total.
+    pub totals: Vec<(i16, Energy)>,
+}
+
+impl Serialize for WholeYears {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let totals: Vec<_> = self.totals.iter().map(|(year, it)| (year, it.value)).collect();
+        let mut map = to.serialize_map(Some(2))?;
+        map.serialize_entry(&self.unit.key("annual_"), &self.mean.map(|it| it.value))?;
+        map.serialize_entry("whole_years", &totals).and_then(|()| map.end())
+    }
+}
+
 /// What a history says, and a price if there are terms.
 #[derive(Serialize)]
+#[non_exhaustive]
 pub struct Quote {
     /// Whose format the history is in.
     pub format: &'static str,
-    /// What its figures are in, whatever their names.
-    #[serde(skip)]
-    pub unit: IndexUnit,
     /// Whether it is a typical year.
     pub typical_year: bool,
-    /// The mean over whole years, if there is one.
-    pub annual_kwh_per_m2: Option<f64>,
-    /// Each whole year and its kWh/m².
-    pub whole_years: Vec<(i16, f64)>,
+    /// Its whole years.
+    #[serde(flatten)]
+    pub whole_years: WholeYears,
     /// The trend in those, given enough of them.
     pub trend: Option<Trend>,
     /// The year whose level the past years were moved to, if the trend was removed.
     pub detrended_to: Option<i16>,
-    /// How low the whole cover's sunlight may be, or without terms a year's.
+    /// How low the whole cover's index may be, or without terms a year's.
     #[serde(flatten)]
     pub exceedance: Option<Exceedance>,
     /// The price.
@@ -132,14 +161,8 @@ pub(crate) fn wilson(successes: usize, trials: usize) -> [f64; 2] {
 }
 
 impl Quote {
-    /// Reads a history and, given terms, prices them with `loading` added, on the years as they
-    /// were.
-    pub fn new(history: &History, terms: Option<&TermsFile>, loading: f64) -> Result<Self> {
-        Self::with(history, terms, Pricing { loading, detrend: false })
-    }
-
-    /// Reads a history and, given terms, prices them.
-    pub fn with(history: &History, terms: Option<&TermsFile>, pricing: Pricing) -> Result<Self> {
+    /// Reads a history of sunlight and, given terms, prices them.
+    pub fn new(history: &History, terms: Option<&TermsFile>, pricing: Pricing) -> Result<Self> {
         let is_of_sun = terms.is_none_or(|terms| terms.unit() == IndexUnit::KwhPerM2);
         ensure!(is_of_sun, "these terms cover output, and are priced on each plant's weather");
         let daily = Daily::new(history, terms.and_then(|terms| terms.utc_offset));
@@ -159,7 +182,7 @@ impl Quote {
         daily
             .extent()
             .context("all the history's values are missing, or its files share no day")?;
-        let mut years = Past::new(daily, DateRange::year(2001).as_slice());
+        let mut years = Past::new(daily, unit, DateRange::year(2001).as_slice());
         let count = years.years.len();
         let annual = (count > 0).then(|| years.totals().sum::<f64>() / count as f64);
         ensure!(
@@ -182,7 +205,8 @@ impl Quote {
             ));
         }
 
-        let mut cover = terms.map(|terms| Past::to_price(daily, &terms.periods()?)).transpose()?;
+        let mut cover =
+            terms.map(|terms| Past::to_price(daily, unit, &terms.periods()?)).transpose()?;
         if pricing.detrend {
             let year = terms.map_or(i16::MAX, |terms| terms.cover.from.year());
             cover.as_mut().unwrap_or(&mut years).detrend(year)?;
@@ -209,17 +233,19 @@ impl Quote {
         let (priced, bias) = (cover.as_ref().unwrap_or(&years), fits.first().and_then(Fit::ratio));
         Ok(Self {
             format,
-            unit,
             typical_year: typical,
-            annual_kwh_per_m2: annual.map(|annual| rounded(annual, 2)),
-            whole_years: years
-                .years
-                .iter()
-                .map(|it| (it.year, rounded(it.kwh_per_m2, 2)))
-                .collect(),
+            whole_years: WholeYears {
+                unit,
+                mean: annual.map(|annual| unit.of(annual).rounded(2)),
+                totals: years
+                    .years
+                    .iter()
+                    .map(|it| (it.year, unit.of(it.total).rounded(2)))
+                    .collect(),
+            },
             trend: years.trend(),
             detrended_to: priced.detrended_to,
-            exceedance: Exceedance::of(priced.totals().map(|total| total * bias.unwrap_or(1.0))),
+            exceedance: Exceedance::of(unit, priced.totals().map(|it| it * bias.unwrap_or(1.0))),
             price,
             warnings,
         })
@@ -228,8 +254,8 @@ impl Quote {
 
 /// What one seat's terms expect of each period, in its own index and in the history's terms.
 fn expected_by(seat: &TermsFile, fit: &Fit, means: &[f64]) -> Result<[Vec<f64>; 2]> {
-    let key = seat.unit().words("expected_kwh_per_m2");
-    let (given, factor) = (&seat.expected_kwh_per_m2.0, fit.ratio().unwrap_or(1.0));
+    let key = seat.unit().key("expected_");
+    let (given, factor) = (keyed::values(&seat.expected()), fit.ratio().unwrap_or(1.0));
     ensure!(
         given.is_empty() || given.len() == means.len(),
         "{key} needs one value for each of the {} periods, or none",
@@ -249,24 +275,27 @@ impl Price {
     /// `fits` has one for each seat of the terms.
     fn new(terms: &TermsFile, past: &Past, fits: &[Fit], loading: f64) -> Result<Self> {
         let (days, payouts, currency) = (terms.periods()?, terms.payouts()?, terms.denomination()?);
-        let means = Burn::over(past, &payouts, None).means;
+        let (means, unit) = (past.means(), past.unit);
         let (mut own, mut in_history) = (Vec::new(), Vec::new());
         for (seat, fit) in terms.seats().iter().zip(fits) {
             let [expected, corrected] = expected_by(seat, fit, &means)?;
-            own.push(expected);
+            own.push(expected.into_iter().map(|it| unit.of(it)).collect::<Vec<_>>());
             in_history.push(corrected);
         }
-        let years = Burn::over(past, &payouts, Some(&deciding(&in_history, terms.quorum))).years;
+        let years = burn(past, &payouts, terms.quorum, &in_history);
         let (fit, factor) = (&fits[0], fits[0].ratio().unwrap_or(1.0));
         let expected = |(period, days): (usize, DateRange)| Expected {
             days,
-            expected_kwh_per_m2: own[0][period],
-            exceedance: Exceedance::of(past.years.iter().map(|year| year.periods[period] * factor)),
+            expected: own[0][period],
+            exceedance: Exceedance::of(
+                unit,
+                past.years.iter().map(|it| it.periods[period] * factor),
+            ),
         };
-        let expectation = |((provider, fit), expected): ((_, &Fit), &Vec<f64>)| Expectation {
+        let expectation = |((provider, fit), expected): ((_, &Fit), &Vec<Energy>)| Expectation {
             provider,
             bias: fit.ratio().map(|bias| rounded(bias, 4)),
-            expected_kwh_per_m2: expected.clone(),
+            expected: expected.clone(),
         };
         let providers = terms.providers().into_iter().filter(|_| terms.quorum.is_some());
 
@@ -331,21 +360,18 @@ impl Price {
         }
     }
 
-    /// The terms again, with the expected sunlight and the premium filled in, to be saved anywhere.
+    /// The terms again, with the expected values and the premium filled in, to be saved anywhere.
     pub fn fill_in(&self, terms: &TermsFile) -> Result<String> {
-        let (mut table, key) = (terms.portable()?, terms.unit().words("expected_kwh_per_m2"));
-        table.insert(
-            key.clone(),
-            self.periods.iter().map(|period| period.expected_kwh_per_m2).collect::<Vec<_>>().into(),
-        );
+        let (mut table, key) = (terms.portable()?, terms.unit().key("expected_"));
+        let expected: Vec<_> = self.periods.iter().map(|period| period.expected.value).collect();
+        table.insert(key.clone(), expected.into());
         let sources = table.get_mut("source").and_then(toml::Value::as_array_mut);
         let mut unfilled: Vec<_> = self.providers.iter().collect();
         for source in sources.into_iter().flatten().filter_map(toml::Value::as_table_mut) {
             let provider = source.get("provider").and_then(toml::Value::as_integer);
             source.remove(&key);
             if let Some(at) = unfilled.iter().position(|it| Some(it.provider.into()) == provider) {
-                let expected = unfilled.remove(at).expected_kwh_per_m2.clone();
-                source.insert(key.clone(), expected.into());
+                source.insert(key.clone(), keyed::values(&unfilled.remove(at).expected).into());
             }
         }
         table.insert("premium".into(), self.asking().number().into());
