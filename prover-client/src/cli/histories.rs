@@ -1,17 +1,15 @@
 //! What `quote`, `report` and `portfolio` share: reading a history, and replaying a policy over it.
 
 use anyhow::{anyhow, bail, Context, Result};
-use parasol::agreement::Agreement;
-use parasol::cover::{Place, ValueCover};
-use parasol::plants::{plants_of, Weather};
-use parasol::quote::{Pricing, Quote, Replay};
-use parasol::terms::{Percent, TermsFile};
-use parasol::unit::IndexUnit;
-use parasol_base::document::Either;
-use parasol_base::{document, either, time::DateOrder};
+use parasol_base::{document, quantity::IndexUnit, time::DateOrder};
+use parasol_cover::cover::{Place, ValueCover};
+use parasol_cover::terms::{Percent, TermsFile};
+use parasol_cover::Policy;
 use parasol_files::history::{Checked, HistoryOptions};
-use parasol_files::output;
 use parasol_files::wind::{Hints, Wind, WindOptions};
+use parasol_terminal::{name_file, warn};
+use parasol_underwriting::plants::{plants_of, Weather};
+use parasol_underwriting::{Pricing, Quote, Replay};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -56,13 +54,6 @@ fn explained<T>(result: Result<T>, warnings: &[String]) -> Result<T> {
     result.map_err(|error| match warnings {
         [] => error,
         _ => anyhow!("{error:#}\nwarning: {}", warnings.join("\nwarning: ")),
-    })
-}
-
-/// A failure to price output, in the words for it.
-fn in_kwh<T>(result: Result<T>) -> Result<T> {
-    result.map_err(|error| {
-        anyhow!(format!("{error:#}").replace("sunlight is missing", "data are missing"))
     })
 }
 
@@ -116,17 +107,17 @@ impl Reading {
         let (quote, warnings) = match terms.filter(|terms| terms.unit() == IndexUnit::Kwh) {
             Some(terms) => {
                 let (weather, warnings) = self.weather(paths, &terms.seats()[0].value_cover()?)?;
-                (in_kwh(Quote::of_plants(terms, &weather, pricing)), warnings)
+                (Quote::of_plants(terms, &weather, pricing), warnings)
             }
             None => {
                 let places: Vec<_> = terms.iter().flat_map(|terms| terms.places()).collect();
                 let Checked { history, warnings } = self.read(paths, &places)?;
-                (Quote::with(&history, terms, pricing), warnings)
+                (Quote::new(&history, terms, pricing), warnings)
             }
         };
         let mut quote = explained(quote, &warnings)?;
         quote.warnings.extend(warnings);
-        output::warn(&quote.warnings);
+        warn(&quote.warnings);
         Ok(quote)
     }
 
@@ -134,17 +125,14 @@ impl Reading {
     /// terms that its draft kept.
     pub fn replay(
         &self,
-        (policy, path): (&Agreement, &Path),
+        (policy, path): (&Policy, &Path),
         histories: &[PathBuf],
         terms: Option<&Path>,
     ) -> Result<Replay> {
-        let (weather, warnings) = match policy.lead() {
-            Either::Second(lead) if policy.unit() == IndexUnit::Kwh => {
-                self.weather(histories, &lead.cover)?
-            }
-            lead => {
-                let places: Vec<_> =
-                    either!(lead, it => it.cover.places.iter().map(Place::degrees).collect());
+        let (weather, warnings) = match policy.seat(0)?.value_cover() {
+            Some(cover) if policy.unit() == IndexUnit::Kwh => self.weather(histories, &cover)?,
+            _ => {
+                let places: Vec<_> = policy.terms().places.iter().map(Place::degrees).collect();
                 let Checked { history, warnings } = self.read(histories, &places)?;
                 (vec![Weather::Sun(history)], warnings)
             }
@@ -155,7 +143,7 @@ impl Reading {
                 ([Weather::Sun(history)], IndexUnit::KwhPerM2) => {
                     Replay::new(policy, history, terms.as_ref(), detrend)
                 }
-                _ => in_kwh(Replay::of_plants(policy, &weather, terms.as_ref(), detrend)),
+                _ => Replay::of_plants(policy, &weather, terms.as_ref(), detrend),
             }
         };
         let kept = kept_terms(path);
@@ -170,9 +158,9 @@ impl Reading {
         };
         let mut replay = explained(replay, &warnings)
             .with_context(|| format!("cannot replay {}", path.display()))?;
-        output::name_file(&mut replay.warnings, path);
+        name_file(&mut replay.warnings, path);
         replay.warnings.extend(warnings);
-        output::warn(&replay.warnings);
+        warn(&replay.warnings);
         Ok(replay)
     }
 }

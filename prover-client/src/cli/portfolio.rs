@@ -3,14 +3,13 @@
 use crate::histories::Reading;
 use crate::session::Session;
 use anyhow::{ensure, Result};
-use parasol::chain::State;
-use parasol::portfolio::{Amortisation, Holding, Portfolio};
-use parasol::terms::Address;
-use parasol::{quote::Replay, unit::IndexUnit, Account};
 use parasol_base::denomination::{Denomination, Symbol};
-use parasol_base::either;
-use parasol_files::output::{self, Report};
-use serde_json::json;
+use parasol_client::chain::State;
+use parasol_cover::{terms::Address, Account};
+use parasol_terminal::{warn, Report};
+use parasol_underwriting::portfolio::{Amortisation, Holding, Portfolio};
+use parasol_underwriting::Replay;
+use serde::Serialize;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -34,6 +33,46 @@ pub struct Args {
     terms: Vec<PathBuf>,
     #[command(flatten)]
     reading: Reading,
+}
+
+#[derive(Serialize)]
+struct Books<'a> {
+    #[serde(flatten)]
+    book: &'a Portfolio,
+    currency: Symbol,
+    /// The books in other currencies, by their symbols.
+    currencies: BTreeMap<&'a str, &'a Portfolio>,
+    bonds: Vec<usize>,
+    #[serde(flatten)]
+    past: Option<Past>,
+}
+
+/// The book, replayed over its histories.
+#[derive(Serialize)]
+struct Past {
+    replays: Vec<Replayed>,
+    amortisation: Amortisation,
+}
+
+#[derive(Serialize)]
+struct Replayed {
+    file: String,
+    #[serde(flatten)]
+    replay: Replay,
+}
+
+fn worst_year(Past { replays, amortisation }: &Past, currency: Denomination) -> String {
+    let bias = |Replayed { file, replay }: &Replayed| {
+        Some(format!("Bias             {} for {file}, which is corrected for\n", replay.bias?))
+    };
+    format!(
+        "{}Worst year       {} in {}, of {} years\nEach site's worst, added up: {}\n",
+        replays.iter().filter_map(bias).collect::<String>(),
+        currency.show(amortisation.worst_year_payout),
+        amortisation.worst_year,
+        amortisation.years,
+        currency.show(amortisation.sum_of_site_worsts)
+    )
 }
 
 fn totals(book: &Portfolio, currency: Denomination) -> String {
@@ -65,11 +104,11 @@ fn bonds(insurer: &Account, state: &State) -> Result<Vec<usize>> {
 
 impl Args {
     /// Each policy that has a history, replayed over it.
-    fn replays(
+    fn past(
         &self,
         (insurer, currency): (&Account, Denomination),
         session: &Session,
-    ) -> Result<Vec<(&PathBuf, IndexUnit, Replay)>> {
+    ) -> Result<Past> {
         let mut files = BTreeMap::<_, Vec<_>>::new();
         for [policy, history] in self.history.as_chunks().0 {
             files.entry(policy).or_default().push(history.clone());
@@ -82,12 +121,12 @@ impl Args {
                 policy.display()
             );
         }
-        let mut replays = Vec::new();
+        let (mut names, mut replays) = (Vec::new(), Vec::new());
         for (path, histories) in files {
             let policy = session.policy(path)?;
-            let own = either!(policy.lead(), policy => policy.insurer);
+            let own = policy.terms().insurer;
             ensure!(own == *insurer, "{} is another insurer's policy", path.display());
-            let own = policy.funded().currency.symbol;
+            let own = policy.terms().funded.currency.symbol;
             ensure!(
                 own == currency.symbol,
                 "{} is in {own}, and this book in {}; amounts are added up in one currency, so \
@@ -96,18 +135,18 @@ impl Args {
                 currency.symbol
             );
             ensure!(
-                policy.funded().bond.is_none(),
+                policy.terms().funded.bond.is_none(),
                 "{} is on a bond; `parasol bond prospectus` replays a bond's book",
                 path.display()
             );
             let terms = terms.iter().find(|[own, _]| own == path).map(|[_, terms]| terms.as_path());
-            replays.push((
-                path,
-                policy.unit(),
-                self.reading.replay((&policy, path), &histories, terms)?,
-            ));
+            replays.push(self.reading.replay((&policy, path), &histories, terms)?);
+            names.push(path.to_string_lossy().into());
         }
-        Ok(replays)
+        let amortisation = Amortisation::of(&replays)?;
+        let replays =
+            names.into_iter().zip(replays).map(|(file, replay)| Replayed { file, replay });
+        Ok(Past { replays: replays.collect(), amortisation })
     }
 
     pub fn run(self, session: &Session) -> Result<Report> {
@@ -118,55 +157,20 @@ impl Args {
         }
         let books = Portfolio::read_each(&state, &insurer, &currencies)?;
         let (book, currency) = (&books[0], currencies[0]);
-        let mut json = serde_json::to_value(book)?;
+        let others = || books.iter().zip(&currencies).skip(1).filter(|it| !it.0.is_empty());
         if self.csv {
-            for (_, other) in books.iter().zip(&currencies).skip(1).filter(|it| !it.0.is_empty()) {
-                output::warn(&[format!(
-                    "this is the book in PSL; add --currency {} for that one",
-                    other.symbol
-                )]);
+            for (_, Denomination { symbol, .. }) in others() {
+                warn(&[format!("this is the book in PSL; add --currency {symbol} for that one")]);
             }
-            return Ok(Report { text: book.to_csv()?, json });
+            return Ok(Report::new(book.to_csv()?, book));
         }
-        let mut text = totals(book, currency);
-        if !self.history.is_empty() {
-            let (mut burns, mut replayed) = (Vec::new(), Vec::new());
-            for (path, unit, Replay { burn, bias, warnings, .. }) in
-                self.replays((&insurer, currency), session)?
-            {
-                text.extend(bias.map(|bias| {
-                    format!(
-                        "Bias             {bias} for {}, which is corrected for\n",
-                        path.display()
-                    )
-                }));
-                let file = path.to_string_lossy();
-                replayed.push(unit.json(json!({
-                    "file": file, "bias": bias, "years": burn.years, "warnings": warnings,
-                })));
-                burns.push(burn);
-            }
-            let spread = Amortisation::new(&burns)?;
-            json["replays"] = replayed.into();
-            text += &format!(
-                "Worst year       {} in {}, of {} years\nEach site's worst, added up: {}\n",
-                currency.show(spread.worst_year_payout),
-                spread.worst_year,
-                spread.years,
-                currency.show(spread.sum_of_site_worsts)
-            );
-            json["amortisation"] = serde_json::to_value(spread)?;
-        }
+        let past = (!self.history.is_empty()).then(|| self.past((&insurer, currency), session));
+        let (past, mut text) = (past.transpose()?, totals(book, currency));
+        text.extend(past.as_ref().map(|past| worst_year(past, currency)));
         text += &holdings(book, currency);
-        (json["currency"], json["currencies"]) = (json!(currency.symbol), json!({}));
-        for (book, currency) in books.iter().zip(currencies).skip(1).filter(|it| !it.0.is_empty()) {
-            text = format!(
-                "{}\n\n{}{}",
-                text.trim_end(),
-                totals(book, currency),
-                holdings(book, currency)
-            );
-            json["currencies"][currency.symbol.as_str()] = serde_json::to_value(book)?;
+        for (book, &other) in others() {
+            text =
+                format!("{}\n\n{}{}", text.trim_end(), totals(book, other), holdings(book, other));
         }
         let bonds = bonds(&insurer, &state)?;
         if !bonds.is_empty() {
@@ -175,7 +179,7 @@ impl Args {
                 text.trim_end()
             );
         }
-        json["bonds"] = bonds.into();
-        Ok(Report { text, json })
+        let currencies = others().map(|(book, other)| (other.symbol.as_str(), book)).collect();
+        Ok(Report::new(text, Books { book, currency: currency.symbol, currencies, bonds, past }))
     }
 }

@@ -3,18 +3,19 @@
 use crate::histories::Reading;
 use crate::session::Session;
 use anyhow::Result;
-use parasol::quote::{Expectation, Price, Quote};
-use parasol::terms::Percent;
-use parasol_base::document;
-use parasol_files::output::Report;
+use parasol_base::{document, quantity::IndexUnit};
+use parasol_cover::terms::Percent;
+use parasol_terminal::Report;
+use parasol_underwriting::{Expectation, Price, Quote, Year};
 use std::io::Write;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// A file as NASA POWER, NSRDB, PVGIS, CAMS, Open-Meteo, Solargis, Solcast or a weather service
-    /// gives it, or a plain CSV; docs/commands.md lists the formats. Several are read as one. For
-    /// terms on wind, a series of its speed; for a hybrid, a file for each source, in their order.
+    /// gives it, or a plain CSV; docs/reference/files.md lists the formats. Several are read as
+    /// one. For terms on wind, a series of its speed; for a hybrid, a file for each source, in
+    /// their order.
     #[arg(long, required = true, num_args = 1.., value_name = "FILE")]
     history: Vec<PathBuf>,
     /// Terms to price.
@@ -31,12 +32,12 @@ pub struct Args {
 }
 
 fn of_history(quote: &Quote) -> String {
-    let annual = quote.annual_kwh_per_m2.map(|annual| format!("{annual:.1} kWh/m²"));
+    let annual = quote.whole_years.mean.map(|annual| format!("{annual:.1}"));
     let trend = quote.trend.map(|trend| trend.to_string());
     let mut text = format!(
         "Format      {}\nWhole years {}\nA year      {}\nTrend       {}\n",
         quote.format,
-        quote.whole_years.len(),
+        quote.whole_years.totals.len(),
         annual.as_deref().unwrap_or("unknown: the history has no whole year"),
         trend.as_deref().unwrap_or("not tested: the history has too few whole years"),
     );
@@ -46,20 +47,18 @@ fn of_history(quote: &Quote) -> String {
     text
 }
 
-fn in_words(price: &Price) -> String {
+fn in_words(price: &Price, unit: IndexUnit) -> String {
     let (mut text, show) = (String::new(), |amount| price.denomination.show(amount));
     for (number, period) in (1..).zip(&price.periods) {
-        text += &format!(
-            "Period {number:<4} {}, expects {} kWh/m²\n",
-            period.days, period.expected_kwh_per_m2
-        );
+        text += &format!("Period {number:<4} {}, expects {}\n", period.days, period.expected);
     }
     text.extend(price.quorum.map(|needed| {
         format!("Quorum      {needed} of {} providers must agree\n", price.providers.len())
     }));
-    for Expectation { provider, bias, expected_kwh_per_m2: expected } in &price.providers {
+    for Expectation { provider, bias, expected, .. } in &price.providers {
+        let expected: Vec<_> = expected.iter().map(|it| it.value).collect();
         let bias = bias.map(|bias| format!(", at {bias} times this history")).unwrap_or_default();
-        text += &format!("Provider {provider:<2} expects {expected:?} kWh/m²{bias}\n");
+        text += &format!("Provider {provider:<2} expects {expected:?} {unit}{bias}\n");
     }
     text.extend(price.bias.filter(|_| price.quorum.is_none()).map(|bias| {
         format!(
@@ -70,22 +69,13 @@ fn in_words(price: &Price) -> String {
         text += "Bias        none: this history is the series that settles the policy\n";
     }
     text.extend(price.cover_trend.map(|trend| format!("Cover trend {trend}\n")));
-    text.extend(price.years.iter().map(|year| {
-        let moved = year.detrended_kwh_per_m2.map(|kwh| format!(", {kwh:.1} without the trend"));
-        format!(
-            "Year {:<6} {:.1} kWh/m²{}, would have paid {}\n",
-            year.year,
-            year.kwh_per_m2,
-            moved.unwrap_or_default(),
-            show(year.payout)
-        )
-    }));
-    let [chance, least, most] = [
-        price.payout_probability,
-        price.payout_probability_range[0],
-        price.payout_probability_range[1],
-    ]
-    .map(|p| 100.0 * p);
+    for Year { year, total, detrended, payout, .. } in &price.years {
+        let moved = detrended.map(|it| format!(", {:.1} without the trend", it.value));
+        let (moved, payout) = (moved.unwrap_or_default(), show(*payout));
+        text += &format!("Year {year:<6} {total:.1}{moved}, would have paid {payout}\n");
+    }
+    let [least, most] = price.payout_probability_range.map(|bound| 100.0 * bound);
+    let chance = 100.0 * price.payout_probability;
     text += &format!(
         "Pays in     {} of {} years: {chance:.1}% (90% range {least:.1}% to {most:.1}%)\n",
         price.paying_years,
@@ -105,9 +95,7 @@ impl Args {
         let terms = self.terms.as_deref().map(|path| session.terms(path)).transpose()?;
         let quote = self.reading.quote(&self.history, terms.as_ref(), self.loading)?;
         let mut text = of_history(&quote);
-        text.extend(quote.price.as_ref().map(in_words));
-        let Report { mut text, json } =
-            quote.unit.restate(Report { text, json: serde_json::to_value(&quote)? });
+        text.extend(quote.price.as_ref().map(|price| in_words(price, quote.whole_years.unit)));
         if let (Some(out), Some(terms), Some(price)) = (&self.out, &terms, &quote.price) {
             document::create(out, |file| Ok(file.write_all(price.fill_in(terms)?.as_bytes())?))?;
             text += &format!(
@@ -116,6 +104,6 @@ impl Args {
                 price.denomination.show(price.asking())
             );
         }
-        Ok(Report { text, json })
+        Ok(Report::new(text, quote))
     }
 }

@@ -3,14 +3,13 @@
 use crate::histories::Reading;
 use crate::session::Session;
 use anyhow::Result;
-use parasol::data::{AnyDossier, Case, Providers};
-use parasol::report::{self, Sunlight};
-use parasol::status::Status;
-use parasol::terms::Percent;
-use parasol_base::{document, either};
-use parasol_files::output::{self, Report};
+use parasol_base::document;
+use parasol_client::{Case, Providers};
+use parasol_cover::{status::Status, terms::Percent, Course, Seat};
 use parasol_files::strings::Strings;
-use serde_json::json;
+use parasol_terminal::{warn, Report};
+use parasol_underwriting::report;
+use serde::Serialize;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -38,6 +37,11 @@ pub struct Args {
     reading: Reading,
 }
 
+#[derive(Serialize)]
+struct Written {
+    file: String,
+}
+
 /// Writes a page, over nothing but an earlier one, and says so.
 pub fn write_page(path: &Path, page: &str) -> Result<String> {
     let write = |file: &mut std::fs::File| Ok(file.write_all(page.as_bytes())?);
@@ -49,21 +53,23 @@ pub fn write_page(path: &Path, page: &str) -> Result<String> {
 }
 
 impl Args {
-    /// Each seat's sunlight, gathered side by side.
-    fn sunlight(&self, case: &Case, strings: &Strings) -> Vec<Vec<Option<Sunlight>>> {
-        let gather = |seat: &AnyDossier| {
-            let (sunlight, mut warnings) =
-                either!(seat, dossier => Sunlight::gather(dossier, &self.providers, strings));
-            if case.quorum.is_some() {
-                let provider = either!(seat, dossier => dossier.policy.provider());
-                warnings.iter_mut().for_each(|it| *it = format!("for provider {provider}, {it}"));
-            }
-            output::warn(&warnings);
-            sunlight
+    /// Each seat's course in each period where it is known, gathered side by side.
+    fn courses(&self, case: &Case, strings: &Strings) -> Vec<Vec<Option<Course>>> {
+        let policy = case.policy();
+        let gather = |(number, seat): (usize, Seat)| -> Vec<_> {
+            let whose = policy.quorum().map(|_| format!("for provider {}, ", seat.provider()));
+            let whose = whose.unwrap_or_default();
+            let course = |period: usize| {
+                case.course(number, period, &self.providers, strings).unwrap_or_else(|error| {
+                    warn(&[format!("{whose}period {} is left out: {error:#}", period + 1)]);
+                    None
+                })
+            };
+            (0..policy.terms().periods.len()).map(course).collect()
         };
         std::thread::scope(|scope| {
             let seats: Vec<_> =
-                case.seats().map(|seat| scope.spawn(move || gather(seat))).collect();
+                policy.seats().enumerate().map(|seat| scope.spawn(move || gather(seat))).collect();
             seats.into_iter().map(|seat| seat.join().unwrap_or_default()).collect()
         })
     }
@@ -71,10 +77,10 @@ impl Args {
     fn of_policy(&self, path: &Path, session: &Session) -> Result<String> {
         let (policy, case) = (session.policy(path)?, session.case(path)?);
         let status = Status::read(&session.state()?, &policy.id())?;
-        let sunlight = self.sunlight(&case, session.strings());
+        let courses = self.courses(&case, session.strings());
         let replay = || self.reading.replay((&policy, path), &self.history, self.terms.as_deref());
         let replay = (!self.history.is_empty()).then(replay).transpose()?;
-        report::of_agreement(&policy, &status, &sunlight, replay.as_ref())
+        report::policy_page(&policy, &status, &courses, replay.as_ref())
     }
 
     pub fn run(self, session: &Session) -> Result<Report> {
@@ -82,16 +88,11 @@ impl Args {
             Some(path) => self.of_policy(path, session)?,
             None => {
                 let terms = self.terms.as_deref().map(|path| session.terms(path)).transpose()?;
-                report::of_quote(&self.reading.quote(
-                    &self.history,
-                    terms.as_ref(),
-                    self.loading,
-                )?)?
+                let quote = self.reading.quote(&self.history, terms.as_ref(), self.loading)?;
+                report::quote_page(&quote)?
             }
         };
-        Ok(Report {
-            text: write_page(&self.out, &page)?,
-            json: json!({ "file": self.out.to_string_lossy() }),
-        })
+        let file = self.out.to_string_lossy().into();
+        Ok(Report::new(write_page(&self.out, &page)?, Written { file }))
     }
 }

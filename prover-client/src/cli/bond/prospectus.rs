@@ -3,14 +3,13 @@
 use crate::histories::Reading;
 use crate::session::Session;
 use anyhow::{ensure, Context, Result};
-use parasol::prospectus::{Chance, Doubt, Prospectus, Risk};
-use parasol::terms::{Percent, TermsFile};
-use parasol::{
-    agreement::Agreement, bond_file::BondFile, policy_file::PolicyFile, report, Account,
-};
-use parasol_base::{coins::Coins, denomination::Denomination, document, either};
-use parasol_files::output::{self, Report};
+use parasol_base::{coins::Coins, denomination::Denomination};
+use parasol_cover::terms::{Percent, TermsFile};
+use parasol_cover::{bond_file::BondFile, Account, Policy};
 use parasol_policy::BondTerms;
+use parasol_terminal::{warn, Report};
+use parasol_underwriting::prospectus::{Chance, Doubt, Prospectus, Risk};
+use parasol_underwriting::report;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -96,15 +95,13 @@ impl Args {
         histories: &[PathBuf],
         currency: Denomination,
     ) -> Result<Risk> {
-        let policy = Agreement::load(path)?;
-        let own = policy.funded().currency.symbol;
+        let policy = Policy::load(path)?;
+        let (terms, own) = (policy.terms(), policy.terms().funded.currency.symbol);
         ensure!(own == currency.symbol, "it is in {own}, and the bond in {}", currency.symbol);
         let replay = self.reading.replay((&policy, path), histories, None)?;
-        either!(policy.lead(), it => {
-            let amounts = [total([it.premiums()]), it.payouts.most(it.periods.len())];
-            let years = (it.days()?.from.year(), &replay.burn.years[..]);
-            Risk::new(currency, amounts, years, self.doubts(replay.is_corrected, &replay.warnings))
-        })
+        let amounts = [total([terms.premiums()]), terms.most()];
+        let doubts = self.doubts(replay.is_corrected, &replay.warnings);
+        Risk::of(currency, amounts, (terms.days()?.from.year(), &replay.years), doubts)
     }
 
     fn of_terms(&self, path: &Path, histories: &[PathBuf], currency: Denomination) -> Result<Risk> {
@@ -122,7 +119,7 @@ impl Args {
         let mut doubts = self.doubts(price.is_corrected, &quote.warnings);
         doubts.extend(terms.premium.0.is_empty().then_some(Doubt::AssumedPremium));
         let amounts = [premium, price.payouts.most(price.periods.len())];
-        Risk::new(currency, amounts, (terms.cover.from.year(), &price.years), doubts)
+        Risk::of(currency, amounts, (terms.cover.from.year(), &price.years), doubts)
     }
 
     pub fn run(self, session: &Session) -> Result<Report> {
@@ -131,19 +128,18 @@ impl Args {
             files.entry(cover).or_default().push(history.clone());
         }
         let risk = |(path, histories): (&PathBuf, Vec<PathBuf>)| {
-            let read =
-                if document::is::<PolicyFile>(path) { Self::of_policy } else { Self::of_terms };
+            let read = if Policy::is_at(path) { Self::of_policy } else { Self::of_terms };
             let risk = read(&self, path, &histories, currency);
             risk.and_then(|risk| risk.ensure_fits(&terms, currency).map(|()| risk))
                 .with_context(|| format!("cannot put {} in the book", path.display()))
         };
         let book = files.into_iter().map(risk).collect::<Result<Vec<_>>>()?;
         let prospectus = Prospectus::new(&terms, currency, &book)?;
-        output::warn(&prospectus.warnings);
+        warn(&prospectus.warnings);
         let mut text = in_words(&prospectus);
         if let Some(out) = &self.out {
             text += &crate::report::write_page(out, &report::of_prospectus(&prospectus))?;
         }
-        Ok(Report { text, json: serde_json::to_value(prospectus)? })
+        Ok(Report::new(text, prospectus))
     }
 }

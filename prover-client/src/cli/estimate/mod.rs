@@ -3,20 +3,20 @@
 mod wind;
 
 use anyhow::{ensure, Context, Result};
-use parasol::cover::{self, Cover, CoverOf, Source, ValueCover, ValueSource};
-use parasol::estimate::Estimate;
-use parasol::form::Form;
-use parasol::residual::{Residual, Scales};
-use parasol::rounded;
-use parasol::terms::{monthly_linke, MeasureName, Percent, Seconds};
+use parasol_base::quantity::{Energy, Keyed};
 use parasol_base::time::{DateRange, UtcOffset};
 use parasol_claim::GapRule;
+use parasol_cover::cover::{self, Cover, CoverOf, Source, ValueCover, ValueSource};
+use parasol_cover::form::Form;
+use parasol_cover::terms::{monthly_linke, MeasureName, Percent, Seconds};
 use parasol_files::history::{Checked, History, HistoryOptions, Interval};
-use parasol_files::output::{self, Report};
 use parasol_files::radiance::{Column, Place, Radiance, RadianceFile, RadianceOptions};
 use parasol_files::{measures::Record, series::Series};
 use parasol_irradiance::Site;
-use serde_json::json;
+use parasol_terminal::{note, Report};
+use parasol_underwriting::residual::{Residual, Scales};
+use parasol_underwriting::Estimate;
+use serde::Serialize;
 use std::cell::RefCell;
 use std::path::PathBuf;
 
@@ -93,6 +93,21 @@ pub struct Args {
     warnings: RefCell<Vec<String>>,
 }
 
+#[derive(Serialize)]
+struct Estimated {
+    #[serde(flatten)]
+    index: Keyed<f64>,
+    #[serde(flatten)]
+    clear_sky: Option<Keyed<f64>>,
+    #[serde(flatten)]
+    piecewise: Option<Keyed<f64>>,
+    samples: usize,
+    gaps: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ground: Option<Residual>,
+    warnings: Vec<String>,
+}
+
 fn against_ground(residual: &Residual) -> String {
     let row = |name: &str, Scales { hourly, daily, monthly }: Scales| {
         let [hourly, daily, bias] = [hourly.rmse_percent, daily.rmse_percent, monthly.bias_percent];
@@ -103,7 +118,8 @@ fn against_ground(residual: &Residual) -> String {
     };
     format!(
         "Ground      {:.2} kWh/m², lacking {} daylight hours\nCorrected   \
-         {:.2} kWh/m²; carry it into terms as `correction = {}`\n\n{:<12}    bias  hourly RMSE  daily RMSE  monthly RMSE\n{}{}",
+         {:.2} kWh/m²; carry it into terms as `correction = {}`\n\n\
+         {:<12}    bias  hourly RMSE  daily RMSE  monthly RMSE\n{}{}",
         residual.ground_kwh_per_m2,
         residual.missing_hours,
         residual.corrected_kwh_per_m2,
@@ -112,18 +128,6 @@ fn against_ground(residual: &Residual) -> String {
         row("Uncorrected", residual.uncorrected),
         row("Corrected", residual.corrected)
     )
-}
-
-fn describe(estimate: &Estimate) -> Report {
-    let Estimate { kwh_per_m2, clear_sky_kwh_per_m2: clear, samples, gaps, .. } = *estimate;
-    let mut text = format!("Index       {kwh_per_m2:.2} kWh/m²\n");
-    let mut json =
-        json!({ "kwh_per_m2": rounded(kwh_per_m2, 4), "samples": samples, "gaps": gaps });
-    if !clear.is_nan() {
-        text += &format!("Clear sky   {clear:.2} kWh/m²\n");
-        json["clear_sky_kwh_per_m2"] = rounded(clear, 4).into();
-    }
-    Report { text: text + &format!("Samples     {samples}, of which {gaps} were gaps\n"), json }
 }
 
 impl Args {
@@ -181,19 +185,33 @@ impl Args {
         estimate: &Estimate,
         fitted: impl Fn(DateRange) -> Result<Estimate>,
     ) -> Result<Report> {
-        let mut report = describe(estimate);
-        if !self.ground.is_empty() {
+        let Estimate { index, ideal, piecewise, samples, gaps, .. } = *estimate;
+        let clear_sky = Some(ideal).filter(|it| !it.value.is_nan());
+        let residual = || {
             let days = self
                 .calibrate
                 .context("--ground needs --calibrate: the days to fit its bias on")?;
             let ground = self.history(&self.ground)?;
             let fitted = fitted(days).context("in the calibration range")?;
-            let residual = Residual::new(&fitted, estimate, &ground, self.utc_offset)?;
-            report.text += &against_ground(&residual);
-            report.json["ground"] = json!(residual);
-        }
-        report.json["warnings"] = self.warnings.take().into();
-        Ok(report)
+            Residual::of(&fitted, estimate, &ground, self.utc_offset)
+        };
+        let ground = (!self.ground.is_empty()).then(residual).transpose()?;
+        let mut text = format!("Index       {index:.2}\n");
+        text.extend(clear_sky.map(|clear| format!("Clear sky   {clear:.2}\n")));
+        text += &format!("Samples     {samples}, of which {gaps} were gaps\n");
+        text.extend(ground.as_ref().map(against_ground));
+        let keyed = |prefix, it: Energy| it.rounded(4).keyed(prefix);
+        let is_albedo = self.measure.unwrap_or_default() == MeasureName::Albedo;
+        let reply = Estimated {
+            index: keyed("", index),
+            clear_sky: clear_sky.map(|it| keyed("clear_sky_", it)),
+            piecewise: is_albedo.then(|| keyed("piecewise_", piecewise)),
+            samples,
+            gaps,
+            ground,
+            warnings: self.warnings.take(),
+        };
+        Ok(Report::new(text, reply))
     }
 
     fn by_albedo(&self) -> Result<Report> {
@@ -209,11 +227,7 @@ impl Args {
         cover.add_source(source, longitude, &files, self.cover)?;
         let files = [files];
         let estimate = Estimate::new(&cover, &files, self.cover)?;
-        let mut report = self.report(&estimate, |days| {
-            Estimate::new(&cover.in_sample(&files, days)?, &files, days)
-        })?;
-        report.json["piecewise_kwh_per_m2"] = rounded(estimate.piecewise_kwh_per_m2, 4).into();
-        Ok(report)
+        self.report(&estimate, |days| Estimate::new(&cover.in_sample(&files, days)?, &files, days))
     }
 
     fn by_clear_sky_index(&self) -> Result<Report> {
@@ -237,7 +251,7 @@ impl Args {
         let series =
             Series::assuming(&history, Some(self.utc_offset)).context("cannot use the series")?;
         if history.offset.is_none() && !series.0.iter().all(Interval::is_whole_days) {
-            output::note(
+            note(
                 "warning: the series' times have no time zone, and are taken as the site's; \
                  --ground-utc-offset gives another",
             );

@@ -1,17 +1,17 @@
 //! `parasol estimate --measure wind`.
 
 use anyhow::{Context, Result};
-use parasol::cover::{Machines, Place, Plant, ValueCover, ValueSource};
-use parasol::estimate::Estimate;
-use parasol::rounded;
-use parasol::terms::Percent;
+use parasol_base::quantity::{rounded, Keyed};
 use parasol_claim::second::Product;
-use parasol_files::measures::Record;
+use parasol_cover::cover::{Machines, Place, Plant, ValueCover, ValueSource};
+use parasol_cover::terms::Percent;
 use parasol_files::wind::{CurveFile, Hints, Wind, WindOptions};
-use parasol_files::{output::Report, radiance::Column};
+use parasol_files::{measures::Record, radiance::Column};
 use parasol_irradiance::wind::{BANDS, STANDARD_SHEAR};
 use parasol_irradiance::Site;
-use serde_json::json;
+use parasol_terminal::Report;
+use parasol_underwriting::Estimate;
+use serde::Serialize;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -35,6 +35,20 @@ pub struct Args {
     turbines: Option<u32>,
     #[command(flatten)]
     options: WindOptions,
+}
+
+#[derive(Serialize)]
+struct Output {
+    #[serde(flatten)]
+    index: Keyed<f64>,
+    share_of_rated: f64,
+    height_m: u16,
+    hub_height_m: f64,
+    days: usize,
+    gap_days: usize,
+    samples: usize,
+    gaps: usize,
+    warnings: Vec<String>,
 }
 
 impl super::Args {
@@ -80,21 +94,26 @@ impl super::Args {
             }],
         };
         let estimate = Estimate::of_values(&cover, &[vec![Record::Wind(wind)]], self.cover)?;
-        let (kwh, [days, gaps]) =
-            (estimate.kwh_per_m2, [estimate.samples, estimate.gaps].map(|it| it / BANDS));
-        let share = kwh / estimate.clear_sky_kwh_per_m2;
-        Ok(Report {
-            text: format!(
-                "Index       {kwh:.0} kWh, {:.1}% of running flat out\n\
-                 Wind        at {height_m} m, for hubs at {hub_height_m} m\n\
-                 Days        {days}, of which {gaps} were gaps\n",
-                100.0 * share
-            ),
-            json: json!({
-                "kwh": rounded(kwh, 3), "share_of_rated": rounded(share, 4), "height_m": height_m,
-                "hub_height_m": hub_height_m, "days": days, "gap_days": gaps,
-                "samples": estimate.samples, "gaps": estimate.gaps, "warnings": warnings,
-            }),
-        })
+        let Estimate { index, ideal, samples, gaps, .. } = estimate;
+        let (share, [days, gap_days]) =
+            (index.share_of(ideal), [samples, gaps].map(|it| it / BANDS));
+        let text = format!(
+            "Index       {index:.0}, {:.1}% of running flat out\n\
+             Wind        at {height_m} m, for hubs at {hub_height_m} m\n\
+             Days        {days}, of which {gap_days} were gaps\n",
+            100.0 * share
+        );
+        let reply = Output {
+            index: index.rounded(3).keyed(""),
+            share_of_rated: rounded(share, 4),
+            height_m,
+            hub_height_m,
+            days,
+            gap_days,
+            samples,
+            gaps,
+            warnings,
+        };
+        Ok(Report::new(text, reply))
     }
 }
