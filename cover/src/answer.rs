@@ -23,7 +23,7 @@ pub struct Question {
 #[derive(Clone, PartialEq, Eq)]
 pub struct Answer(pub(crate) Either<AnswerOf<Sample>, AnswerOf<u64>>);
 
-fn check<R: Query>(
+pub(crate) fn check<R: Query>(
     request: &R,
     answer: &AnswerOf<R::Datum>,
     strings: &impl StringSource,

@@ -12,7 +12,7 @@ use serde::Serialize;
 pub const TOLERANCE: f64 = 1e-5;
 
 /// A sample that the provider attested otherwise.
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Difference {
     /// Its place in the answer, from zero.
     pub sample: usize,

@@ -24,6 +24,15 @@ pub mod unit {
     pub use parasol_base::quantity::IndexUnit;
 }
 
+#[doc(hidden)]
+pub fn check_answer<R: parasol_claim::Query>(
+    request: &R,
+    answer: &parasol_claim::AnswerOf<R::Datum>,
+    strings: &impl crate::strings::StringSource,
+) -> anyhow::Result<()> {
+    crate::answer::check(request, answer, strings)
+}
+
 /// The same value as another type with the same JSON, such as a generic one as its instance.
 fn recast<T: serde::de::DeserializeOwned>(value: &impl serde::Serialize) -> anyhow::Result<T> {
     Ok(serde_json::from_slice(&zeroize::Zeroizing::new(serde_json::to_vec(value)?))?)

@@ -78,7 +78,8 @@ pub struct Tally {
 }
 
 impl Finding {
-    fn current(&self) -> settle::Finding {
+    #[doc(hidden)]
+    pub fn current(&self) -> settle::Finding {
         match self {
             Self::Index(reading) => settle::Finding::Index((*reading).into()),
             Self::NoData => settle::Finding::NoData,

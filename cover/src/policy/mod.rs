@@ -114,6 +114,15 @@ impl Policy {
         Ok(())
     }
 
+    /// Whether it says the same as `other`, but for what is drawn at random or follows from the
+    /// rest, which [`Self::check`] holds to the rest.
+    #[doc(hidden)]
+    pub fn reads_as(&self, other: &Self) -> bool {
+        (&self.terms, self.needed, self.indices.len())
+            == (&other.terms, other.needed, other.indices.len())
+            && self.seats().zip(other.seats()).all(|(own, other)| own.reads_as(other))
+    }
+
     /// Checks that its commitments, requests and weights are the ones that its readable terms
     /// imply, so that whoever drafted it cannot have hidden another policy in it. `progress` is
     /// called once for each period of each seat.

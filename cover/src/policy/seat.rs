@@ -66,6 +66,14 @@ impl Seat<'_> {
         either!(self.index, it => it.sources.iter().filter_map(Form::plant).collect())
     }
 
+    pub(crate) fn reads_as(&self, other: Self) -> bool {
+        // As JSON, so that a field which a source gains is compared by default.
+        let sources =
+            |seat: &Self| either!(seat.index, it => serde_json::to_value(&it.sources).ok());
+        (self.class(), self.expected()) == (other.class(), other.expected())
+            && sources(self).is_some_and(|own| Some(own) == sources(&other))
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         either!(self.index, it => it.validate(self.terms))
     }

@@ -1,11 +1,11 @@
 //! From a tally to the claim or the refund that it supports.
 
 use super::tally::Tally;
-use crate::{answer::Answer, policy::Policy, strings::StringSource};
+use crate::{policy::Policy, strings::StringSource};
 use anyhow::{ensure, Context, Result};
 use codec::Encode;
 use parasol_base::document::Either;
-use parasol_policy::{Claim, QuorumClaim, SeatNotice, UpTo, Vote, MAX_NOTICES};
+use parasol_policy::{Claim, QuorumClaim, UpTo, Vote, MAX_NOTICES};
 use rand::seq::IteratorRandom;
 
 /// How many times each proof reports progress.
@@ -43,12 +43,8 @@ impl Policy {
     /// The insurance pallet's call that refunds a void period, and its arguments in SCALE.
     #[doc(hidden)]
     pub fn refund(&self, period: usize, tally: &Tally) -> (&'static str, Vec<u8>) {
-        let notice = |(seat, answers): (u8, &Vec<Answer>)| {
-            let (request, it) = (0..).zip(answers).find_map(|(at, it)| Some((at, it.notice()?)))?;
-            Some(SeatNotice { seat, request, signer: it.signer, signature: it.signature })
-        };
-        let notices = (0..).zip(&tally.answers).filter_map(notice).take(MAX_NOTICES as usize);
-        let (id, period, notices) = (self.id, period as u8, notices.collect::<Vec<_>>());
+        let notices: Vec<_> = tally.notices().take(MAX_NOTICES as usize).collect();
+        let (id, period) = (self.id, period as u8);
         match (self.quorum(), notices.first()) {
             (Some(_), _) => ("void_quorum_period", (id, period, notices).encode()),
             (None, Some(it)) => {

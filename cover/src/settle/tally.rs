@@ -4,7 +4,7 @@ use crate::answer::Answer;
 use crate::policy::{Policy, Reading, Seat, TooHigh};
 use crate::strings::StringSource;
 use anyhow::Result;
-use parasol_policy::ProviderId;
+use parasol_policy::{ProviderId, SeatNotice};
 
 /// What one seat has to say.
 #[derive(Clone, Debug)]
@@ -97,6 +97,15 @@ impl Tally {
     /// Seat by seat.
     pub fn findings(&self) -> &[(ProviderId, Finding)] {
         &self.findings
+    }
+
+    /// The notices among the answers, in order of seat.
+    #[doc(hidden)]
+    pub fn notices(&self) -> impl Iterator<Item = SeatNotice> + '_ {
+        (0..).zip(&self.answers).filter_map(|(seat, answers)| {
+            let (request, it) = (0..).zip(answers).find_map(|(at, it)| Some((at, it.notice()?)))?;
+            Some(SeatNotice { seat, request, signer: it.signer, signature: it.signature })
+        })
     }
 
     /// The index that completes the quorum, as a share of the expected, once enough are known.
