@@ -1,200 +1,198 @@
-//! A policy file of any version with its answers, and the poll of a quorum's providers.
+//! A policy with its providers' answers, which are checked and kept beside its file.
 
-use super::{AnyDossier, DossierOf, Providers, Signers};
-use crate::agreement::Agreement;
-use crate::chain::State;
-use crate::form::Form;
-use crate::quorum::{Finding, Tally};
-use crate::unit::IndexUnit;
-use anyhow::Result;
-use parasol_base::document::Either;
-use parasol_base::either;
-use parasol_claim::{AnswerOf, PublicKey};
-use parasol_cover::claim::{attestations, checked_tier, read};
+use crate::{chain::State, kept, providers::Providers, signers::Signers};
+use anyhow::{ensure, Context, Result};
+use parasol_claim::{BadAnswer, PublicKey};
+use parasol_cover::{Answer, Policy, Question};
 use parasol_files::strings::Strings;
-use parasol_policy::{PolicyId, ProviderId, SeatNotice};
-use std::path::Path;
-use std::sync::{mpsc, Arc};
-use std::time::{Duration, Instant};
+use parasol_policy::ProviderId;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-/// How long the other providers are waited for, once their answers can change nothing.
-const GRACE: Duration = Duration::from_secs(5);
+/// The `.policy` files in a folder.
+pub fn policy_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = folder.read_dir().with_context(|| format!("cannot list {}", folder.display()))?;
+    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.retain(|path| path.extension().is_some_and(|end| end == "policy"));
+    paths.sort();
+    Ok(paths)
+}
 
-/// A dossier for each of a policy's seats. They share the folder `FILE.data`.
+/// A policy file, with the answers that are kept in the folder `FILE.data`.
 #[derive(Clone)]
 pub struct Case {
-    /// How many must agree, if there is a quorum.
-    pub quorum: Option<u8>,
-    seats: Vec<Arc<AnyDossier>>,
-}
-
-/// How long a poll waits.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Patience {
-    /// Until the outcome is settled, so that a provider which hangs holds up no claim.
-    UntilSettled,
-    /// For every provider.
-    ForAll,
-    /// The same, and kept answers are asked for again.
-    Refresh,
-}
-
-/// What the providers said of one period.
-pub struct Poll {
-    /// Their findings.
-    pub tally: Tally,
-    /// The notices among them, in order of seat.
-    pub notices: Vec<SeatNotice>,
-}
-
-/// One provider's finding, with its notice if that is what it signed.
-fn consult(
-    (seat, dossier): (usize, &DossierOf<impl Form>),
-    period: usize,
-    (providers, strings): (&Providers, &Strings),
-    refresh: bool,
-) -> Result<(Finding, Option<SeatNotice>)> {
-    let (policy, signers) = (&dossier.policy, dossier.signers.as_ref());
-    if signers.is_some_and(|signers| signers.is_revoked(policy.provider())) {
-        return Ok((Finding::Revoked, None));
-    }
-    let answers = dossier.answers(period, providers, strings, refresh)?;
-    if let Some(AnswerOf::NoData(notice)) = answers.last() {
-        let (seat, request) = (seat as u8, answers.len() as u8 - 1);
-        let (signer, signature) = (notice.signer, notice.signature);
-        return Ok((Finding::NoData, Some(SeatNotice { seat, request, signer, signature })));
-    }
-    let attestations = attestations(&answers).unwrap_or_default();
-    let mut reading = read(policy, period, &attestations)?;
-    if strings.find(&policy.string).is_ok() {
-        reading.tier = checked_tier(policy, period, &attestations, strings)?;
-    }
-    Ok((Finding::Index(reading), None))
+    policy: Arc<Policy>,
+    /// Its providers' keys. Without them no signer is checked, and any service is sent the site.
+    signers: Option<Signers>,
+    folder: PathBuf,
 }
 
 impl Case {
-    /// Opens a policy file. Its providers' keys are not known yet.
+    /// Opens a policy file. No provider is sent the site until its key is known.
     pub fn open(path: &Path) -> Result<Self> {
-        let (quorum, seats) = match Agreement::load(path)? {
-            Agreement::Single(policy) => (None, vec![*policy]),
-            Agreement::Quorum(policy) => (Some(policy.needed), policy.seats),
-        };
-        let dossier = |seat| match seat {
-            Either::First(policy) => Either::First(DossierOf::at(path, policy)),
-            Either::Second(policy) => Either::Second(DossierOf::at(path, policy)),
-        };
-        Ok(Self { quorum, seats: seats.into_iter().map(dossier).map(Arc::new).collect() })
+        let policy = Policy::load(path)?;
+        let signers =
+            Signers::given(&policy.terms().string, &[], "it has not been read from the chain");
+        Ok(Self::at(path, policy, Some(signers)))
     }
 
-    /// The dossier of each index that is proved apart.
-    pub fn seats(&self) -> impl ExactSizeIterator<Item = &AnyDossier> {
-        self.seats.iter().map(Arc::as_ref)
-    }
-
-    /// The first, which has the parties, the money, the sites and the days of all.
-    pub fn lead(&self) -> &AnyDossier {
-        &self.seats[0]
-    }
-
-    /// The policy's id.
-    pub fn id(&self) -> PolicyId {
-        either!(self.lead(), dossier => dossier.policy.id)
-    }
-
-    /// What its index is in.
-    pub fn unit(&self) -> IndexUnit {
-        either!(self.lead(), dossier => dossier.policy.cover.unit())
-    }
-
-    /// Keeps an answer from a backup, which takes no reference string.
-    pub fn restore(&self, answer: &[u8]) -> Result<()> {
-        for seat in self.seats() {
-            if either!(seat, dossier => dossier.restore(answer))? {
-                return Ok(());
-            }
-        }
-        anyhow::bail!("an answer in the backup is for no request of its policy")
-    }
-
-    fn each_mut(&mut self) -> impl Iterator<Item = &mut AnyDossier> {
-        self.seats.iter_mut().map(Arc::make_mut)
+    /// The policy.
+    pub fn policy(&self) -> &Policy {
+        &self.policy
     }
 
     /// Reads its providers' keys from its chain.
     pub fn read_signers(&mut self, state: &State) -> Result<()> {
-        for seat in self.each_mut() {
-            either!(seat, it => it.signers = Some(Signers::read(&it.policy, state)?));
-        }
+        self.signers = Some(Signers::read(&self.policy, state)?);
         Ok(())
     }
+}
 
-    /// How many of its providers were revoked when their keys were read.
-    pub fn revoked(&self) -> usize {
-        let is_revoked = |seat: &&AnyDossier| either!(seat, it => it.signers.iter().any(|all| all.is_revoked(it.policy.provider())));
-        self.seats().filter(is_revoked).count()
+#[doc(hidden)]
+impl Case {
+    pub fn at(path: &Path, policy: Policy, signers: Option<Signers>) -> Self {
+        Self { policy: Arc::new(policy), signers, folder: path.with_added_extension("data") }
     }
 
-    /// Takes the user's word for them, where `doubt` says why the chain's cannot be had.
+    /// Takes the user's word for the keys, where `doubt` says why the chain's cannot be had.
     pub fn assume_signers(&mut self, given: &[(ProviderId, PublicKey)], doubt: &str) {
-        for seat in self.each_mut() {
-            either!(seat, it => it.signers = Some(Signers::given(&it.policy, given, doubt)));
-        }
+        self.signers = Some(Signers::given(&self.policy.terms().string, given, doubt));
     }
 
-    /// Gets every seat's answers for a period, from zero, asking the providers side by side.
-    pub fn poll(
+    pub fn signers(&self) -> Option<&Signers> {
+        self.signers.as_ref()
+    }
+
+    fn known(&self, provider: ProviderId) -> Option<&Signers> {
+        self.signers.as_ref().filter(|signers| signers.doubt(provider).is_none())
+    }
+
+    /// A period's questions through all the seats, in the order that sources are numbered in.
+    pub fn questions(&self, period: usize) -> Result<Vec<Question>> {
+        let seats = self.policy.seats().map(|seat| seat.questions(period));
+        Ok(seats.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// The period and the source, both from zero, whose question `answer` is signed for.
+    pub fn place_of(&self, answer: &Answer) -> Option<(usize, usize, Question)> {
+        (0..self.policy.terms().periods.len()).find_map(|period| {
+            let mut questions = self.questions(period).ok()?.into_iter().enumerate();
+            questions.find(|(_, it)| it.is_signed(answer)).map(|(source, it)| (period, source, it))
+        })
+    }
+
+    /// The best of the kept answers that pass `check`.
+    pub fn choose(
         &self,
-        period: usize,
+        question: &Question,
+        check: &dyn Fn(&Answer) -> Result<()>,
+    ) -> Result<Option<Answer>> {
+        kept::choose(&self.folder, question, check)
+    }
+
+    /// The kept answer to a question, if there is one.
+    ///
+    /// Where the provider's keys are not known, only the signer of the first answer counts, so that
+    /// no later one can hide it. Samples are checked if the reference string is at hand.
+    pub fn kept(&self, question: &Question, strings: Option<&Strings>) -> Result<Option<Answer>> {
+        let known = self.known(question.provider);
+        let first = known.is_none().then(|| kept::first_signer(&self.folder, question)).flatten();
+        self.choose(question, &|answer| {
+            match known {
+                Some(signers) => signers.check(question.provider, &answer.signer())?,
+                None => ensure!(
+                    first == Some(answer.signer()),
+                    "the kept answers have different signers; give a node, or --provider-key"
+                ),
+            }
+            ensure!(question.is_signed(answer), BadAnswer::Signature);
+            let strings = strings.and_then(|strings| self.at_hand(strings));
+            strings.map_or(Ok(()), |strings| question.check(answer, strings))
+        })
+    }
+
+    /// `strings`, if they have this policy's.
+    pub(crate) fn at_hand<'a>(&self, strings: &'a Strings) -> Option<&'a Strings> {
+        strings.find(&self.policy.terms().string).is_ok().then_some(strings)
+    }
+
+    /// Checks an answer and its signer, and keeps it beside any earlier one.
+    pub fn keep(&self, question: &Question, answer: &Answer, strings: &Strings) -> Result<()> {
+        question.check(answer, strings)?;
+        self.signers.iter().try_for_each(|it| it.check(question.provider, &answer.signer()))?;
+        kept::add(&self.folder, question, answer)
+    }
+
+    /// Keeps an answer under the question that it is for, and returns [its place](Self::place_of).
+    pub fn add(&self, answer: &Answer, strings: &Strings) -> Result<(usize, usize, Question)> {
+        let place = self.place_of(answer).context(
+            "the answer is for no request of this policy, or was changed after it was signed",
+        )?;
+        self.keep(&place.2, answer, strings).map(|()| place)
+    }
+
+    /// Keeps an answer from a backup, which takes no reference string. Its samples and its signer
+    /// are checked when it is used.
+    pub fn restore(&self, file: &[u8]) -> Result<()> {
+        let placed = Answer::from_json(file).ok().and_then(|it| Some((self.place_of(&it)?.2, it)));
+        let (question, answer) =
+            placed.context("an answer in the backup is for no request of its policy")?;
+        kept::add(&self.folder, &question, &answer)
+    }
+
+    /// Asks a provider, once its service has proved a key that may see the site.
+    pub(crate) fn ask(&self, question: &Question, providers: &Providers) -> Result<Answer> {
+        let Some(signers) = &self.signers else { return providers.answer(question) };
+        providers.answer_of_holder(question, &|key| signers.check_recipient(question.provider, key))
+    }
+
+    /// A seat's answers for a period: kept ones unless `refresh`, and the rest from the providers.
+    /// They stop at a notice, which voids the period whatever the other sources say.
+    pub fn answers(
+        &self,
+        (seat, period): (usize, usize),
         providers: &Providers,
         strings: &Strings,
-        patience: Patience,
-    ) -> Poll {
-        let (sender, replies) = mpsc::channel();
-        for (index, seat) in self.seats.iter().cloned().enumerate() {
-            let (sender, providers, strings) = (sender.clone(), providers.clone(), strings.clone());
-            // It is not joined: one that outlasts the poll still keeps its answer.
-            std::thread::spawn(move || {
-                let (with, refresh) = ((&providers, &strings), patience == Patience::Refresh);
-                let reply = either!(&*seat, it => consult((index, it), period, with, refresh));
-                drop(sender.send((index, reply)));
-            });
+        refresh: bool,
+    ) -> Result<Vec<Answer>> {
+        let (questions, mut answers) = (self.policy.seat(seat)?.questions(period)?, Vec::new());
+        let is_blend = questions.iter().any(|it| it.provider != questions[0].provider);
+        for question in &questions {
+            let answer = match self.kept(question, Some(strings)) {
+                Ok(Some(answer)) if !refresh => answer,
+                Err(error) if providers.urls.is_empty() => return Err(error),
+                _ => self.fetch(question, is_blend, providers, strings)?,
+            };
+            answers.push(answer);
+            if answers.iter().any(|answer| answer.notice().is_some()) {
+                break;
+            }
         }
-        drop(sender);
+        Ok(answers)
+    }
 
-        let late = Finding::Silent("the others had decided, and it was not waited for".into());
-        let waiting = |seat: &AnyDossier| (either!(seat, it => it.policy.provider()), late.clone());
-        let tally = Tally {
-            needed: self.quorum.unwrap_or(1).into(),
-            tiers: either!(self.lead(), dossier => dossier.policy.payouts.tiers.len()),
-            findings: self.seats().map(waiting).collect(),
+    fn fetch(
+        &self,
+        question: &Question,
+        is_blend: bool,
+        providers: &Providers,
+        strings: &Strings,
+    ) -> Result<Answer> {
+        let provider = question.provider;
+        // An address with no number may be another provider's, unless it proves this one's key.
+        let is_own = |signers: &Signers| {
+            providers.key(provider).is_ok_and(|key| signers.check(provider, &key).is_ok())
         };
-        let (mut poll, mut awaited) =
-            (Poll { tally, notices: Vec::new() }, vec![true; self.seats.len()]);
-        let limit =
-            (patience == Patience::UntilSettled).then(|| Instant::now() + providers.longest_poll());
-        let mut until = limit;
-        let next = |until: Option<Instant>| match until {
-            None => replies.recv().ok(),
-            Some(until) => {
-                replies.recv_timeout(until.saturating_duration_since(Instant::now())).ok()
-            }
-        };
-        while let Some((index, reply)) = next(until) {
-            let (finding, notice) =
-                reply.unwrap_or_else(|error| (Finding::Silent(format!("{error:#}")), None));
-            (poll.tally.findings[index].1, awaited[index]) = (finding, false);
-            poll.notices.extend(notice);
-            if patience == Patience::UntilSettled && poll.tally.is_settled() {
-                until = until.min(Some(Instant::now() + GRACE));
-            }
-        }
-        for ((provider, finding), awaited) in poll.tally.findings.iter_mut().zip(awaited) {
-            if awaited && until == limit {
-                providers.give_up_on(*provider);
-                *finding = Finding::Silent("it took too long".into());
-            }
-        }
-        poll.notices.sort_by_key(|notice| notice.seat);
-        poll
+        ensure!(
+            !is_blend
+                || providers.is_numbered(provider)
+                || self.known(provider).is_some_and(is_own),
+            "this policy has several providers; give provider {provider}'s address with \
+             --provider {provider}=URL"
+        );
+        let answer = self.ask(question, providers)?;
+        self.keep(question, &answer, strings)
+            .with_context(|| format!("provider {provider}'s answer is wrong"))?;
+        Ok(self.kept(question, Some(strings))?.unwrap_or(answer))
     }
 }

@@ -1,13 +1,14 @@
 //! Claims in files. They hold nothing secret, so anyone may be given one to submit.
 
-use super::AnyClaim;
-use crate::{chain::State, Account};
+use crate::chain::{AnyClaim, State};
 use anyhow::{ensure, Context, Result};
 use codec::{DecodeAll, Encode};
 use parasol_base::document::{Document, Either};
-use parasol_claim::{Hash, Proof, Statement};
-use parasol_policy::{Claim, Policy, QuorumClaim};
+use parasol_claim::Hash;
+use parasol_cover::Account;
+use parasol_policy::{Claim, QuorumClaim, Record};
 use serde::{Deserialize, Serialize};
+use std::path::Path;
 
 const MISFIT: &str = "the claim does not fit the policy";
 
@@ -24,7 +25,7 @@ pub struct ClaimFile {
 
 /// A quorum's claim: version 2, with the same fields.
 #[derive(Serialize, Deserialize)]
-pub struct QuorumClaimFile(ClaimFile);
+pub struct QuorumClaimFile(pub(crate) ClaimFile);
 
 impl Document for ClaimFile {
     const FORMAT: &'static str = "parasol-claim";
@@ -44,17 +45,6 @@ impl Document for QuorumClaimFile {
     }
 }
 
-fn verify(
-    statement: &Statement,
-    proof: &Proof,
-    policy: &Policy<Account>,
-    state: &State,
-) -> Result<()> {
-    let key = parasol_claim::prepared_key(&state.key_bytes(policy.key)?)?;
-    parasol_claim::verify_either(&key, statement, proof)
-        .context("the claim would be refused, so it was not sent")
-}
-
 impl ClaimFile {
     /// Wraps a claim.
     pub fn new(genesis: Hash, claim: &Claim) -> Self {
@@ -69,18 +59,6 @@ impl ClaimFile {
     pub fn claim(&self) -> Result<Claim> {
         self.decode()
     }
-
-    /// Verifies the claim against what the chain holds.
-    pub fn verify(&self, policy: &Policy<Account>, state: &State) -> Result<()> {
-        let claim = self.claim()?;
-        let statement = policy.statement(self.genesis, &claim).context(MISFIT)?;
-        policy
-            .sources
-            .iter()
-            .zip(&claim.endorsements)
-            .try_for_each(|(source, signed)| state.check_signer(source, &signed.signer))?;
-        verify(&statement, &claim.proof, policy, state)
-    }
 }
 
 impl QuorumClaimFile {
@@ -92,21 +70,6 @@ impl QuorumClaimFile {
     /// The claim.
     pub fn claim(&self) -> Result<QuorumClaim> {
         self.0.decode()
-    }
-
-    /// Verifies every vote against what the chain holds.
-    pub fn verify(&self, policy: &Policy<Account>, state: &State) -> Result<()> {
-        let claim = self.claim()?;
-        let quorum = state.quorum(&claim.policy)?.context(MISFIT)?;
-        ensure!(quorum.is_met_by(&claim), MISFIT);
-        let seats = state.seats(&claim.policy)?;
-        claim.votes.iter().try_for_each(|vote| {
-            let statement = policy.vote_statement(self.0.genesis, &seats, &claim, vote);
-            let source = quorum.sources.get(usize::from(vote.seat));
-            let (statement, source) = statement.zip(source).context(MISFIT)?;
-            vote.endorsements.iter().try_for_each(|it| state.check_signer(source, &it.signer))?;
-            verify(&statement, &vote.proof, policy, state)
-        })
     }
 }
 
@@ -120,5 +83,43 @@ impl AnyClaim {
             Either::First(file) => (Self::Single(Box::new(file.claim()?)), file.genesis),
             Either::Second(file) => (Self::Quorum(file.claim()?), file.0.genesis),
         })
+    }
+
+    /// Writes it to a new file, for the chain with that genesis hash.
+    pub fn save(&self, genesis: Hash, path: &Path) -> Result<()> {
+        match self {
+            Self::Single(claim) => ClaimFile::new(genesis, claim).save(path),
+            Self::Quorum(claim) => QuorumClaimFile::new(genesis, claim).save(path),
+        }
+    }
+
+    /// Verifies each of its proofs and signers against what the chain holds.
+    pub fn verify(&self, genesis: Hash, record: &Record<Account>, state: &State) -> Result<()> {
+        let (policy, sources) = (record.policy.as_ref().context(MISFIT)?, record.sources());
+        let mut proofs = Vec::new();
+        match self {
+            Self::Single(claim) => {
+                let statement = policy.statement(genesis, claim).context(MISFIT)?;
+                proofs.push((statement, claim.proof, sources.to_vec()));
+            }
+            Self::Quorum(claim) => {
+                ensure!(record.quorum.as_ref().is_some_and(|it| it.is_met_by(claim)), MISFIT);
+                for vote in &claim.votes {
+                    let statement = policy.vote_statement(genesis, &record.seats, claim, vote);
+                    let source = sources.get(usize::from(vote.seat));
+                    let (statement, source) = statement.zip(source).context(MISFIT)?;
+                    proofs.push((statement, vote.proof, vec![*source; vote.endorsements.len()]));
+                }
+            }
+        }
+        let key = parasol_claim::prepared_key(&state.key_bytes(policy.key)?)?;
+        for (statement, proof, sources) in proofs {
+            for (source, signed) in sources.iter().zip(&statement.sources) {
+                state.check_signer(source, &signed.endorsement.signer)?;
+            }
+            parasol_claim::verify_either(&key, &statement, &proof)
+                .context("the claim would be refused, so it was not sent")?;
+        }
+        Ok(())
     }
 }

@@ -1,60 +1,44 @@
 //! The answers behind a report: kept ones, and what the providers have so far.
 
-use super::{check, DossierOf, Providers};
-use crate::form::Form;
-use crate::report::{Readings, Sunlight};
-use anyhow::{Context, Result};
+use crate::{case::Case, providers::Providers};
+use anyhow::{ensure, Context, Result};
 use parasol_base::time::{self, DAY};
-use parasol_claim::{Query, Secret};
+use parasol_cover::{Answer, Course, Question};
 use parasol_files::strings::Strings;
 
 /// How far back a running period is asked for. A provider waits two days for late scans.
 const SETTLED_SECONDS: i64 = 2 * DAY + 2 * 3600;
 
-impl<S: Form> Readings for DossierOf<S> {
-    type Providers = Providers;
-
-    fn periods(&self) -> usize {
-        self.policy.periods.len()
-    }
-
-    fn sunlight(
+impl Case {
+    /// A seat's index over a period, both from zero, if any of it is known.
+    #[doc(hidden)]
+    pub fn course(
         &self,
-        index: usize,
+        seat: usize,
+        period: usize,
         providers: &Providers,
         strings: &Strings,
-    ) -> Result<Option<Sunlight>> {
-        let (policy, period, can_ask) =
-            (&self.policy, &self.policy.periods[index], !providers.urls.is_empty());
-        let is_kept =
-            period.requests.iter().all(|request| matches!(self.kept(request), Ok(Some(_))));
-        if is_kept || (can_ask && policy.end_of(period) + SETTLED_SECONDS < time::now()) {
-            let attestations =
-                crate::claim::attestations(&self.answers(index, providers, strings, false)?);
-            return attestations
-                .map(|attestations| Sunlight::new(policy, period, &attestations, i64::MAX))
-                .transpose();
+    ) -> Result<Option<Course>> {
+        let (own, terms) = (self.policy().seat(seat)?, self.policy().terms());
+        let span = terms.span(terms.periods.get(period).context("the policy has no such period")?);
+        let (questions, until) = (own.questions(period)?, time::now() - SETTLED_SECONDS);
+        let has_data = |answers: &[Answer]| answers.iter().all(|it| it.notice().is_none());
+        let is_kept = questions.iter().all(|it| matches!(self.kept(it, None), Ok(Some(_))));
+        let can_ask = !providers.urls.is_empty();
+        if is_kept || (can_ask && span.end < until) {
+            let answers = self.answers((seat, period), providers, strings, false)?;
+            return has_data(&answers).then(|| own.course(period, &answers, i64::MAX)).transpose();
         }
-        let (start, until) =
-            (period.days.span(policy.cover.utc_offset).start, time::now() - SETTLED_SECONDS);
-        if !can_ask || until < start + DAY {
+        if !can_ask || until < span.start + DAY {
             return Ok(None);
         }
-        // Under a salt of its own, the answer is good for nothing on chain.
-        let so_far = |(request, source): (&S::Request, &S)| {
-            let count = request.scope().times.partition_point(|time| *time < until);
-            let request = request.shortened(count, Secret::random(&mut rand::rngs::OsRng));
-            let answer = self.ask(&request, source.provider(), providers)?;
-            check(&answer, &request, strings).map(|()| answer)
+        let so_far = |question: &Question| {
+            let question = question.until(until);
+            let answer = self.ask(&question, providers)?;
+            question.check(&answer, strings).map(|()| answer)
         };
-        let answers = period
-            .requests
-            .iter()
-            .zip(&policy.cover.sources)
-            .map(so_far)
-            .collect::<Result<Vec<_>>>()?;
-        let attestations = crate::claim::attestations(&answers)
-            .context("the provider has too many gaps so far")?;
-        Sunlight::new(policy, period, &attestations, until).map(Some)
+        let answers = questions.iter().map(so_far).collect::<Result<Vec<_>>>()?;
+        ensure!(has_data(&answers), "the provider has too many gaps so far");
+        own.course(period, &answers, until).map(Some)
     }
 }

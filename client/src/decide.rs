@@ -1,127 +1,136 @@
-//! Deciding and proving where a quorum of providers must agree.
+//! Fetching what the settlement rule needs, and preparing what it says is owed.
 
-use super::{decide, Action};
-use crate::chain::{Call, State};
-use crate::data::{AnyDossier, Case, DossierOf, Patience, Poll, Providers};
-use crate::form::Form;
-use crate::quorum::Tally;
-use crate::Account;
-use anyhow::{bail, Context, Result};
-use parasol_base::either;
-use parasol_cover::claim::{attestations, prove_tier};
-use parasol_files::{output, strings::Strings};
-use parasol_policy::{Claim, Policy, PolicyId, QuorumClaim, UpTo, Vote, MAX_NOTICES};
-use rand::seq::IteratorRandom;
+use crate::chain::{AnyClaim, Call, State};
+use crate::{case::Case, poll::Patience, providers::Providers};
+use anyhow::{anyhow, bail, Result};
+use parasol_base::{document::Either, time};
+use parasol_cover::settle::{owed, Finding, Owed, Tally};
+use parasol_cover::Account;
+use parasol_files::strings::Strings;
+use parasol_policy::Record;
 
-/// A claim on a policy of either kind.
-#[derive(Clone)]
-pub enum AnyClaim {
-    /// One proof.
-    Single(Box<Claim>),
-    /// One for each provider of a quorum.
-    Quorum(QuorumClaim),
+/// What collects what a period is owed. Anyone can submit it.
+pub enum Step {
+    /// A claim, which has been verified.
+    Claim(AnyClaim),
+    /// The call that refunds its premium.
+    Refund(Call),
 }
 
-impl AnyClaim {
-    /// Its policy, and its period and tier from zero.
-    pub fn target(&self) -> (PolicyId, usize, usize) {
-        let (policy, period, tier) = match self {
-            Self::Single(claim) => (claim.policy, claim.period, claim.tier),
-            Self::Quorum(claim) => (claim.policy, claim.period, claim.tier),
-        };
-        (policy, period.into(), tier.into())
+impl Step {
+    /// Its call.
+    pub fn call(self) -> Call {
+        match self {
+            Self::Claim(claim) => Call::leading_claims(&[claim], 1).0,
+            Self::Refund(call) => call,
+        }
     }
 }
 
-/// What to do about one period of a policy of either kind.
+/// What one period comes to.
+#[non_exhaustive]
 pub struct Decision {
-    /// What can be done now.
-    pub action: Action<AnyClaim>,
-    /// What a quorum's providers said.
-    pub tally: Option<Tally>,
+    /// What it is owed.
+    pub owed: Owed,
+    /// What its providers said.
+    pub tally: Tally,
+    /// What to submit, if anything.
+    pub step: Option<Step>,
 }
 
-impl Decision {
-    /// A line about each provider that disagreed or did not answer.
-    pub fn dissent(&self) -> Vec<String> {
-        self.tally.iter().flat_map(Tally::dissent).collect()
-    }
-}
-
-/// A seat's proof, from the answers that a poll has kept.
-fn vote(
-    dossier: &DossierOf<impl Form>,
-    period: usize,
-    tier: usize,
-    strings: &Strings,
-) -> Result<Claim> {
-    let answers = dossier.answers(period, &Providers::default(), strings, false)?;
-    let attestations = attestations(&answers).context("the provider has no data")?;
-    prove_tier(&dossier.policy, period, tier, &attestations, strings, &|| ())
+/// Why a tally supports no claim yet. It names no tier, since it may be logged.
+fn undecided(tally: &Tally) -> anyhow::Error {
+    anyhow!(match tally.findings() {
+        [(_, Finding::Silent(why))] => why.clone(),
+        [(_, Finding::NoData)] => "the provider has no data; `parasol claim submit` voids the \
+                                   period and refunds its premium"
+            .into(),
+        [(provider, Finding::Revoked)] => {
+            format!(
+                "provider {provider} has been revoked; `parasol policy void` returns the premium"
+            )
+        }
+        _ => [vec![tally.verdict()], tally.discreet_dissent()].concat().join("; "),
+    })
 }
 
 impl Case {
-    /// Proves the highest tier that a quorum reaches in `tally`, and verifies each proof.
-    pub fn prove(&self, period: usize, tally: &Tally, strings: &Strings) -> Result<QuorumClaim> {
-        let Some(tier) = tally.tier() else {
-            match tally.not_below() {
-                Some(numbers) if tally.is_settled() && !tally.is_void() => bail!(numbers),
-                _ => bail!(undecided(tally)),
-            }
-        };
-        let (bar, mut votes) = (output::progress("Proving", tally.needed as u64), Vec::new());
-        let seats = (0..).zip(self.seats()).zip(&tally.findings);
-        let willing = seats.filter(|(_, (_, finding))| finding.tier() >= Some(tier));
-        // By lot, or a seat that is left out would be known to have missed the tier.
-        let mut chosen = willing.choose_multiple(&mut rand::thread_rng(), tally.needed);
-        chosen.sort_by_key(|((seat, _), _)| *seat);
-        for ((seat, dossier), _) in chosen {
-            let dossier: &AnyDossier = dossier;
-            let Claim { endorsements, proof, .. } =
-                either!(dossier, dossier => vote(dossier, period, tier, strings))?;
-            votes.push(Vote { seat, endorsements, proof });
-            bar.inc(1);
-        }
-        let votes = UpTo::truncate_from(votes);
-        Ok(QuorumClaim { policy: self.id(), period: period as u8, tier: tier as u8, votes })
+    /// What a period, from zero, is owed before any provider is asked.
+    #[doc(hidden)]
+    pub fn outlook(&self, record: &Record<Account>, period: usize) -> Owed {
+        let is_over = self.policy().terms().is_over(period, time::now());
+        owed(record, period, is_over, &Tally::new(self.policy(), &[]))
     }
 
-    /// As [`decide`], for a policy of either kind. It fails while nothing can be done and a silent
-    /// provider could change that.
+    /// The periods, from zero, that are over and can still be claimed.
+    pub fn due(&self, record: &Record<Account>) -> Vec<usize> {
+        let periods = 0..self.policy().terms().periods.len();
+        periods.filter(|period| self.outlook(record, *period) == Owed::Undecided).collect()
+    }
+
+    /// Gets the answers for periods that are [due](Self::due), checks them against the chain, and
+    /// proves where there is money to claim. `progress` is told of each step of each proof.
+    ///
+    /// A period fails while nothing can be done for it and a silent provider could change that. The
+    /// others do not wait for it.
     pub fn decide(
-        &self,
-        on_chain: &Policy<Account>,
-        period: usize,
-        state: &State,
+        &mut self,
+        (state, record): (&State, &Record<Account>),
+        periods: &[usize],
         providers: &Providers,
         strings: &Strings,
-    ) -> Result<Decision> {
-        if self.quorum.is_none() {
-            let action =
-                either!(self.lead(), it => decide(it, on_chain, period, state, providers, strings));
-            return Ok(Decision { action: action?.map(AnyClaim::Single), tally: None });
+        progress: &dyn Fn(),
+    ) -> Result<Vec<Result<Decision>>> {
+        if !periods.is_empty() {
+            self.read_signers(state)?;
         }
-        let mut case = self.clone();
-        case.read_signers(state)?;
-        let Poll { tally, mut notices } =
-            case.poll(period, providers, strings, Patience::UntilSettled);
-        let pays =
-            |tier: Option<usize>| tier.is_some_and(|tier| on_chain.payable(period, tier) > 0);
-        let is_pending = on_chain.periods.get(period).is_some_and(|it| it.premium_is_pending());
-        let action = if pays(tally.tier()) {
-            Action::Claim(Box::new(AnyClaim::Quorum(case.prove(period, &tally, strings)?)))
-        } else if is_pending && tally.is_void() {
-            notices.truncate(MAX_NOTICES as usize);
-            Action::Void(Call::insurance("void_quorum_period", (self.id(), period as u8, notices)))
-        } else if pays(tally.best_possible()) || is_pending && tally.may_be_void() {
-            bail!(undecided(&tally))
-        } else {
-            tally.not_below().filter(|_| is_pending).map_or(Action::AlreadyPaid, Action::NotBelow)
+        let decide = |period: &usize| {
+            let tally = self.poll(*period, providers, strings, Patience::UntilSettled);
+            let owed = owed(record, *period, true, &tally);
+            let step = match owed {
+                Owed::Undecided => return Err(undecided(&tally)),
+                // That refund ends the whole policy, which is not this period's to do.
+                Owed::Refund if matches!(tally.findings(), [(_, Finding::Revoked)]) => {
+                    return Err(undecided(&tally))
+                }
+                Owed::Payout { .. } => {
+                    Some(Step::Claim(self.prove(*period, &tally, strings, progress)?))
+                }
+                Owed::Refund => {
+                    let (name, arguments) = self.policy().refund(*period, &tally);
+                    Some(Step::Refund(Call::encoded("Insurance", name, arguments)))
+                }
+                _ => self.ensure_checked(strings).map(|()| None)?,
+            };
+            Ok(Decision { owed, tally, step })
         };
-        Ok(Decision { action, tally: Some(tally) })
+        Ok(periods.iter().map(decide).collect())
     }
-}
 
-fn undecided(tally: &Tally) -> String {
-    [vec![tally.verdict()], tally.discreet_dissent()].concat().join("; ")
+    /// Without the reference string, a damaged file could pass for a period that is owed nothing.
+    fn ensure_checked(&self, strings: &Strings) -> Result<()> {
+        strings.find(&self.policy().terms().string).map(drop)
+    }
+
+    /// Proves the best tier that enough seats reach in `tally`, or fails with the reason.
+    #[doc(hidden)]
+    pub fn prove(
+        &self,
+        period: usize,
+        tally: &Tally,
+        strings: &Strings,
+        progress: &dyn Fn(),
+    ) -> Result<AnyClaim> {
+        match (tally.tier(), tally.not_below()) {
+            (Some(_), _) => Ok(match self.policy().prove(period, tally, strings, progress)? {
+                Either::First(claim) => AnyClaim::Single(Box::new(claim)),
+                Either::Second(claim) => AnyClaim::Quorum(claim),
+            }),
+            (None, Some(too_high)) if tally.is_settled() && !tally.is_void() => {
+                self.ensure_checked(strings)?;
+                bail!(too_high)
+            }
+            _ => Err(undecided(tally)),
+        }
+    }
 }

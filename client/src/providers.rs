@@ -1,9 +1,9 @@
 //! Asking providers over HTTP.
 
-use crate::printable;
 use anyhow::{anyhow, ensure, Context, Result};
 use parasol_base::{document::Document, text};
-use parasol_claim::{identity::Challenge, AnswerOf, PublicKey, Query};
+use parasol_claim::{identity::Challenge, PublicKey};
+use parasol_cover::{printable, Answer, Question};
 use parasol_files::past::{HistoryRequest, PastDays};
 use parasol_policy::ProviderId;
 use std::collections::BTreeSet;
@@ -37,8 +37,9 @@ pub struct Providers {
 /// A provider's service said no.
 #[derive(Debug, thiserror::Error)]
 #[error("provider {provider} refused: {reason}")]
-pub(crate) struct Declined {
+pub struct Declined {
     provider: ProviderId,
+    /// The HTTP status.
     pub status: u16,
     reason: String,
 }
@@ -59,7 +60,7 @@ fn entry_for<'a>(
 }
 
 impl Providers {
-    pub(super) fn is_numbered(&self, provider: ProviderId) -> bool {
+    pub(crate) fn is_numbered(&self, provider: ProviderId) -> bool {
         entry_for(self.urls.iter().map(String::as_str), provider, false).is_some()
     }
 
@@ -86,28 +87,24 @@ impl Providers {
         key.with_context(|| format!("the service at provider {provider}'s address proves no key"))
     }
 
-    /// As [`Self::ask`], from a service that first proves a key which `is_trusted`. Any other is
-    /// sent neither the request nor the token.
-    pub fn ask_holder<R: Query + Document>(
-        &self,
-        provider: ProviderId,
-        request: &R,
-        is_trusted: &dyn Fn(&PublicKey) -> Result<()>,
-    ) -> Result<AnswerOf<R::Datum>> {
-        is_trusted(&self.key(provider)?)?;
-        let answer = self.ask(provider, request)?;
-        is_trusted(&answer.signer()).map(|()| answer)
+    /// The answer of whoever is at the provider's address.
+    pub(crate) fn answer(&self, question: &Question) -> Result<Answer> {
+        let provider = question.provider;
+        Answer::from_json(&self.post(provider, "answer", &question.to_json()?)?)
+            .with_context(|| format!("provider {provider}'s answer is unreadable"))
     }
 
-    /// The answer of whoever is at a provider's address.
-    pub fn ask<R: Query + Document>(
+    /// The answer of a service that first proves a key which `is_trusted`. Any other is sent
+    /// neither the question nor the token.
+    #[doc(hidden)]
+    pub fn answer_of_holder(
         &self,
-        provider: ProviderId,
-        request: &R,
-    ) -> Result<AnswerOf<R::Datum>> {
-        let body = self.post(provider, "answer", request)?;
-        AnswerOf::from_json(&body)
-            .with_context(|| format!("provider {provider}'s answer is unreadable"))
+        question: &Question,
+        is_trusted: &dyn Fn(&PublicKey) -> Result<()>,
+    ) -> Result<Answer> {
+        is_trusted(&self.key(question.provider)?)?;
+        let answer = self.answer(question)?;
+        is_trusted(&answer.signer()).map(|()| answer)
     }
 
     /// A product's past, from a service that first proves a key which `is_trusted`.
@@ -118,12 +115,17 @@ impl Providers {
         is_trusted: &dyn Fn(&PublicKey) -> Result<()>,
     ) -> Result<PastDays> {
         is_trusted(&self.key(provider)?)?;
-        PastDays::from_json(&self.post(provider, "history", request)?)
+        PastDays::from_json(&self.post(provider, "history", &request.to_json()?)?)
             .with_context(|| format!("provider {provider}'s history is unreadable"))
     }
 
     /// Sends a document to one of a provider's routes, with its token.
-    fn post(&self, provider: ProviderId, route: &str, request: &impl Document) -> Result<Vec<u8>> {
+    pub(crate) fn post(
+        &self,
+        provider: ProviderId,
+        route: &str,
+        request: &[u8],
+    ) -> Result<Vec<u8>> {
         self.url(provider)?;
         let tokens = Zeroizing::new(match &self.token_file {
             Some(path) => {
@@ -134,20 +136,19 @@ impl Providers {
         // One provider must not get another's token.
         let token = entry_for(tokens.lines().map(str::trim), provider, self.urls.len() == 1);
         let token = token.with_context(|| format!("give provider {provider}'s access token with --token-file or PARASOL_PROVIDER_TOKEN, as {provider}=TOKEN if there are several providers"))?;
-        let request = request.to_json()?;
         self.exchange(provider, |agent, url| {
             let post = agent.post(format!("{url}/v1/{route}")).content_type("application/json");
-            post.header("authorization", format!("Bearer {token}")).send(&request[..])
+            post.header("authorization", format!("Bearer {token}")).send(request)
         })
     }
 
     /// The most that a quorum's poll waits: a provider's key, its answer, and time to check them.
-    pub(super) fn longest_poll(&self) -> Duration {
+    pub(crate) fn longest_poll(&self) -> Duration {
         Duration::from_secs(2 * u64::from(self.provider_timeout) + 60)
     }
 
     /// Asks that provider nothing more until it is forgiven.
-    pub(super) fn give_up_on(&self, provider: ProviderId) {
+    pub(crate) fn give_up_on(&self, provider: ProviderId) {
         self.silent().insert(provider);
     }
 

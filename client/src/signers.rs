@@ -1,11 +1,12 @@
 //! Whose answers count for a policy, and who may be sent its site.
 
-use crate::{chain::State, form::Form, policy_file::PolicyOf};
+use crate::chain::State;
 use anyhow::{bail, ensure, Result};
-use parasol_claim::PublicKey;
+use parasol_claim::{Hash, PublicKey};
+use parasol_cover::Policy;
 use parasol_files::strings::development_key;
 use parasol_policy::{ProviderId, Source};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The keys of a policy's providers, as far as they are known.
 #[derive(Clone)]
@@ -21,10 +22,11 @@ pub struct Signers {
 
 impl Signers {
     /// From the policy's chain.
-    pub fn read(policy: &PolicyOf<impl Form>, state: &State) -> Result<Self> {
-        let pinned = state.sources(&policy.id)?;
-        let mut signers = Self::given(policy, &[], "");
-        for provider in policy.cover.sources.iter().map(Form::provider) {
+    pub fn read(policy: &Policy, state: &State) -> Result<Self> {
+        let record = state.record(&policy.id())?;
+        let pinned = record.as_ref().map_or(&[][..], |record| record.sources());
+        let mut signers = Self::given(&policy.terms().string, &[], "");
+        for provider in policy.seats().flat_map(|seat| seat.providers()).collect::<BTreeSet<_>>() {
             let source = pinned.iter().find(|source| source.provider == provider).copied();
             let source = source.unwrap_or(Source { provider, generation: 0 });
             let (keys, current) = (state.keys_of(&source)?, state.provider(provider)?);
@@ -37,16 +39,17 @@ impl Signers {
         Ok(signers)
     }
 
-    /// The user's word, where `doubt` says why the chain's cannot be had.
-    pub fn given(
-        policy: &PolicyOf<impl Form>,
-        given: &[(ProviderId, PublicKey)],
-        doubt: &str,
-    ) -> Self {
+    /// The user's word for a policy on that string, where `doubt` says why the chain's cannot be had.
+    pub fn given(string: &Hash, given: &[(ProviderId, PublicKey)], doubt: &str) -> Self {
         let mut keys = BTreeMap::<_, Vec<_>>::new();
         given.iter().for_each(|(provider, key)| keys.entry(*provider).or_default().push(*key));
-        let is_development = policy.string == development_key().string;
+        let is_development = *string == development_key().string;
         Self { keys, revoked: Vec::new(), retired: Vec::new(), doubt: doubt.into(), is_development }
+    }
+
+    /// The providers that were revoked when the keys were read.
+    pub fn revoked(&self) -> &[ProviderId] {
+        &self.revoked
     }
 
     /// Why this provider's keys are not known, if they are not.
@@ -60,21 +63,17 @@ impl Signers {
         })
     }
 
-    pub(super) fn is_revoked(&self, provider: ProviderId) -> bool {
-        self.revoked.contains(&provider)
-    }
-
     /// Fails if `key` is known not to be the provider's.
-    pub(super) fn check(&self, provider: ProviderId, key: &PublicKey) -> Result<()> {
+    pub(crate) fn check(&self, provider: ProviderId, key: &PublicKey) -> Result<()> {
         let is_own = self.keys.get(&provider).is_none_or(|keys| keys.contains(key));
         ensure!(is_own, "{key} is not provider {provider}'s key for this policy");
         Ok(())
     }
 
     /// Fails unless the holder of `key` may be sent the site.
-    pub(super) fn check_recipient(&self, provider: ProviderId, key: &PublicKey) -> Result<()> {
+    pub(crate) fn check_recipient(&self, provider: ProviderId, key: &PublicKey) -> Result<()> {
         ensure!(
-            !self.is_revoked(provider),
+            !self.revoked.contains(&provider),
             "provider {provider} has been revoked; `parasol policy void` returns the premium"
         );
         ensure!(!self.retired.contains(key), "{key} is no longer provider {provider}'s key");

@@ -2,9 +2,10 @@
 
 use super::state::{blake2_key, twox_key};
 use super::State;
-use crate::{investor::BondReport, Account};
 use anyhow::{Context, Result};
+use parasol_cover::Account;
 use parasol_policy::{Bond, BondId, Mandate, PolicyId};
+use parasol_underwriting::investor::BondReport;
 
 impl State<'_> {
     /// A bond.

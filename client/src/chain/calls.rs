@@ -1,12 +1,30 @@
 //! The calls that the client makes.
 
-use crate::{agreement::Agreement, claim::AnyClaim, Account};
 use anyhow::{Context, Result};
 use codec::{Compact, Encode};
-use parasol_base::either;
-use parasol_claim::Notice;
-use parasol_policy::{AssetId, Balance, Claim, PolicyId, MAX_QUORUM_BATCH};
+use parasol_cover::{Account, Policy};
+use parasol_policy::{AssetId, Balance, Claim, PolicyId, QuorumClaim, MAX_QUORUM_BATCH};
 use subxt::Metadata;
+
+/// A claim on a policy of either kind.
+#[derive(Clone)]
+pub enum AnyClaim {
+    /// One proof.
+    Single(Box<Claim>),
+    /// One for each provider of a quorum.
+    Quorum(QuorumClaim),
+}
+
+impl AnyClaim {
+    /// Its policy, and its period and tier from zero.
+    pub fn target(&self) -> (PolicyId, usize, usize) {
+        let (policy, period, tier) = match self {
+            Self::Single(claim) => (claim.policy, claim.period, claim.tier),
+            Self::Quorum(claim) => (claim.policy, claim.period, claim.tier),
+        };
+        (policy, period.into(), tier.into())
+    }
+}
 
 /// A call, by its names in the metadata.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,12 +59,9 @@ impl Call {
     }
 
     /// The offer of a policy.
-    pub fn offer(agreement: &Agreement) -> Result<Self> {
-        let (terms, quorum) = match agreement {
-            Agreement::Single(policy) => (either!(&**policy, policy => policy.terms())?, None),
-            Agreement::Quorum(policy) => policy.terms().map(|(terms, it)| (terms, Some(it)))?,
-        };
-        Ok(match (agreement.funded().on_chain()?, quorum) {
+    pub fn offer_of(policy: &Policy) -> Result<Self> {
+        let (terms, quorum) = policy.on_chain()?;
+        Ok(match (policy.terms().funded.on_chain()?, quorum) {
             (None, None) => Self::insurance("offer", terms),
             (None, Some(quorum)) => Self::insurance("offer_quorum", (terms, quorum)),
             (Some(funding), quorum) => Self::insurance("offer_funded", (terms, quorum, funding)),
@@ -105,14 +120,6 @@ impl Call {
             [claim] => Self::insurance("claim", claim),
             batch => Self::insurance("claim_batch", batch),
         }
-    }
-
-    /// A notice from one source of one period, both from zero.
-    pub fn void_period(policy: PolicyId, period: usize, source: usize, notice: &Notice) -> Self {
-        Self::insurance(
-            "void_period",
-            (policy, period as u8, source as u8, notice.signer, notice.signature),
-        )
     }
 
     /// A transfer of an amount, or else of everything that is free but the existential deposit.

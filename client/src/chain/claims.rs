@@ -1,9 +1,8 @@
 //! Getting claims and notices in, with whatever funds there are to advance their fee.
 
-use super::{Call, Chain, Receipt};
-use crate::{claim::AnyClaim, keys::Key, Account};
+use super::{AnyClaim, Call, Chain, Receipt};
 use anyhow::Result;
-use parasol_files::output;
+use parasol_cover::{keys::Key, Account};
 use parasol_policy::PolicyId;
 
 /// Claims in one transaction. A block must have room for a batch at its worst, so half the most
@@ -22,9 +21,7 @@ fn is_unaffordable(result: &Result<Receipt>) -> bool {
 
 fn warn_of_fallback(from: &Key, to: &Key) {
     let [from, to] = [from, to].map(Key::account);
-    output::note(format_args!(
-        "warning: {from} cannot advance the fee, so {to} submits, in public view"
-    ));
+    log::warn!("{from} cannot advance the fee, so {to} submits, in public view");
 }
 
 impl Chain {

@@ -3,12 +3,8 @@
 use super::{Chain, Failure};
 use anyhow::Result;
 use parasol_base::time;
+use parasol_cover::freshness::{is_fresh, MAX_LAG_BLOCKS};
 use std::time::Duration;
-
-/// The most blocks that finality may be behind. It is usually three.
-const MAX_LAG_BLOCKS: u64 = 10;
-/// A view may be as old as two of the chain's outages, and at least this old.
-const MIN_AGE_LIMIT_SECONDS: i64 = 60;
 
 impl Chain {
     /// What is wrong with the view, if anything.
@@ -22,9 +18,8 @@ impl Chain {
             Err(_) if is_lagging => None,
             Err(error) => return Err(error),
         };
-        let limit = MIN_AGE_LIMIT_SECONDS.max((best.timing()?.outage / 500) as i64);
         let view = match age {
-            Some(age) if age <= limit && !is_lagging => return Ok(None),
+            Some(age) if is_fresh(age, lag, best.timing()?.outage) => return Ok(None),
             _ if number == 0 => "still at genesis, and so older than any policy".into(),
             Some(age) => format!("block {number}, which is {age} s old"),
             None => format!("block {number}, which is hours old"),

@@ -1,10 +1,10 @@
 //! Transactions in flight, on disk, so that a rerun follows one instead of making another.
 
 use super::signed::Signed;
-use crate::Account;
 use anyhow::{Context, Result};
 use parasol_base::document::{self, Document};
 use parasol_claim::Hash;
+use parasol_cover::Account;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::Write;

@@ -9,12 +9,13 @@ mod money;
 mod multisig;
 mod proxies;
 mod receipt;
+mod record;
 mod signed;
 mod state;
 mod submit;
 mod words;
 
-pub use calls::Call;
+pub use calls::{AnyClaim, Call};
 pub use claims::BATCH;
 pub use money::{Listing, Purse};
 pub use multisig::{Approval, Multisig, Proposal};
@@ -22,9 +23,9 @@ pub use proxies::ProxyKind;
 pub use receipt::{Event, Receipt};
 pub use state::{Funds, Motion, State};
 
-use crate::{from_hex, keys::Key};
 use anyhow::{anyhow, ensure, Context, Result};
 use parasol_claim::Hash;
+use parasol_cover::{from_hex, keys::Key};
 use parasol_policy::Balance;
 use serde::de::DeserializeOwned;
 use serde_json::{json, Value};
@@ -183,8 +184,8 @@ impl Chain {
             actual == *genesis,
             "the node at {} is on another chain: its genesis is {}, and this file's is {}; give the right one with --node",
             self.url,
-            crate::to_hex(actual),
-            crate::to_hex(genesis)
+            parasol_cover::to_hex(actual),
+            parasol_cover::to_hex(genesis)
         );
         Ok(())
     }
@@ -253,7 +254,7 @@ impl Chain {
     }
 
     /// Whether the node's pool holds no transaction of this account that is ready for a block.
-    pub fn has_none_waiting(&self, account: &crate::Account) -> Result<bool> {
+    pub fn has_none_waiting(&self, account: &parasol_cover::Account) -> Result<bool> {
         let next: u32 = self.rpc("system_accountNextIndex", json!([account]))?;
         Ok(self.best_state()?.balance(account)?.nonce >= next)
     }

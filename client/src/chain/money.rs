@@ -2,10 +2,10 @@
 
 use super::state::{blake2_key, twox_key};
 use super::State;
-use crate::{funding::Funded, Account};
 use anyhow::{ensure, Context, Result};
 use codec::Decode;
 use parasol_base::denomination::{Denomination, Symbol};
+use parasol_cover::{funding::Funded, Account};
 use parasol_policy::{AssetId, Backing, Balance, Currency, Debt, PolicyId, Totals};
 
 /// A currency, and how it stands.

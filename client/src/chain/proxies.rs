@@ -2,9 +2,9 @@
 
 use super::state::twox_key;
 use super::{Call, State};
-use crate::Account;
 use anyhow::Result;
 use codec::{Compact, Decode, Encode};
+use parasol_cover::Account;
 use parasol_policy::Balance;
 
 /// What a proxy may do, as the runtime numbers it.

@@ -60,8 +60,8 @@ impl Receipt {
     }
 
     /// Whether it could not deliver something to `who`, and kept it.
-    pub fn kept_for(&self, who: &crate::Account) -> bool {
-        let named = |event| self.find::<crate::Account>("Insurance", event);
+    pub fn kept_for(&self, who: &parasol_cover::Account) -> bool {
+        let named = |event| self.find::<parasol_cover::Account>("Insurance", event);
         named("Undelivered").chain(named("PaymentDeferred")).any(|account| account == *who)
     }
 

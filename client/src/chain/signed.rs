@@ -1,9 +1,9 @@
 //! The bytes of a signed transaction.
 
 use super::State;
-use crate::{keys::Key, Account};
 use anyhow::Result;
 use codec::{Compact, Decode};
+use parasol_cover::{keys::Key, Account};
 use parasol_policy::Balance;
 use subxt::config::DefaultExtrinsicParamsBuilder;
 use subxt::utils::{Era, MultiAddress, MultiSignature, H256};

@@ -1,11 +1,11 @@
 //! Reading the chain's state at one block.
 
 use super::{ensure_matches, Call, Chain};
-use crate::{from_hex, funding::Funded, status::Status, to_hex, Account};
 use anyhow::{ensure, Context, Result};
 use codec::{Decode, DecodeAll, Encode};
 use parasol_claim::{Hash, KeyInfo, PublicKey};
-use parasol_files::{output::Report, strings::Strings};
+use parasol_cover::{from_hex, funding::Funded, to_hex, Account};
+use parasol_files::strings::Strings;
 use parasol_policy::*;
 use serde_json::json;
 use sp_crypto_hashing::{blake2_128, twox_128, twox_64};
@@ -144,37 +144,6 @@ impl State<'_> {
     /// The seats of such a policy.
     pub fn seats(&self, id: &PolicyId) -> Result<Vec<Seat>> {
         Ok(self.insurance("Seats", &blake2_key(id))?.unwrap_or_default())
-    }
-
-    /// Everything about a policy that the public can read.
-    pub fn public(&self, id: &PolicyId) -> Result<Report> {
-        let (status, quorum) = (Status::read(self, id)?, self.quorum(id)?);
-        let seats = quorum.as_ref().map(|_| self.seats(id)).transpose()?;
-        let mut report =
-            status.public_with(id, self.funded(id)?, quorum.as_ref().zip(seats.as_deref()));
-        if let Some(Mandate { is_countersigned, .. }) = self.mandate(id)? {
-            let word = if is_countersigned { "has" } else { "has not yet" };
-            report.text += &format!("Trustee     {word} countersigned\n");
-            report.json["countersigned"] = is_countersigned.into();
-        }
-        Ok(report)
-    }
-
-    /// The providers of a policy of either kind; none unless it is offered or open.
-    pub fn sources(&self, id: &PolicyId) -> Result<Vec<Source>> {
-        Ok(match self.policy(id)? {
-            Some(policy) if !policy.has_quorum() => policy.sources.into_inner(),
-            _ => self.quorum(id)?.map(|quorum| quorum.sources.into_inner()).unwrap_or_default(),
-        })
-    }
-
-    /// Whether revocations have left a policy without the providers that a claim needs.
-    pub fn has_lost_providers(&self, id: &PolicyId) -> Result<bool> {
-        let mut revoked = 0;
-        for source in self.sources(id)? {
-            revoked += usize::from(self.provider(source.provider)?.revoked_at.is_some());
-        }
-        Ok(revoked > 0 && revoked >= self.quorum(id)?.map_or(1, |quorum| quorum.blocking()))
     }
 
     /// What happened to a policy that ended recently.
@@ -368,7 +337,7 @@ impl State<'_> {
     }
 }
 
-impl crate::ledger::Ledger for State<'_> {
+impl parasol_cover::ledger::Ledger for State<'_> {
     fn policy(&self, id: &PolicyId) -> Result<Option<Policy<Account>>> {
         Self::policy(self, id)
     }

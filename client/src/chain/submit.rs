@@ -4,8 +4,8 @@ use super::claims::Unaffordable;
 use super::journal::{Entry, Journal, Pending};
 use super::signed::LIFETIME;
 use super::{Call, Chain, Failure, Receipt};
-use crate::{keys::Key, to_hex};
 use anyhow::{anyhow, Result};
+use parasol_cover::{keys::Key, to_hex};
 use serde_json::json;
 use std::time::{Duration, Instant};
 use subxt::utils::H256;
@@ -18,7 +18,7 @@ const RESEND: Duration = Duration::from_secs(10);
 pub(super) fn rejection(error: &anyhow::Error) -> Option<String> {
     let subxt::rpcs::Error::User(reply) = error.downcast_ref()? else { return None };
     let detail = reply.data.as_ref().map_or("", |data| data.get().trim_matches('"'));
-    Some(crate::data::printable(&format!("{}: {detail}", reply.message)))
+    Some(parasol_cover::printable(&format!("{}: {detail}", reply.message)))
 }
 
 /// What the finalised chain says of a transaction.

@@ -1,9 +1,9 @@
 //! Any call in words, for someone who is asked to approve it.
 
 use super::State;
-use crate::{printable, status::moment, to_hex, Account};
 use anyhow::{ensure, Result};
 use parasol_base::denomination::Denomination;
+use parasol_cover::{printable, status::moment, to_hex, Account};
 use scale_info::{TypeDef, TypeDefPrimitive};
 use subxt::ext::scale_value::{self, At, Composite, ValueDef};
 
