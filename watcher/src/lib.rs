@@ -3,33 +3,19 @@
 //! It keeps no state of its own: each round starts from the finalised chain, so a restart or an
 //! outage loses nothing. What it reports names no site, day or index, and no tier that is unpaid.
 
+mod event;
 mod losses;
 
-pub use crate::chain::BATCH;
+pub use event::Event;
 
-use crate::chain::{Call, Chain, Receipt, State};
-use crate::claim::{self, Action, AnyClaim};
-use crate::data::{Case, Providers};
-use crate::quorum::Tally;
-use crate::status::{moment, Status};
-use crate::{keys::Key, to_hex};
 use anyhow::{Context, Result};
-use losses::{missed, Outline};
-use parasol_base::{either, time};
-use parasol_files::{output::Report, strings::Strings};
+use losses::{missed, near_deadlines};
+use parasol_client::chain::{AnyClaim, Call, Chain, Receipt, State};
+use parasol_client::{policy_files, Case, Decision, Key, Owed, Providers, Step, Strings};
+use parasol_cover::{status::moment, to_hex, Account};
 use parasol_policy::{Ending, PolicyId, Stage};
-use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
-
-/// The `.policy` files in a folder.
-pub fn policy_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = folder.read_dir().with_context(|| format!("cannot list {}", folder.display()))?;
-    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    paths.retain(|path| path.extension().is_some_and(|end| end == "policy"));
-    paths.sort();
-    Ok(paths)
-}
+use std::path::Path;
 
 /// How a round went.
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,7 +39,7 @@ pub struct Watcher<'a> {
     /// The reference strings.
     pub strings: &'a Strings,
     /// Gets each thing that happens.
-    pub report: &'a dyn Fn(Report),
+    pub report: &'a dyn Fn(Event),
 }
 
 /// What a watcher remembers between rounds, only to save work and to warn while the node is away.
@@ -80,20 +66,8 @@ enum View {
 }
 
 impl Watcher<'_> {
-    fn say(&self, event: &str, about: Option<(PolicyId, usize)>, message: String) {
-        let (now, policy, period) = (
-            time::iso(time::now()),
-            about.map(|(id, _)| to_hex(id)),
-            about.map(|(_, period)| period + 1),
-        );
-        let subject = about.map_or(String::new(), |(id, period)| {
-            format!("{}… period {}: ", to_hex(&id[..6]), period + 1)
-        });
-        let text = format!("{now} {event}: {subject}{message}");
-        (self.report)(Report {
-            text,
-            json: json!({ "time": now, "event": event, "policy": policy, "period": period, "message": message }),
-        });
+    fn say(&self, event: &'static str, about: Option<(PolicyId, usize)>, message: String) {
+        (self.report)(Event::now(event, about, message));
     }
 
     fn announce(&self, receipt: &Receipt) {
@@ -107,7 +81,7 @@ impl Watcher<'_> {
                 format!("{amount} for tier {}, in block {}", tier + 1, receipt.block),
             );
         }
-        for who in receipt.find::<crate::Account>("Insurance", "Undelivered") {
+        for who in receipt.find::<Account>("Insurance", "Undelivered") {
             let advice = format!("an amount is kept for {who}; see `parasol claim collect`");
             self.say("undelivered", None, advice);
         }
@@ -141,7 +115,7 @@ impl Watcher<'_> {
 
     /// The key of a policy's own account, if the watcher's key controls it.
     fn derived_key(&self, case: &Case) -> Option<Key> {
-        let key = either!(case.lead(), dossier => dossier.policy.insuree_key(self.key));
+        let key = case.policy().terms().insuree_key(self.key);
         key.filter(|key| key.account() != self.key.account())
     }
 
@@ -154,58 +128,49 @@ impl Watcher<'_> {
         claims: &mut Vec<AnyClaim>,
         round: &mut Round,
     ) -> Result<()> {
-        let (own, fallback) = (Outline::of(case), self.derived_key(case));
-        let id = own.id;
+        let (id, fallback) = (case.policy().id(), self.derived_key(case));
         let submit = |call: &Call| self.chain.submit_or(self.key, fallback.clone(), call);
-        self.chain.ensure_is(&own.genesis)?;
-        let status = Status::read(state, &id)?;
-        for (index, progress) in status.progress().iter().enumerate().take(own.periods()) {
-            let is_news = progress.ending.is_some() && memory.resolved.insert((id, index));
+        self.chain.ensure_is(&case.policy().terms().genesis)?;
+        let Some(record) = state.record(&id)? else {
+            memory.ended.extend(state.has_passed(case.policy().terms().lapses_at)?.then_some(id));
+            return Ok(());
+        };
+        for (period, progress) in record.progress.iter().enumerate() {
+            let is_news = progress.ending.is_some() && memory.resolved.insert((id, period));
             if is_news && progress.ending == Some(Ending::Expired) {
                 case.read_signers(state)?;
-                let missed = missed(case, index, progress.paid, self.strings);
-                missed.into_iter().for_each(|loss| self.say("missed", Some((id, index)), loss));
+                let missed = missed(case, period, progress.paid, self.strings);
+                missed.into_iter().for_each(|loss| self.say("missed", Some((id, period)), loss));
             }
         }
-        let policy = match status {
-            Status::Live(policy) if policy.stage == Stage::Open => policy,
-            Status::Live(_) => return Ok(()),
-            Status::Unknown if state.clock()? <= own.lapses_at => return Ok(()),
-            Status::Unknown | Status::Ended(_) => {
-                memory.ended.insert(id);
-                return Ok(());
-            }
+        let Some(policy) = &record.policy else {
+            memory.ended.insert(id);
+            return Ok(());
         };
-        if state.has_lost_providers(&id)? {
+        if record.is_lost && policy.stage == Stage::Open {
             self.tell(submit(&Call::insurance("void_policy", id)), round);
             return Ok(());
         }
-        let (clock, mut has_changed) = (state.clock()?, false);
-        if case.quorum.is_some() {
-            case.read_signers(state)?;
-            has_changed = memory.revoked.insert(id, case.revoked()) != Some(case.revoked());
+        let (revoked, mut due) = (record.revoked.len(), case.due(&record));
+        if memory.revoked.insert(id, revoked) != Some(revoked) {
+            due.iter().for_each(|period| _ = memory.resolved.remove(&(id, *period)));
         }
-        for period in either!(case.lead(), it => claim::due_periods(&it.policy, &policy, clock)) {
-            if has_changed {
-                memory.resolved.remove(&(id, period));
-            }
-            if memory.resolved.contains(&(id, period)) {
-                continue;
-            }
+        due.retain(|period| !memory.resolved.contains(&(id, *period)));
+        let decisions =
+            case.decide((state, &record), &due, self.providers, self.strings, &|| ())?;
+        for (period, decision) in due.into_iter().zip(decisions) {
             let about = Some((id, period));
-            let decision = case.decide(&policy, period, state, self.providers, self.strings);
-            let Some(decision) = self.note(decision, about, round) else { continue };
-            let dissent = decision.tally.iter().flat_map(Tally::discreet_dissent);
-            dissent.for_each(|line| self.say("dissent", about, line));
-            match decision.action {
-                Action::Claim(claim) => claims.push(*claim),
-                Action::Void(call) => self.tell(submit(&call), round),
-                action => {
-                    if let Action::NotBelow(_) = action {
-                        self.say("no_claim", about, "the index is not below any threshold".into());
-                    }
-                    memory.resolved.insert((id, period));
-                }
+            let Some(Decision { owed, tally, step, .. }) = self.note(decision, about, round) else {
+                continue;
+            };
+            tally.discreet_dissent().into_iter().for_each(|it| self.say("dissent", about, it));
+            match step {
+                Some(Step::Claim(claim)) => claims.push(claim),
+                Some(Step::Refund(call)) => self.tell(submit(&call), round),
+                None => _ = memory.resolved.insert((id, period)),
+            }
+            if let Owed::NotBelow(_) = owed {
+                self.say("no_claim", about, "the index is not below any threshold".into());
             }
         }
         Ok(())
@@ -243,15 +208,15 @@ impl Watcher<'_> {
             let Some(mut case) = self.note(Case::open(&path), None, &mut round) else {
                 continue;
             };
-            let (policy, failures) = (Outline::of(&case), round.failures);
-            if fallbacks.contains_key(&policy.id) || memory.ended.contains(&policy.id) {
+            let (id, failures) = (case.policy().id(), round.failures);
+            if fallbacks.contains_key(&id) || memory.ended.contains(&id) {
                 continue;
             }
             let fallback = self.derived_key(&case);
             if let Some(key) = fallback.as_ref().filter(|_| view == View::Finalised) {
                 self.finish_claims(key, &mut round);
             }
-            fallbacks.insert(policy.id, fallback);
+            fallbacks.insert(id, fallback);
             let state = match view {
                 View::Finalised => self.note(self.chain.state(), None, &mut round),
                 View::Doubtful => self.note(self.chain.best_state(), None, &mut round),
@@ -259,20 +224,20 @@ impl Watcher<'_> {
             };
             if let Some(state) = state {
                 let tended = self.tend(&mut case, &state, memory, &mut claims, &mut round);
-                self.note(tended.with_context(|| to_hex(policy.id)), None, &mut round);
+                self.note(tended.with_context(|| to_hex(id)), None, &mut round);
             } else {
                 view = View::None;
             }
-            if memory.ended.contains(&policy.id) {
+            if memory.ended.contains(&id) {
                 continue;
             }
             round.live += 1;
             let is_in_trouble = view != View::Finalised || round.failures > failures;
-            for (period, deadline) in policy.near_deadlines(memory) {
-                let is_own = |claim: &AnyClaim| matches!(claim.target(), (id, own, _) if (id, own) == (policy.id, period));
-                let is_claimed = claims.iter().any(is_own);
+            for (period, deadline) in near_deadlines(case.policy(), memory) {
+                let is_claimed =
+                    claims.iter().map(AnyClaim::target).any(|it| (it.0, it.1) == (id, period));
                 if is_claimed || is_in_trouble {
-                    at_risk.push((policy.id, period, deadline, is_claimed));
+                    at_risk.push((id, period, deadline, is_claimed));
                 }
             }
         }
