@@ -28,7 +28,7 @@ fn build_page(out: &Path) -> Option<PathBuf> {
         return None;
     }
     let sources = "web/src web/index.html web/package-lock.json web/wasm/src web/wasm/Cargo.lock \
-                   cover files primitives underwriting";
+                   base cover files primitives underwriting";
     sources.split(' ').for_each(|source| println!("cargo::rerun-if-changed=../{source}"));
     Some(page)
 }

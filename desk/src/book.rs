@@ -4,18 +4,18 @@
 //! that it cannot. So a kill at any moment loses no policy and frees no room.
 
 use super::refusal::refuse;
-use crate::agreement::Agreement;
-use crate::chain::State;
-use crate::retail::Catalogue;
-use crate::status::Status;
-use crate::watch::policy_files;
-use crate::Account;
 use anyhow::{ensure, Context, Result};
 use axum::http::StatusCode;
 use parasol_base::denomination::Denomination;
-use parasol_base::{document, either};
+use parasol_base::document;
 use parasol_claim::Hash;
+use parasol_client::chain::State;
+use parasol_client::policy_files;
+use parasol_cover::status::Status;
+use parasol_cover::Account;
+use parasol_cover::Policy;
 use parasol_policy::{Balance, Ending, Millis, PolicyId, Stage, UNIT};
+use parasol_underwriting::retail::Catalogue;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -67,15 +67,16 @@ pub(super) struct Book {
 }
 
 impl Entry {
-    fn new(policy: &Agreement, path: PathBuf) -> Result<Self> {
-        either!(policy.lead(), it => Ok(Self {
+    fn new(policy: &Policy, path: PathBuf) -> Result<Self> {
+        let terms = policy.terms();
+        Ok(Self {
             path,
-            insuree: it.insuree,
-            premium: it.funded.currency.units(it.premiums().0)?,
-            collateral: it.funded.currency.units(it.payouts.most(it.periods.len()))?,
-            lapses_at: it.lapses_at,
+            insuree: terms.insuree,
+            premium: terms.funded.currency.units(terms.premiums().0)?,
+            collateral: terms.funded.currency.units(terms.most())?,
+            lapses_at: terms.lapses_at,
             standing: Standing::Waiting,
-        }))
+        })
     }
 }
 
@@ -97,9 +98,9 @@ impl Book {
         document::remove_partial_files(folder)?;
         let mut entries = BTreeMap::new();
         for path in policy_files(folder)? {
-            let policy = Agreement::load(&path)?;
+            let policy = Policy::load(&path)?;
             ensure!(
-                (policy.genesis(), policy.funded().currency) == (genesis, currency),
+                (policy.terms().genesis, policy.terms().funded.currency) == (genesis, currency),
                 "{} is of another chain or currency; give each its own folder",
                 path.display()
             );
@@ -129,7 +130,7 @@ impl Book {
             let Some(entry) = self.entries.get_mut(&id) else { continue };
             let was_never_open =
                 |ending| matches!(ending, Some(Ending::Lapsed | Ending::Withdrawn));
-            match Status::read(state, &id)? {
+            match state.status(&id)? {
                 Status::Live(policy) => {
                     entry.collateral = policy.collateral();
                     if policy.stage == Stage::Open {
@@ -193,13 +194,13 @@ impl Book {
         self.entries.is_empty()
     }
 
-    fn entry(&self, policy: &Agreement) -> Result<Entry> {
+    fn entry(&self, policy: &Policy) -> Result<Entry> {
         let path = self.folder.join(format!("{}.policy", hex::encode(policy.id())));
         Entry::new(policy, path)
     }
 
     /// Fails if [`Self::reserve`] would, which is far quicker to find than whether a policy is sound.
-    pub fn ensure_fits(&mut self, policy: &Agreement, state: &State) -> Result<()> {
+    pub fn ensure_fits(&mut self, policy: &Policy, state: &State) -> Result<()> {
         self.refresh(state, Scope::Waiting)?;
         match self.entries.contains_key(&policy.id()) {
             true => Ok(()),
@@ -208,7 +209,7 @@ impl Book {
     }
 
     /// Makes room for a checked policy and saves its file, before it is [sent](Self::sent).
-    pub fn reserve(&mut self, policy: &Agreement, state: &State) -> Result<()> {
+    pub fn reserve(&mut self, policy: &Policy, state: &State) -> Result<()> {
         self.ensure_fits(policy, state)?;
         let id = policy.id();
         if let Some(entry) = self.entries.get_mut(&id) {

@@ -13,16 +13,16 @@ mod sales;
 pub use page::Page;
 pub use routes::{serve, Access};
 
-use crate::chain::{Chain, ProxyKind, State};
-use crate::data::Providers;
-use crate::keys::Key;
-use crate::retail::{Catalogue, Product, Service};
 use anyhow::{bail, ensure, Context, Result};
 use book::Book;
 use parasol_base::denomination::Denomination;
 use parasol_claim::Hash;
-use parasol_files::{output, strings::Strings};
+use parasol_client::chain::{Chain, ProxyKind, State};
+use parasol_client::Providers;
+use parasol_cover::keys::Key;
+use parasol_files::strings::Strings;
 use parasol_policy::{Balance, UNIT};
+use parasol_underwriting::retail::{Catalogue, Product, Service};
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::PathBuf;
@@ -127,7 +127,7 @@ impl Desk {
             Err(error) if book.is_empty() => return Err(error),
             checked => checked.err().map(|error| format!("{error:#}")),
         };
-        trouble.iter().for_each(|it| output::note(format_args!("error: {it}")));
+        trouble.iter().for_each(|it| log::error!("{it}"));
         Ok(Self {
             strings: settings.open_strings(&state)?,
             book: Mutex::new(book),
@@ -161,9 +161,10 @@ impl Desk {
         });
         let trouble = looked.err().map(|error| format!("{error:#}"));
         if std::mem::replace(&mut *locked(&self.trouble), trouble.clone()) != trouble {
-            output::note(
-                trouble.map_or("The desk can sell again".into(), |it| format!("error: {it}")),
-            );
+            match trouble {
+                Some(trouble) => log::error!("{trouble}"),
+                None => log::info!("The desk can sell again"),
+            }
         }
     }
 }

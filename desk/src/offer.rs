@@ -2,53 +2,20 @@
 
 use super::refusal::{refuse, unsound};
 use super::{locked, sales, Desk};
-use crate::agreement::Agreement;
-use crate::chain::{Call, Chain, Failure, State};
-use crate::retail::{application, Wish};
-use crate::status::Status;
-use crate::{draft, to_hex};
 use anyhow::Result;
 use axum::http::StatusCode;
-use parasol_base::either;
-use parasol_files::output;
-use serde::Deserialize;
-use serde_json::{json, Value};
+use parasol_client::chain::{Call, Chain, Failure, State};
+use parasol_cover::{draft::Drafting, status::Status, to_hex, Policy};
+use parasol_underwriting::retail::{application, Application, Offered, Wish};
 use subxt_signer::sr25519::{self, PublicKey, Signature};
 
 /// How far a draft's time may be ahead of the desk's.
 const CLOCK_SLACK_SECONDS: i64 = 60;
 
-/// The body of `POST /v1/offer`.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Application {
-    wish: Wish,
-    /// The text of the policy file.
-    policy: String,
-    /// The insuree's, so that no one applies on the strength of another's money.
-    #[serde(with = "hex")]
-    signature: [u8; 64],
-}
-
-/// Every part of a policy file but those that are drawn at random or follow from the rest, which
-/// [`Agreement::check_with`] holds to the rest. A field that is added later is compared by default.
-fn readable(agreement: &Agreement) -> Result<Value> {
-    let mut seats = Vec::new();
-    for seat in agreement.seats() {
-        let mut seat = either!(seat, seat => serde_json::to_value(seat))?;
-        seat["id"].take();
-        for period in seat["periods"].as_array_mut().into_iter().flatten() {
-            ["commitment", "index", "requests"].iter().for_each(|part| drop(period[part].take()));
-        }
-        seats.push(seat);
-    }
-    Ok(json!([agreement.quorum(), seats]))
-}
-
 impl Desk {
     /// Fails unless the policy is the one that the desk would draft for this wish.
-    fn check(&self, chain: &Chain, state: &State, wish: &Wish, policy: &Agreement) -> Result<()> {
-        let (insuree, lapses_at) = either!(policy.lead(), it => (it.insuree, it.lapses_at));
+    fn check(&self, chain: &Chain, state: &State, wish: &Wish, policy: &Policy) -> Result<()> {
+        let (insuree, lapses_at) = (policy.terms().insuree, policy.terms().lapses_at);
         let (lapse, now) = ((lapses_at / 1000) as i64, sales::now(state)?);
         let valid = i64::from(self.product(wish)?.offer_valid.0);
         // With a quarter of its time left, there is time to offer it and to accept.
@@ -59,25 +26,26 @@ impl Desk {
         let parties = [self.settings.catalogue.insurer.0, insuree];
         let strings = &self.settings.strings;
         let terms = offering.terms(&priced, parties).map_err(unsound)?;
-        let own = draft::draft_at(&terms, chain, strings, offering.now);
-        let own =
+        let drafting = Drafting::new(&terms, offering.now).map_err(unsound)?;
+        let own = parasol_client::draft_for(&terms, &drafting, chain, strings, &|| ());
+        let (own, _) =
             own.map_err(|error| if error.is::<Failure>() { error } else { unsound(error) })?;
-        if readable(&own)? != readable(policy)? {
+        if !own.reads_as(policy) {
             return Err(unsound(
                 "this policy is not the one that the desk prices for these panels",
             ));
         }
-        policy.check_with(strings, &|| ()).map_err(unsound)
+        policy.check(strings, &|| ()).map_err(unsound)
     }
 
-    fn send(&self, chain: &Chain, policy: &Agreement) -> Result<()> {
-        let offer = chain.best_state()?.encode(&Call::offer(policy)?)?;
+    fn send(&self, chain: &Chain, policy: &Policy) -> Result<()> {
+        let offer = chain.best_state()?.encode(&Call::offer_of(policy)?)?;
         let call = Call::proxy(&self.settings.catalogue.insurer.0, &offer);
         let refusal = chain.submit(&self.settings.key, &call)?.refusals.pop();
         refusal.map_or(Ok(()), |(_, refusal)| Err(refusal.into()))
     }
 
-    fn offer_on(&self, chain: &Chain, wish: &Wish, policy: &Agreement) -> Result<&'static str> {
+    fn offer_on(&self, chain: &Chain, wish: &Wish, policy: &Policy) -> Result<&'static str> {
         if locked(&self.trouble).is_some() {
             return Err(refuse(
                 StatusCode::SERVICE_UNAVAILABLE,
@@ -87,7 +55,7 @@ impl Desk {
         chain.ensure_fresh()?;
         let (state, id) = (chain.state()?, policy.id());
         // A household that lost the reply asks again.
-        match Status::read(&state, &id)? {
+        match state.status(&id)? {
             Status::Unknown => locked(&self.book).ensure_fits(policy, &state)?,
             Status::Ended(_) => return Err(refuse(StatusCode::GONE, "this policy has ended")),
             live => return Ok(live.word()),
@@ -98,20 +66,20 @@ impl Desk {
         let is_refused = sent.as_ref().is_err_and(|error| {
             matches!(error.downcast_ref(), Some(Failure::Refused { .. }))
                 // An earlier run's transaction may have made the offer meanwhile.
-                && chain.state().and_then(|it| it.policy(&id)).is_ok_and(|it| it.is_none())
+                && chain.state().and_then(|it| it.status(&id)).is_ok_and(|it| !matches!(it, Status::Live(_)))
         });
         locked(&self.book).sent(&id, is_refused);
         sent?;
-        output::note(format_args!("Offered {}", to_hex(id)));
+        log::info!("Offered {}", to_hex(id));
         Ok("offered")
     }
 
     /// The reply to `POST /v1/offer`, once the offer is finalised.
-    pub(super) fn offer(&self, body: &[u8]) -> Result<Value> {
+    pub(super) fn offer(&self, body: &[u8]) -> Result<Offered> {
         let Application { wish, policy, signature } =
             serde_json::from_slice(body).map_err(|error| refuse(StatusCode::BAD_REQUEST, error))?;
-        let policy = Agreement::from_json(policy.as_bytes()).map_err(unsound)?;
-        let (id, insuree) = (policy.id(), either!(policy.lead(), it => it.insuree));
+        let policy = Policy::from_json(policy.as_bytes()).map_err(unsound)?;
+        let (id, insuree) = (policy.id(), policy.terms().insuree);
         if !sr25519::verify(&Signature(signature), application(&id), &PublicKey(insuree.0)) {
             return Err(refuse(
                 StatusCode::FORBIDDEN,
@@ -119,6 +87,6 @@ impl Desk {
             ));
         }
         let status = self.with_chain(|chain| self.offer_on(chain, &wish, &policy))?;
-        Ok(json!({ "policy": to_hex(id), "status": status }))
+        Ok(Offered { policy: to_hex(id), status: status.into() })
     }
 }

@@ -1,16 +1,20 @@
 //! Why the desk says no, as a status and words for the household.
 
-use crate::chain::Failure;
 use axum::http::{header, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::Json;
-use parasol_files::output;
-use serde_json::json;
+use parasol_client::chain::Failure;
+use serde::Serialize;
 
 /// It goes to the visitor, and is never logged.
 #[derive(Debug, thiserror::Error)]
 #[error("{1}")]
 pub(super) struct Refusal(pub StatusCode, pub String);
+
+#[derive(Serialize)]
+struct Reason {
+    error: String,
+}
 
 /// An error that is the visitor's to hear of.
 pub(super) fn refuse(status: StatusCode, reason: impl std::fmt::Display) -> anyhow::Error {
@@ -29,7 +33,7 @@ impl From<anyhow::Error> for Refusal {
             Err(error) => error,
         };
         // Whatever has read a site is refused above, so this is of the node or the disk.
-        output::note(format_args!("error: {error:#}"));
+        log::error!("{error:#}");
         let (status, reason) = match error.downcast_ref() {
             Some(Failure::Refused { name, .. }) => {
                 (StatusCode::CONFLICT, format!("the chain refused the insurer's offer with {name}"))
@@ -43,7 +47,7 @@ impl From<anyhow::Error> for Refusal {
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        let mut response = (self.0, Json(json!({ "error": self.1 }))).into_response();
+        let mut response = (self.0, Json(Reason { error: self.1 })).into_response();
         if matches!(self.0, StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE) {
             response.headers_mut().insert(header::RETRY_AFTER, 30.into());
         }

@@ -4,16 +4,15 @@ use super::book::Scope;
 use super::page::{self, Page};
 use super::refusal::Refusal;
 use super::{locked, Desk};
-use crate::retail::Product;
 use anyhow::{Context, Result};
 use axum::extract::{Path, Request, State};
 use axum::http::{header, HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
-use parasol_files::output;
 use parasol_service::Visitors;
-use serde_json::{json, Value};
+use parasol_underwriting::retail::Product;
+use serde::Serialize;
 use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::os::unix::fs::FileExt;
@@ -58,7 +57,17 @@ struct Job {
     name: &'static str,
     kib: usize,
     turns: Arc<Semaphore>,
-    run: fn(&Desk, &[u8]) -> Result<Value>,
+    run: fn(&Desk, &[u8]) -> Result<Response>,
+}
+
+#[derive(Serialize)]
+struct Health {
+    status: &'static str,
+    version: &'static str,
+}
+
+fn reply(value: Result<impl Serialize>) -> Result<Response> {
+    value.map(|value| Json(value).into_response())
 }
 
 fn not_found() -> Refusal {
@@ -75,7 +84,7 @@ fn range(headers: &HeaderMap, length: u64) -> Option<RangeInclusive<u64>> {
 }
 
 impl Service {
-    async fn work(&self, job: &Job, request: Request) -> Result<Json<Value>, Refusal> {
+    async fn work(&self, job: &Job, request: Request) -> Result<Response, Refusal> {
         if !self.visitors.admit(&request) {
             let reason = "that is too many requests; wait a minute";
             return Err(Refusal(StatusCode::TOO_MANY_REQUESTS, reason.into()));
@@ -87,7 +96,7 @@ impl Service {
         let turn = job.turns.clone().try_acquire_owned().map_err(busy)?;
         let (desk, run) = (self.desk.clone(), job.run);
         let work = tokio::task::spawn_blocking(move || (run(&desk, &body), turn).0);
-        Ok(Json(work.await.map_err(anyhow::Error::new)??))
+        Ok(work.await.map_err(anyhow::Error::new)??)
     }
 
     fn health(&self) -> Response {
@@ -95,12 +104,12 @@ impl Service {
             None => (StatusCode::OK, "ok"),
             Some(_) => (StatusCode::SERVICE_UNAVAILABLE, "cannot sell"),
         };
-        let body = json!({ "status": status, "version": env!("CARGO_PKG_VERSION") });
-        (code, Json(body)).into_response()
+        (code, Json(Health { status, version: env!("CARGO_PKG_VERSION") })).into_response()
     }
 
     fn string(&self, id: &str, headers: &HeaderMap) -> Result<Response, Refusal> {
-        let id: Option<[u8; 32]> = crate::from_hex(id).ok().and_then(|id| id.try_into().ok());
+        let id: Option<[u8; 32]> =
+            parasol_cover::from_hex(id).ok().and_then(|id| id.try_into().ok());
         let file = id.and_then(|id| self.desk.strings.get(&id)).ok_or_else(not_found)?;
         let length = file.metadata().map_err(anyhow::Error::new)?.len();
         let rule = format!("ask for one Range of up to {MAX_RANGE_BYTES} bytes");
@@ -133,7 +142,7 @@ impl Service {
                 let started = Instant::now();
                 let response = service.work(&job, request).await.into_response();
                 let (status, millis) = (response.status().as_u16(), started.elapsed().as_millis());
-                output::note(format_args!("POST /v1/{} {status} in {millis} ms", job.name));
+                log::info!("POST /v1/{} {status} in {millis} ms", job.name);
                 response
             })
         };
@@ -151,8 +160,11 @@ impl Service {
                 "/v1/products",
                 get(|State(it): Shared| async move { Json(it.desk.catalogue()) }),
             )
-            .route("/v1/quote", job("quote", MAX_QUOTE_KIB, Desk::quote))
-            .route("/v1/offer", job("offer", most_offered_kib, Desk::offer))
+            .route("/v1/quote", job("quote", MAX_QUOTE_KIB, |desk, body| reply(desk.quote(body))))
+            .route(
+                "/v1/offer",
+                job("offer", most_offered_kib, |desk, body| reply(desk.offer(body))),
+            )
             .route("/v1/strings/{id}", get(string))
             .fallback(get(file))
             .layer(axum::middleware::map_response(guard))

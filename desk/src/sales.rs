@@ -2,17 +2,15 @@
 
 use super::refusal::{refuse, unsound};
 use super::Desk;
-use crate::chain::State;
-use crate::data::{Declined, Providers};
-use crate::retail::{Offering, Priced, Product, Wish};
-use crate::to_hex;
 use anyhow::{ensure, Result};
 use axum::http::StatusCode;
 use parasol_base::time;
-use parasol_files::output;
+use parasol_client::chain::State;
+use parasol_client::{Declined, Providers};
+use parasol_cover::to_hex;
 use parasol_files::past::{HistoryRequest, PastDays};
 use parasol_policy::ProviderId;
-use serde_json::{json, Value};
+use parasol_underwriting::retail::{Offering, Priced, Product, Shopfront, Wish};
 
 /// The later of this machine's time and the chain's, since an early clock would sell known weather.
 pub(super) fn now(state: &State) -> Result<i64> {
@@ -21,14 +19,20 @@ pub(super) fn now(state: &State) -> Result<i64> {
 
 impl Desk {
     /// All that the page needs to know before a quote.
-    pub(super) fn catalogue(&self) -> Value {
+    pub(super) fn catalogue(&self) -> Shopfront {
         let file = &self.settings.catalogue;
-        json!({
-            "version": 1, "name": file.name, "insurer": file.insurer.0, "node": file.node,
-            "genesis": to_hex(self.genesis), "currency": self.currency, "places": file.place,
-            "providers": file.provider, "products": file.product,
-            "pretend_now": self.settings.pretend_now,
-        })
+        Shopfront {
+            version: 1,
+            name: file.name.clone(),
+            insurer: file.insurer.0,
+            node: file.node.clone(),
+            genesis: to_hex(self.genesis),
+            currency: self.currency,
+            places: file.place.0.clone(),
+            providers: file.provider.0.clone(),
+            products: file.product.0.clone(),
+            pretend_now: self.settings.pretend_now,
+        }
     }
 
     pub(super) fn product(&self, wish: &Wish) -> Result<&Product> {
@@ -56,10 +60,10 @@ impl Desk {
                 return unsound(format!("no sunlight is on record within {km} km of these panels"));
             }
             // A provider's own words could repeat the site.
-            output::note(match status {
-                Some(status) => format!("error: provider {id} refused a history with {status}"),
-                None => format!("error: {error}"),
-            });
+            match status {
+                Some(status) => log::error!("provider {id} refused a history with {status}"),
+                None => log::error!("{error}"),
+            }
             refuse(StatusCode::BAD_GATEWAY, format!("provider {id} is not answering the desk"))
         })
     }
@@ -76,12 +80,12 @@ impl Desk {
     }
 
     /// The reply to `POST /v1/quote`.
-    pub(super) fn quote(&self, body: &[u8]) -> Result<Value> {
+    pub(super) fn quote(&self, body: &[u8]) -> Result<Priced> {
         let wish =
             serde_json::from_slice(body).map_err(|error| refuse(StatusCode::BAD_REQUEST, error))?;
         self.with_chain(|chain| {
             let state = chain.state()?;
-            Ok(serde_json::to_value(self.price(&state, &wish, now(&state)?)?.1)?)
+            Ok(self.price(&state, &wish, now(&state)?)?.1)
         })
     }
 }
