@@ -1,23 +1,16 @@
 //! Deciding what to do about a period, from the chain and the providers' answers.
 
-mod file;
-mod quorum;
-
-pub use file::{AnyClaimFile, ClaimFile, QuorumClaimFile};
+pub use parasol_client::{chain::AnyClaim, AnyClaimFile, ClaimFile, QuorumClaimFile};
 pub use parasol_cover::claim::{attestations, read, statement, NotBelow, Reading};
-pub use quorum::{AnyClaim, Decision};
 
-use crate::chain::{Call, State};
-use crate::data::{DossierOf, Providers};
-use crate::form::{AttestationFor, Form};
-use crate::policy_file::PolicyOf;
-use crate::Account;
-use anyhow::{ensure, Result};
+use super::data::DossierOf;
+use anyhow::{bail, ensure, Context, Result};
 use parasol_base::time;
-use parasol_claim::AnswerOf;
-use parasol_cover::claim::{self as proving, checked_tier};
-use parasol_files::{output, strings::Strings};
-use parasol_policy::{Claim, Policy, Stage};
+use parasol_client::chain::{Call, State};
+use parasol_client::{Account, Case, Owed, Providers, Step, Strings};
+use parasol_cover::form::{AttestationFor, Form};
+use parasol_cover::{policy_file::PolicyOf, quorum::Tally, settle};
+use parasol_policy::{Claim, Funding, Policy, Record, Stage};
 
 /// Proves the best tier that the data supports, and verifies the proof as the chain will.
 pub fn prove<S: Form>(
@@ -26,8 +19,7 @@ pub fn prove<S: Form>(
     attestations: &[AttestationFor<S>],
     strings: &Strings,
 ) -> Result<Claim> {
-    let bar = output::progress("Proving", proving::STEPS);
-    proving::prove(policy, period, attestations, strings, &|| bar.inc(1))
+    parasol_cover::claim::prove(policy, period, attestations, strings, &|| ())
 }
 
 /// What to do about one period.
@@ -42,15 +34,25 @@ pub enum Action<C = Claim> {
     AlreadyPaid,
 }
 
-impl Action {
-    fn map<C>(self, wrap: impl FnOnce(Box<Claim>) -> C) -> Action<C> {
-        match self {
-            Self::Claim(claim) => Action::Claim(Box::new(wrap(claim))),
-            Self::Void(call) => Action::Void(call),
-            Self::NotBelow(numbers) => Action::NotBelow(numbers),
-            Self::AlreadyPaid => Action::AlreadyPaid,
-        }
+/// What to do about one period of a policy of either kind.
+pub struct Decision {
+    /// What can be done now.
+    pub action: Action<AnyClaim>,
+    /// What a quorum's providers said.
+    pub tally: Option<Tally>,
+}
+
+impl Decision {
+    /// A line about each provider that disagreed or did not answer.
+    pub fn dissent(&self) -> Vec<String> {
+        self.tally.iter().flat_map(Tally::dissent).collect()
     }
+}
+
+/// All that the rule reads of a record, at the time `clock`.
+fn record(policy: Policy<Account>, clock: u64) -> Record<Account> {
+    let funding = Funding { currency: None, bond: None };
+    Record::live(policy, (funding, None), (None, Vec::new()), |_| false, |it| it < clock)
 }
 
 /// The periods, from zero, that are over and can still be claimed.
@@ -59,11 +61,33 @@ pub fn due_periods(
     on_chain: &Policy<Account>,
     clock: u64,
 ) -> Vec<usize> {
-    let is_due = |(index, period): &(usize, &parasol_policy::Period)| {
-        let over = policy.periods.get(*index).is_some_and(|own| policy.end_of(own) < time::now());
-        on_chain.stage == Stage::Open && period.is_live() && clock <= period.terms.deadline && over
+    let (Ok(policy), record) = (policy.unchecked(), record(on_chain.clone(), clock)) else {
+        return Vec::new();
     };
-    on_chain.periods.iter().enumerate().filter(is_due).map(|(index, _)| index).collect()
+    let (tally, now) = (settle::Tally::new(&policy, &[]), time::now());
+    let is_over = |period| policy.terms().is_over(period, now);
+    let is_due = |it: &usize| settle::owed(&record, *it, is_over(*it), &tally) == Owed::Undecided;
+    (0..on_chain.periods.len()).filter(is_due).collect()
+}
+
+/// As released, this leaves the stage and the deadline to the chain.
+pub(super) fn decision(
+    mut case: Case,
+    on_chain: &Policy<Account>,
+    period: usize,
+    state: &State,
+    (providers, strings): (&Providers, &Strings),
+) -> Result<Decision> {
+    let record = record(Policy { stage: Stage::Open, ..on_chain.clone() }, 0);
+    let mut decisions = case.decide((state, &record), &[period], providers, strings, &|| ())?;
+    let decision = decisions.pop().context("the policy has no such period")??;
+    let action = match (decision.step, decision.owed) {
+        (Some(Step::Claim(claim)), _) => Action::Claim(Box::new(claim)),
+        (Some(Step::Refund(call)), _) => Action::Void(call),
+        (None, Owed::NotBelow(numbers)) => Action::NotBelow(numbers.into()),
+        (None, _) => Action::AlreadyPaid,
+    };
+    Ok(Decision { action, tally: case.policy().quorum().map(|_| (&decision.tally).into()) })
 }
 
 /// Gets a period's answers, checks them against the chain, and proves if there is money to claim.
@@ -75,23 +99,15 @@ pub fn decide(
     providers: &Providers,
     strings: &Strings,
 ) -> Result<Action> {
-    ensure!(!on_chain.has_quorum(), "a quorum decides this policy, and no one seat does");
-    let policy = &dossier.policy;
-    let serves = |source: usize, key: &_| state.check_signer(&on_chain.sources[source], key);
-    let answers = dossier.answers_signed_by(&serves, period, providers, strings)?;
-
-    if let Some(AnswerOf::NoData(notice)) = answers.last() {
-        let pending = on_chain.periods[period].premium_is_pending();
-        return Ok(if pending {
-            Action::Void(Call::void_period(policy.id, period, answers.len() - 1, notice))
-        } else {
-            Action::AlreadyPaid
-        });
-    }
-    let attestations = attestations(&answers).unwrap_or_default();
-    Ok(match checked_tier(policy, period, &attestations, strings)? {
-        Err(not_below) => Action::NotBelow(not_below),
-        Ok(tier) if on_chain.payable(period, tier) == 0 => Action::AlreadyPaid,
-        Ok(_) => Action::Claim(Box::new(prove(policy, period, &attestations, strings)?)),
+    const QUORUM: &str = "a quorum decides this policy, and no one seat does";
+    ensure!(!on_chain.has_quorum(), QUORUM);
+    Ok(match decision(dossier.case()?, on_chain, period, state, (providers, strings))?.action {
+        Action::Claim(claim) => match *claim {
+            AnyClaim::Single(claim) => Action::Claim(claim),
+            AnyClaim::Quorum(_) => bail!(QUORUM),
+        },
+        Action::Void(call) => Action::Void(call),
+        Action::NotBelow(numbers) => Action::NotBelow(numbers),
+        Action::AlreadyPaid => Action::AlreadyPaid,
     })
 }
