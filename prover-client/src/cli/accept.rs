@@ -2,48 +2,27 @@
 
 use crate::session::Session;
 use anyhow::{ensure, Context, Result};
-use parasol::chain::{Call, State};
-use parasol::{form::Form, policy_file::PolicyOf};
 use parasol_base::denomination::Denomination;
-use parasol_policy::{Balance, UNIT};
-
-/// What an insuree's account is given beyond the premium: to exist, and for fees.
-const FEE_MARGIN: Balance = UNIT / 4;
-/// With less than this it counts as short.
-const LEAST_MARGIN: Balance = FEE_MARGIN / 5;
-/// A fee is at least one unit of a currency, and there is one each to accept, claim and send.
-const TRANSACTIONS: Balance = 3;
+use parasol_client::chain::{Call, State};
+use parasol_cover::{fees::Means, SharedTerms};
+use parasol_policy::Balance;
 
 /// What is missing of each kind of money.
-fn lacking(policy: &PolicyOf<impl Form>, state: &State) -> Result<Vec<(Denomination, Balance)>> {
+fn lacking(policy: &SharedTerms, state: &State) -> Result<Vec<(Denomination, Balance)>> {
     let (currency, insuree) = (policy.funded.currency, &policy.insuree);
     let premium = currency.units(policy.premiums().0)?;
     if premium == 0 && policy.sponsor.is_some() {
         return Ok(Vec::new());
     }
-    let short = |currency: Denomination, needed: Balance, [least, usual]: [Balance; 2]| {
-        let free = state.purse(currency.asset, insuree)?.free;
-        let is_short = free < needed.saturating_add(least);
-        Ok::<_, anyhow::Error>(is_short.then(|| (currency, needed.saturating_add(usual) - free)))
-    };
-    let in_coins = |needed| short(Denomination::COIN, needed, [LEAST_MARGIN, FEE_MARGIN]);
-    let Some(asset) = currency.asset else { return Ok(Vec::from_iter(in_coins(premium)?)) };
-
-    let (listing, coins) = (state.listing(asset)?, in_coins(0)?);
-    let needed = premium.saturating_add(listing.minimum);
-    Ok(match listing.fee_rate.filter(|_| coins.is_some()) {
-        Some(rate) => {
-            let margin =
-                |coins: Balance| coins.saturating_mul(rate).div_ceil(UNIT).max(TRANSACTIONS);
-            Vec::from_iter(short(currency, needed, [LEAST_MARGIN, FEE_MARGIN].map(margin))?)
-        }
-        None => short(currency, needed, [0, 0])?.into_iter().chain(coins).collect(),
-    })
+    let listing = currency.asset.map(|asset| state.listing(asset)).transpose()?;
+    let (minimum, fee_rate) = listing.map_or((0, None), |it| (it.minimum, it.fee_rate));
+    let (own, coins) = (state.purse(currency.asset, insuree)?, state.purse(None, insuree)?);
+    Ok(Means { currency, free: own.free, coins: coins.free, minimum, fee_rate }.lacking(premium))
 }
 
 /// Fails unless the session can sign as the insuree, whose account can pay. With `fund`, it first
 /// sends that account what it lacks.
-pub fn prepare(policy: &PolicyOf<impl Form>, fund: bool, session: &Session) -> Result<()> {
+pub fn prepare(policy: &SharedTerms, fund: bool, session: &Session) -> Result<()> {
     let (own, insuree) = (session.key()?, policy.insuree);
     let refusal =
         format!("only {insuree} can accept this policy, and your key does not control it");

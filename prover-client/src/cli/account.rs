@@ -1,15 +1,15 @@
 //! `parasol account`.
 
-use crate::session::Session;
+use crate::{acting::Money, session::Session};
 use anyhow::{ensure, Context, Result};
-use parasol::chain::{Call, Purse};
-use parasol::{keys::Key, terms::Address, Account};
+use parasol_base::coins::Coins;
 use parasol_base::denomination::{Amount, Denomination, Symbol};
-use parasol_base::either;
-use parasol_files::output::Report;
+use parasol_client::chain::{Call, Purse};
+use parasol_cover::{keys::Key, terms::Address, Account};
 use parasol_policy::{AssetId, Balance};
-use serde_json::json;
-use std::path::PathBuf;
+use parasol_terminal::Report;
+use serde::Serialize;
+use std::{collections::BTreeMap, path::PathBuf};
 
 #[derive(clap::Args)]
 pub struct Payment {
@@ -49,7 +49,37 @@ pub enum Command {
     Send(Payment),
 }
 
-fn of_purse(currency: Denomination, purse: Purse) -> Report {
+/// An account that has been made.
+#[derive(Serialize)]
+pub struct Made {
+    pub account: Account,
+}
+
+#[derive(Serialize)]
+struct Shown {
+    account: Account,
+    #[serde(flatten)]
+    coins: Funds,
+    currencies: BTreeMap<String, Funds>,
+}
+
+#[derive(Serialize)]
+struct Funds {
+    free: Coins,
+    held: Coins,
+    deferred: Coins,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frozen: Option<bool>,
+}
+
+#[derive(Serialize)]
+struct Sent {
+    to: Account,
+    #[serde(flatten)]
+    money: Money,
+}
+
+fn of_purse(currency: Denomination, purse: Purse) -> (String, Funds) {
     let [free, held, deferred] = [purse.free, purse.held, purse.owed].map(|it| currency.coins(it));
     let frozen = if purse.is_frozen { ", frozen by its issuer" } else { "" };
     let mut text = format!(
@@ -60,31 +90,29 @@ fn of_purse(currency: Denomination, purse: Purse) -> Report {
     if deferred.0 > 0 {
         text += &format!("Kept for it {}; see `parasol claim collect`\n", currency.show(deferred));
     }
-    Report { text, json: json!({ "free": free, "held": held, "deferred": deferred }) }
+    (text, Funds { free, held, deferred, frozen: currency.asset.map(|_| purse.is_frozen) })
 }
 
 fn show(account: Account, session: &Session) -> Result<Report> {
-    let (state, mut currencies) = (session.state()?, json!({}));
-    let Report { text, mut json } = of_purse(Denomination::COIN, state.purse(None, &account)?);
+    let (state, mut currencies) = (session.state()?, BTreeMap::new());
+    let (text, coins) = of_purse(Denomination::COIN, state.purse(None, &account)?);
     let mut text = format!("Account     {account}\n{text}");
     for currency in state.currencies()? {
         let purse = state.purse(currency.asset, &account)?;
         if purse != Purse::default() {
-            let mut own = of_purse(currency, purse);
-            own.json["frozen"] = purse.is_frozen.into();
-            text += &own.text;
-            currencies[currency.symbol.as_str()] = own.json;
+            let (words, funds) = of_purse(currency, purse);
+            text += &words;
+            currencies.insert(currency.symbol.to_string(), funds);
         }
     }
-    (json["account"], json["currencies"]) = (json!(account), currencies);
-    Ok(Report { text, json })
+    Ok(Report::new(text, Shown { account, coins, currencies }))
 }
 
 impl Payment {
     fn send(self, session: &Session) -> Result<Report> {
         let (Address(to), state) = (self.to, session.state()?);
         ensure!(
-            !parasol::keys::is_development(&to) || state.active_key()?.1.forgeable,
+            !parasol_cover::keys::is_development(&to) || state.active_key()?.1.forgeable,
             "that is a development account, whose key everyone knows"
         );
         let policy = self.policy.map(|path| session.policy(&path)).transpose()?;
@@ -95,20 +123,23 @@ impl Payment {
         let symbol = self.currency.or(self.amount.and_then(|amount| amount.symbol));
         let currency = match (symbol, &policy) {
             (Some(symbol), _) => state.currency(symbol)?,
-            (None, policy) => policy.as_ref().map(|it| it.funded().currency).unwrap_or_default(),
+            (None, policy) => {
+                policy.as_ref().map(|it| it.terms().funded.currency).unwrap_or_default()
+            }
         };
         let key = || match &policy {
             Some(policy) => policy
+                .terms()
                 .insuree_key(&session.key()?)
                 .context("your key does not control that policy's insuree account"),
             None => session.key(),
         };
         let units = self.amount.map(|amount| currency.read(amount)).transpose()?;
-        session.send(Call::transfer_in(currency.asset, &to, units), key, |receipt| {
+        session.send_as(key, Call::transfer_in(currency.asset, &to, units), |receipt| {
             let coins = receipt.find::<([u8; 64], Balance)>("Balances", "Transfer").map(|it| it.1);
             let others = receipt.find::<(AssetId, [u8; 64], Balance)>("Assets", "Transferred");
             let amount = currency.coins(coins.chain(others.map(|it| it.2)).sum());
-            let json = json!({ "to": to, "amount": amount, "currency": currency.symbol });
+            let json = Sent { to, money: Money { amount, currency: currency.symbol } };
             (format!("Sent {} to {to}", currency.show(amount)), json)
         })
     }
@@ -119,10 +150,10 @@ impl Command {
         match self {
             Self::New { file } => {
                 let account = Key::create(&file)?.account();
-                Ok(Report { text: account.to_string(), json: json!({ "account": account }) })
+                Ok(Report::new(account.to_string(), Made { account }))
             }
             Self::Show { policy: Some(path), .. } => {
-                show(either!(session.policy(&path)?.lead(), policy => policy.insuree), session)
+                show(session.policy(&path)?.terms().insuree, session)
             }
             Self::Show { account, .. } => {
                 if account.is_none() && session.principal()?.is_none() {

@@ -1,26 +1,61 @@
-//! Acting for another account: as its proxy, or as one signatory of a multisig.
+//! Sending a call or printing it: as oneself, as a proxy, or as one signatory of a multisig.
 
 use crate::session::Session;
 use anyhow::{bail, Result};
-use parasol::chain::{Approval, Call, Failure, Multisig, Proposal, Receipt};
-use parasol::{keys::Key, terms::Address, to_hex, Account};
-use parasol_base::document::Document;
-use parasol_files::output::{self, Report};
-use serde_json::json;
-use std::path::PathBuf;
+use parasol_base::{coins::Coins, denomination::Symbol};
+use parasol_client::chain::{Approval, Call, Failure, Multisig, Proposal, Receipt};
+use parasol_cover::{keys::Key, terms::Address, to_hex, Account};
+use parasol_terminal::{spinner, Report};
+use serde::Serialize;
 
-#[derive(clap::Args)]
-pub struct Acting {
-    /// Act for this account, as its proxy. Your own key signs, and pays the fee.
-    #[arg(long, global = true, env = "PARASOL_PROXY_FOR", value_name = "ADDRESS")]
-    proxy_for: Option<Address>,
-    /// Act for this multisig, as one of its signatories: approve the call, or with --propose begin
-    /// it. The last approval that is needed carries it out.
-    #[arg(long, global = true, env = "PARASOL_MULTISIG", value_name = "FILE")]
-    multisig: Option<PathBuf>,
-    /// With --multisig, propose the call if it is not waiting yet.
-    #[arg(long, global = true)]
-    propose: bool,
+#[derive(Serialize)]
+struct Printed {
+    calls: Vec<PrintedCall>,
+}
+
+#[derive(Serialize)]
+struct PrintedCall {
+    pallet: &'static str,
+    name: &'static str,
+    data: String,
+}
+
+#[derive(Serialize)]
+struct Waiting {
+    executed: bool,
+    multisig: Account,
+    call_hash: String,
+    approvals: Vec<Account>,
+    threshold: u16,
+}
+
+/// What every transaction reports, and what its command adds to that.
+#[derive(Serialize)]
+struct Landed<T> {
+    block: u64,
+    block_hash: String,
+    finalised: bool,
+    resumed: bool,
+    fee: Coins,
+    fee_in_currency: Option<Money>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    executed: Option<bool>,
+    #[serde(flatten)]
+    own: T,
+}
+
+#[derive(Serialize)]
+pub struct Money {
+    pub amount: Coins,
+    pub currency: Symbol,
+}
+
+/// Money that went to or from an account.
+#[derive(Serialize)]
+pub struct Moved {
+    pub account: Account,
+    #[serde(flatten)]
+    pub money: Money,
 }
 
 /// What became of a call.
@@ -31,19 +66,15 @@ pub enum Acted {
     Waiting(Report),
 }
 
-fn waiting(multisig: &Multisig, proposal: &Proposal) -> Report {
-    let (hash, count, needed) =
-        (to_hex(proposal.hash), proposal.approvals.len(), multisig.threshold());
-    Report {
-        text: format!(
-            "Approved by {count} of the {needed} signatories that it needs, so nothing has \
-             happened yet.\nAnother can run the same command without --propose, or `parasol multisig approve FILE {hash}`"
-        ),
-        json: json!({
-            "executed": false, "multisig": multisig.account(), "call_hash": hash,
-            "approvals": proposal.approvals, "threshold": needed,
-        }),
-    }
+fn waiting(multisig: &Multisig, Proposal { hash, approvals, .. }: Proposal) -> Report {
+    let (call_hash, count, threshold) = (to_hex(hash), approvals.len(), multisig.threshold());
+    let text = format!(
+        "Approved by {count} of the {threshold} signatories that it needs, so nothing has happened \
+         yet.\nAnother can run the same command without --propose, or `parasol multisig approve \
+         FILE {call_hash}`"
+    );
+    let multisig = multisig.account();
+    Report::new(text, Waiting { executed: false, multisig, call_hash, approvals, threshold })
 }
 
 /// Fails if what the transaction wrapped did.
@@ -63,7 +94,7 @@ fn done(mut receipt: Receipt) -> Result<Acted> {
 pub fn acted(multisig: &Multisig, approval: Approval) -> Result<Acted> {
     match approval {
         Approval::Executed(receipt) => done(receipt),
-        Approval::Waiting(proposal) => Ok(Acted::Waiting(waiting(multisig, &proposal))),
+        Approval::Waiting(proposal) => Ok(Acted::Waiting(waiting(multisig, proposal))),
         Approval::Overtaken => bail!(
             "your approval counted, and the call no longer waits: another signatory has carried it \
              out or cancelled it, so check the result before running this again"
@@ -76,29 +107,9 @@ pub fn acted(multisig: &Multisig, approval: Approval) -> Result<Acted> {
 }
 
 impl Session {
-    pub fn multisig(&self) -> Result<Option<Multisig>> {
-        self.acting().multisig.as_deref().map(Multisig::load).transpose()
-    }
-
-    /// The account that the key acts for, if not its own.
-    pub fn principal(&self) -> Result<Option<Account>> {
-        let multisig = self.multisig()?.map(|multisig| multisig.account());
-        Ok(self.acting().proxy_for.as_ref().map(|address| address.0).or(multisig))
-    }
-
-    /// The account that calls are made as.
-    pub fn account(&self) -> Result<Account> {
-        self.principal()?.map_or_else(|| Ok(self.key()?.account()), Ok)
-    }
-
-    /// That account, unless another is named.
-    pub fn account_or(&self, named: Option<Address>) -> Result<Account> {
-        named.map_or_else(|| self.account(), |address| Ok(address.0))
-    }
-
     /// The call as a proxy makes it, if the key is one.
-    pub fn proxied(&self, call: Call) -> Result<Call> {
-        Ok(match &self.acting().proxy_for {
+    fn proxied(&self, call: Call) -> Result<Call> {
+        Ok(match &self.options.proxy_for {
             Some(Address(real)) => Call::proxy(real, &self.chain()?.best_state()?.encode(&call)?),
             None => call,
         })
@@ -106,8 +117,8 @@ impl Session {
 
     /// Approves the call with that data for a multisig.
     pub fn approve(&self, key: &Key, multisig: &Multisig, call: &[u8]) -> Result<Acted> {
-        let _waiting = output::spinner("Waiting for finality");
-        acted(multisig, self.chain()?.approve(key, multisig, call, self.acting().propose)?)
+        let _waiting = spinner("Waiting for finality");
+        acted(multisig, self.chain()?.approve(key, multisig, call, self.options.propose)?)
     }
 
     /// For a call that is found to be done already: follows to its end any that an earlier run left
@@ -128,5 +139,63 @@ impl Session {
             Some(multisig) => self.approve(key, &multisig, &self.state()?.encode(&call)?),
             None => done(self.submit(key, &call)?),
         }
+    }
+
+    pub fn printed(&self, all: &[Call]) -> Result<Report> {
+        let (state, mut calls) = (self.state()?, Vec::new());
+        for call @ &Call { pallet, name, .. } in all {
+            calls.push(PrintedCall { pallet, name, data: to_hex(state.encode(call)?) });
+        }
+        let lines: Vec<_> = calls.iter().map(|call| &call.data[..]).collect();
+        Ok(Report::new(lines.join("\n"), Printed { calls }))
+    }
+
+    pub fn submit(&self, key: &Key, call: &Call) -> Result<Receipt> {
+        let _waiting = spinner("Waiting for finality");
+        self.chain()?.submit(key, call)
+    }
+
+    /// The report of a transaction, with its block added.
+    pub fn landed(&self, receipt: &Receipt, text: &str, own: impl Serialize) -> Report {
+        let (&Receipt { block, resumed, .. }, finalised) = (receipt, !self.options.unfinalised);
+        let fee_in_currency = receipt.fee_in_currency().and_then(|(asset, units)| {
+            let currency = self.state().and_then(|state| state.denomination(Some(asset))).ok()?;
+            Some(Money { currency: currency.symbol, amount: currency.coins(units) })
+        });
+        let (block_hash, fee) = (to_hex(receipt.block_hash), Coins(receipt.fee()));
+        let executed = receipt.has("Multisig", "MultisigExecuted").then_some(true);
+        let how = if finalised { "finalised" } else { "not finalised," };
+        let earlier = if resumed { ", sent by an earlier run" } else { "" };
+        Report::new(
+            format!("{text} ({how} in block {block}{earlier})"),
+            Landed { block, block_hash, finalised, resumed, fee, fee_in_currency, executed, own },
+        )
+    }
+
+    /// Prints the call if that was asked for, and otherwise submits it and describes the result.
+    pub fn send_as<T: Serialize>(
+        &self,
+        key: impl FnOnce() -> Result<Key>,
+        call: Call,
+        describe: impl FnOnce(&Receipt) -> (String, T),
+    ) -> Result<Report> {
+        if self.prints_calls() {
+            return self.printed(&[self.proxied(call)?]);
+        }
+        let receipt = match self.act(&key()?, call)? {
+            Acted::Done(receipt) => receipt,
+            Acted::Waiting(report) => return Ok(report),
+        };
+        let (text, own) = describe(&receipt);
+        Ok(self.landed(&receipt, &text, own))
+    }
+
+    /// The same with your own key.
+    pub fn send<T: Serialize>(
+        &self,
+        call: Call,
+        describe: impl FnOnce(&Receipt) -> (String, T),
+    ) -> Result<Report> {
+        self.send_as(|| self.key(), call, describe)
     }
 }

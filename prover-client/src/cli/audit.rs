@@ -1,21 +1,19 @@
 //! `parasol data audit`.
 
-use crate::data::{choose, periods_to_read, sources};
+use crate::choice::{choose, periods_to_read};
 use crate::session::Session;
 use anyhow::{ensure, Context, Result};
-use parasol::audit::Audit;
-use parasol::data::{self, DossierOf, Providers};
-use parasol::form::{DatumFor, Form};
-use parasol::policy_file::PolicyOf;
-use parasol::{claim, rounded};
-use parasol_base::either;
-use parasol_claim::{AnswerOf, AttestationOf};
+use parasol_base::quantity::{Energy, Keyed};
+use parasol_claim::PublicKey;
+use parasol_client::{Case, Providers};
+use parasol_cover::audit::{Audit, Difference};
+use parasol_cover::{Answer, Question, Seat};
 use parasol_files::history::{Checked, HistoryOptions};
-use parasol_files::measures::{Recompute, Record};
 use parasol_files::radiance::{Radiance, RadianceOptions};
 use parasol_files::wind::{Hints, Wind, WindOptions};
-use parasol_files::{output::Report, series::Series};
-use serde_json::{json, Value};
+use parasol_files::{measures::Record, series::Series};
+use parasol_terminal::Report;
+use serde::Serialize;
 use std::path::PathBuf;
 
 /// The most differences of one answer that are listed in words. JSON has them all.
@@ -49,13 +47,41 @@ pub struct Args {
 
 /// An audit that found a difference, with its findings.
 #[derive(Debug, thiserror::Error)]
-#[error("an answer is not the one that your copy gives\n{text}")]
-pub struct Differs {
-    text: String,
-    pub json: Value,
+#[error("an answer is not the one that your copy gives\n{0}")]
+pub struct Differs(pub String, pub Findings);
+
+#[derive(Debug, Serialize)]
+pub struct Findings {
+    agrees: bool,
+    periods: Vec<Period>,
 }
 
-fn in_words<V: Copy>(audit: &Audit<V>) -> String {
+/// One period of one seat.
+#[derive(Debug, Serialize)]
+struct Period {
+    period: usize,
+    sources: Vec<Source>,
+    attested: Option<Index>,
+    own: Option<Index>,
+}
+
+#[derive(Debug, Serialize)]
+struct Source {
+    source: usize,
+    signer: PublicKey,
+    agrees: bool,
+    same_kind: bool,
+    differences: Vec<Difference>,
+}
+
+#[derive(Debug, Serialize)]
+struct Index {
+    #[serde(flatten)]
+    index: Keyed<f64>,
+    tier: Option<usize>,
+}
+
+fn in_words(audit: &Audit<()>) -> String {
     let verdict = match (&audit.own, audit.is_same_kind, audit.differences.len()) {
         (None, true, _) => "\"no data\", as your copy gives".into(),
         (None, false, _) => "the provider attested data, and your copy gives \"no data\"".into(),
@@ -82,13 +108,9 @@ fn in_words<V: Copy>(audit: &Audit<V>) -> String {
 }
 
 /// The period's index and tier, if these are attestations for all its sources.
-fn reading<S: Form>(
-    policy: &PolicyOf<S>,
-    period: usize,
-    answers: &[AnswerOf<DatumFor<S>>],
-) -> Option<(f64, Option<usize>)> {
-    let reading = claim::read(policy, period, &claim::attestations(answers)?).ok()?;
-    Some((rounded(reading.kwh_per_m2, 3), reading.tier.ok().map(|tier| tier + 1)))
+fn reading(seat: Seat, period: usize, answers: &[Answer]) -> Option<(Energy, Option<usize>)> {
+    let reading = seat.read(period, answers).ok()?;
+    Some((reading.index.rounded(3), reading.tier.ok().map(|tier| tier + 1)))
 }
 
 /// The copies that no source has taken yet.
@@ -100,24 +122,23 @@ struct Files<'a> {
 impl Args {
     /// Each audited source's number within its seat, with its record for each site. `earlier`
     /// sources belong to the seats before this one.
-    fn records<S: Form>(
+    fn records(
         &self,
-        policy: &PolicyOf<S>,
+        seat: Seat,
         earlier: usize,
         Files { radiance, series }: &mut Files,
     ) -> Result<Vec<(usize, Vec<Record>)>> {
-        let (cover, requests) = (&policy.cover, &policy.periods[0].requests);
-        let mut read = |request: &S::Request, place: [f64; 2]| {
+        let mut read = |question: &Question, place: [f64; 2]| {
             let lack =
                 |flag| format!("give one {flag} file for each site of each source that reads one");
-            if !request.reads_series() {
+            let Some(wind_height_m) = question.series() else {
                 let path = radiance.next().with_context(|| lack("--radiance"))?;
                 return Radiance::read(path, place, self.radiance_options).map(Record::Radiance);
-            }
+            };
             let path = series.next().with_context(|| lack("--series"))?;
             let order = self.radiance_options.date_order;
             let paths = std::slice::from_ref(path);
-            if let Some(height_m) = request.wind_height_m() {
+            if let Some(height_m) = wind_height_m {
                 let wind =
                     WindOptions { height_m: Some(height_m.into()), ..self.wind_options.clone() };
                 let hints = Hints { wind, order, times: self.series_options, assumed_offset: None };
@@ -129,92 +150,82 @@ impl Args {
             series.map(Record::Series).with_context(|| format!("cannot use {}", path.display()))
         };
         let mut all = Vec::new();
-        for (source, request) in requests.iter().enumerate() {
+        for (source, question) in seat.questions(0)?.iter().enumerate() {
             if self.source.is_none_or(|chosen| chosen == earlier + source + 1) {
-                let places = cover.sources.get(source).map_or(&[][..], |it| cover.places_of(it));
-                let records = places.iter().map(|place| read(request, place.degrees()));
+                let records = seat.places_of(source).iter().map(|it| read(question, it.degrees()));
                 all.push((source, records.collect::<Result<_>>()?));
             }
         }
         Ok(all)
     }
 
-    /// What was found in one seat, a row of it for each period, and whether all agrees.
-    fn audit<S: Form>(
+    /// Adds what is found in one seat, from zero, to `text` and `findings`.
+    fn audit(
         &self,
-        (dossier, earlier): (&DossierOf<S>, usize),
+        (case, seat, earlier): (&Case, usize, usize),
         records: &[(usize, Vec<Record>)],
+        (text, findings): (&mut String, &mut Findings),
         session: &Session,
-    ) -> Result<(String, Vec<Value>, bool)> {
-        let (policy, periods) = (&dossier.policy, periods_to_read(&dossier.policy, self.period)?);
-        let (mut text, mut rows, mut agrees) = (String::new(), Vec::new(), true);
-        for period in periods {
-            let (number, mut sources) = (period + 1, Vec::new());
-            let answers = dossier.answers(period, &self.providers, session.strings(), false)?;
-            let mut own = answers.clone();
+    ) -> Result<()> {
+        for period in periods_to_read(case.policy(), self.period)? {
+            let answers =
+                case.answers((seat, period), &self.providers, session.strings(), false)?;
+            let (seat, number) = (case.policy().seat(seat)?, period + 1);
+            let (questions, mut own, mut sources) =
+                (seat.questions(period)?, answers.clone(), Vec::new());
             // After one source's notice the period is void, and the others are not asked.
-            for (source, records) in records.iter().filter(|(source, _)| *source < answers.len()) {
-                let (request, answer) =
-                    (&policy.periods[period].requests[*source], &answers[*source]);
-                data::check(answer, request, session.strings())?;
-                let audit = Audit::new(request, answer, records)?;
-                let place = earlier + source + 1;
-                text += &format!("Period {number}, source {place}: {}", in_words(&audit));
-                agrees &= audit.agrees();
-                sources.push(json!({
-                    "source": place, "signer": answer.signer(), "agrees": audit.agrees(),
-                    "same_kind": audit.is_same_kind, "differences": audit.differences,
-                }));
-                if let (AnswerOf::Attestation(AttestationOf { samples, .. }), Some(found)) =
-                    (&mut own[*source], audit.own)
-                {
-                    *samples = found;
-                }
+            for (at, records) in records.iter().filter(|(at, _)| *at < answers.len()) {
+                let (question, answer, source) = (&questions[*at], &mut own[*at], earlier + at + 1);
+                question.check(answer, session.strings())?;
+                let (signer, audit) = (answer.signer(), question.audit(answer, records)?);
+                *text += &format!("Period {number}, source {source}: {}", in_words(&audit));
+                let (agrees, Audit { is_same_kind, differences, .. }) = (audit.agrees(), audit);
+                findings.agrees &= agrees;
+                sources.push(Source {
+                    source,
+                    signer,
+                    agrees,
+                    same_kind: is_same_kind,
+                    differences,
+                });
             }
             ensure!(!sources.is_empty(), "period {number} is void by an earlier source's notice");
-            let [attested, own] = [&answers, &own].map(|answers| reading(policy, period, answers));
+            let [attested, own] = [&answers, &own].map(|answers| reading(seat, period, answers));
             if let Some(((attested, tier), (own, own_tier))) =
                 attested.zip(own).filter(|(a, b)| a != b)
             {
                 let effect = if tier == own_tier { "pays the same" } else { "pays differently" };
-                text += &format!(
-                    "Period {number}: attested {attested} kWh/m², yours {own}, which {effect}\n"
-                );
-                agrees &= tier == own_tier;
+                let own = own.value;
+                *text +=
+                    &format!("Period {number}: attested {attested}, yours {own}, which {effect}\n");
+                findings.agrees &= tier == own_tier;
             }
-            let json = |reading: Option<_>| {
-                reading.map(|(index, tier)| json!({ "kwh_per_m2": index, "tier": tier }))
-            };
-            rows.push(json!({
-                "period": number, "sources": sources, "attested": json(attested), "own": json(own),
-            }));
+            let [attested, own] = [attested, own]
+                .map(|it| it.map(|(index, tier)| Index { index: index.keyed(""), tier }));
+            findings.periods.push(Period { period: number, sources, attested, own });
         }
-        Ok((text, rows, agrees))
+        Ok(())
     }
 
     pub fn run(self, session: &Session) -> Result<Report> {
         let case = session.case(&self.policy)?;
-        self.source.map(|_| choose("source", self.source, sources(&case).len())).transpose()?;
+        let count = case.questions(0)?.len();
+        self.source.map(|_| choose("source", self.source, count)).transpose()?;
         let mut files = Files { radiance: self.radiance.iter(), series: self.series.iter() };
         let (mut seats, mut earlier) = (Vec::new(), 0);
-        for seat in case.seats() {
-            let records = either!(seat, it => self.records(&it.policy, earlier, &mut files))?;
-            seats.extend((!records.is_empty()).then_some((seat, earlier, records)));
-            earlier += either!(seat, it => it.policy.cover.sources.len());
+        for (number, seat) in case.policy().seats().enumerate() {
+            let records = self.records(seat, earlier, &mut files)?;
+            seats.extend((!records.is_empty()).then_some(((&case, number, earlier), records)));
+            earlier += seat.providers().len();
         }
         let unread = files.radiance.len() + files.series.len();
         ensure!(unread == 0, "more files were given than this policy reads");
 
-        let (mut text, mut rows, mut agrees) = (String::new(), Vec::new(), true);
-        for (seat, earlier, records) in seats {
-            let found = either!(seat, it => self.audit((it, earlier), &records, session))?;
-            text += &found.0;
-            rows.extend(found.1);
-            agrees &= found.2;
+        let (mut text, mut findings) = (String::new(), Findings { agrees: true, periods: vec![] });
+        for (seat, records) in seats {
+            self.audit(seat, &records, (&mut text, &mut findings), session)?;
         }
-        let json = json!({ "agrees": agrees, "periods": rows });
-        let Report { text, json } = case.unit().restate(Report { text, json });
-        ensure!(agrees, Differs { text: text.trim_end().into(), json });
-        Ok(Report { text, json })
+        ensure!(findings.agrees, Differs(text.trim_end().into(), findings));
+        Ok(Report::new(text, findings))
     }
 }

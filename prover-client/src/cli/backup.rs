@@ -1,13 +1,13 @@
 //! `parasol backup`.
 
 use anyhow::{Context, Result};
-use parasol::backup::{Backup, Contact, Contents, Kept, Lock};
-use parasol::data::Case;
-use parasol::{agreement::Agreement, keys::Key, printable, to_hex};
 use parasol_base::document::{self, Document};
 use parasol_base::text;
-use parasol_files::output::{self, Report};
-use serde_json::json;
+use parasol_client::{Account, Case, Key, Policy};
+use parasol_cover::backup::{Backup, Contact, Contents, Kept, Lock};
+use parasol_cover::{printable, to_hex};
+use parasol_terminal::{self as output, Report};
+use serde::Serialize;
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
@@ -29,6 +29,20 @@ pub enum Command {
     },
 }
 
+#[derive(Serialize)]
+struct Opened {
+    keys: Vec<Written>,
+    policies: Vec<Written>,
+    providers: String,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Written {
+    Key { file: String, account: Account },
+    Policy { file: String, policy: String },
+}
+
 fn passphrase(file: Option<&Path>) -> Result<Zeroizing<String>> {
     Ok(Zeroizing::new(match (file, std::env::var("PARASOL_PASSPHRASE")) {
         (Some(path), _) => text::read_with(path, text::MAX_SETTINGS_MIB, |it| Ok(it.to_owned()))?,
@@ -41,8 +55,8 @@ fn passphrase(file: Option<&Path>) -> Result<Zeroizing<String>> {
 }
 
 /// Writes a policy file, and its answers where a claim looks for them.
-fn write_policy(kept: &Kept, folder: &Path) -> Result<(PathBuf, Agreement)> {
-    let policy = Agreement::from_json(kept.file.as_bytes())?;
+fn write_policy(kept: &Kept, folder: &Path) -> Result<(PathBuf, Policy)> {
+    let policy = Policy::from_json(kept.file.as_bytes())?;
     let path = folder.join(format!("{}.policy", hex::encode(&policy.id()[..6])));
     policy.save(&path)?;
     let case = Case::open(&path)?;
@@ -74,20 +88,21 @@ fn write_all(contents: &Contents, folder: &Path) -> Result<Report> {
         let (path, account) = (folder.join(name), Key::from_secret(phrase)?.account());
         document::create(&path, |file| Ok(writeln!(file, "{phrase}")?))?;
         text += &format!("Key         {}, for {account}\n", path.display());
-        keys.push(json!({ "file": path.to_string_lossy(), "account": account }));
+        keys.push(Written::Key { file: path.display().to_string(), account });
     }
     let (providers, written) = (write_tokens(contents, folder)?, contents.policies.iter());
     // One that cannot be written must not keep the others from being.
     let written: Vec<_> = written.map(|kept| write_policy(kept, folder)).collect();
     for result in written {
         let (path, policy) = result.context("all but one or more of its policies were written")?;
-        text += &format!("Policy      {}\n", path.display());
-        policies.push(json!({ "file": path.to_string_lossy(), "policy": to_hex(policy.id()) }));
+        let file = path.display().to_string();
+        text += &format!("Policy      {file}\n");
+        policies.push(Written::Policy { file, policy: to_hex(policy.id()) });
     }
     text +=
         &format!("Providers   {providers}, with the tokens in {}\n", folder.join(TOKENS).display());
     text += "\nThese files are not encrypted. Whoever has a key can spend its money.";
-    Ok(Report { text, json: json!({ "keys": keys, "policies": policies, "providers": providers }) })
+    Ok(Report::new(text, Opened { keys, policies, providers }))
 }
 
 impl Command {

@@ -2,11 +2,10 @@
 
 use crate::session::{cause, Session};
 use anyhow::{ensure, Context, Result};
-use parasol::policy_file::{PolicyFile, PolicyOf};
-use parasol::{agreement::Agreement, cover::Source, form::Form};
-use parasol_base::{document::Either, either};
-use parasol_files::output::{self, Report};
+use parasol_cover::{cover::Cover, Policy, Seat, Summary};
 use parasol_files::radiance::{RadianceFile, RadianceOptions};
+use parasol_terminal::{self as output, Report};
+use serde::Serialize;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -21,16 +20,43 @@ pub struct Checks {
     options: RadianceOptions,
 }
 
+#[derive(Serialize)]
+struct Checked {
+    #[serde(flatten)]
+    summary: Summary,
+    calibration_checked: bool,
+    key_checked: bool,
+}
+
 /// The seats whose index has a calibration.
-fn calibrated(agreement: &Agreement) -> Vec<&PolicyFile> {
-    let seats = agreement.seats().iter();
-    seats.filter_map(|seat| if let Either::First(it) = seat { Some(it) } else { None }).collect()
+fn calibrated(policy: &Policy) -> Vec<(Seat<'_>, Cover)> {
+    policy.seats().filter_map(|seat| Some((seat, seat.calibrated()?))).collect()
+}
+
+/// Whether there was a node to ask.
+fn check_key(policy: &Policy, session: &Session) -> Result<bool> {
+    let terms = policy.terms();
+    match session.state_of(policy) {
+        Ok(state) => state.check_key(terms.key, &terms.string, session.strings()).map(|()| true),
+        Err(error) => {
+            output::warn(&[format!("the chain's verifying key is not checked: {}", cause(&error))]);
+            Ok(false)
+        }
+    }
 }
 
 impl Checks {
-    pub fn run(&self, agreement: &Agreement, session: &Session) -> Result<()> {
-        either!(agreement.lead(), lead => Self::check_terms(agreement, lead, session))?;
-        match (&calibrated(agreement)[..], self.radiance.is_empty()) {
+    pub fn run(&self, policy: &Policy, session: &Session) -> Result<()> {
+        let terms = policy.terms();
+        let bar = output::progress("Checking", (terms.periods.len() * policy.seats().len()) as u64);
+        policy.check(session.strings(), &|| bar.inc(1))?;
+        drop(bar);
+        if terms.days()?.span(terms.utc_offset).start < (terms.lapses_at / 1000) as i64 {
+            output::note(
+                "warning: this policy can be accepted when some of its weather is already known",
+            );
+        }
+        match (&calibrated(policy)[..], self.radiance.is_empty()) {
             ([], true) => {}
             ([], false) => {
                 output::note("This policy has no calibration, so --radiance is not needed.")
@@ -44,85 +70,45 @@ impl Checks {
         Ok(())
     }
 
-    fn check_terms(
-        agreement: &Agreement,
-        policy: &PolicyOf<impl Form>,
-        session: &Session,
-    ) -> Result<()> {
-        let steps = policy.periods.len() * agreement.seats().len();
-        let bar = output::progress("Checking", steps as u64);
-        agreement.check_with(session.strings(), &|| bar.inc(1))?;
-        drop(bar);
-        if policy.days()?.span(policy.cover.utc_offset).start < (policy.lapses_at / 1000) as i64 {
-            output::note(
-                "warning: this policy can be accepted when some of its weather is already known",
-            );
-        }
-        Ok(())
-    }
-
-    /// Whether there was a node to ask.
-    fn check_key(policy: &PolicyOf<impl Form>, session: &Session) -> Result<bool> {
-        match session.state_of(policy) {
-            Ok(state) => state.check_key(policy.key, &policy.string, session.strings())?,
-            Err(error) => {
-                output::warn(&[format!(
-                    "the chain's verifying key is not checked: {}",
-                    cause(&error)
-                )]);
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    fn check_calibrations(&self, seats: &[&PolicyFile]) -> Result<()> {
-        let files = |seat: &&PolicyFile| seat.cover.places.len() * seat.cover.sources.len();
-        let (needed, mut paths) = (seats.iter().map(files).sum::<usize>(), &self.radiance[..]);
+    fn check_calibrations(&self, seats: &[(Seat, Cover)]) -> Result<()> {
+        let needed: usize = seats.iter().map(|(_, it)| it.places.len() * it.sources.len()).sum();
         ensure!(
-            paths.len() == needed,
+            self.radiance.len() == needed,
             "this policy needs {needed} radiance files: one for each site of each source"
         );
-        for seat in seats {
-            let (own, rest) = paths.split_at(files(seat));
-            self.check_calibration(seat, own)?;
-            paths = rest;
+        let mut paths = self.radiance.iter().cloned();
+        for (seat, cover) in seats {
+            let mut readings = Vec::new();
+            for source in &cover.sources {
+                let own: Vec<_> = paths.by_ref().take(cover.places.len()).collect();
+                let files = cover.read_radiance_files(&own, self.options)?;
+                let longitude = source.calibrations.first().map(|cell| cell.satellite_longitude);
+                RadianceFile::satellite_of(&files, longitude)
+                    .context("do not trust this policy")?;
+                readings.push(RadianceFile::readings(files));
+            }
+            seat.check_calibration(&readings)?;
         }
         Ok(())
-    }
-
-    fn check_calibration(&self, policy: &PolicyFile, paths: &[PathBuf]) -> Result<()> {
-        let (cover, places) = (&policy.cover, policy.cover.places.len());
-        let read = |(paths, source): (&[PathBuf], &Source)| {
-            let files = cover.read_radiance_files(paths, self.options)?;
-            let longitude = source.calibrations.first().map(|cell| cell.satellite_longitude);
-            RadianceFile::satellite_of(&files, longitude).context("do not trust this policy")?;
-            Ok(RadianceFile::readings(files))
-        };
-        let files = paths.chunks(places).zip(&cover.sources).map(read);
-        policy.check_calibration(&files.collect::<Result<Vec<_>>>()?)
     }
 
     /// `parasol policy check`.
     pub fn report(&self, session: &Session) -> Result<Report> {
-        let policy = Agreement::load(&self.policy)?;
+        let policy = Policy::load(&self.policy)?;
         self.run(&policy, session)?;
-        let mut report = policy.summary();
-        let is_calibrated = !calibrated(&policy).is_empty();
-        let calibrated = is_calibrated && !self.radiance.is_empty();
-        report.text += "\nIts commitments, requests and weights follow from these terms. ";
-        report.text += match (is_calibrated, calibrated) {
+        let (summary, is_calibrated) = (policy.summary(), !calibrated(&policy).is_empty());
+        let calibration_checked = is_calibrated && !self.radiance.is_empty();
+        let mut text =
+            format!("{summary}\nIts commitments, requests and weights follow from these terms. ");
+        text += match (is_calibrated, calibration_checked) {
             (false, _) => "It needs no calibration.",
             (true, true) => "So does its calibration.",
             (true, false) => "Add --radiance to check its calibration too.",
         };
-        report.json["calibration_checked"] = calibrated.into();
-        let is_tied = either!(policy.lead(), policy => Self::check_key(policy, session))?;
-        if is_tied {
-            report.text +=
-                "\nThe chain's verifying key is the one that the reference string gives.";
+        let key_checked = check_key(&policy, session)?;
+        if key_checked {
+            text += "\nThe chain's verifying key is the one that the reference string gives.";
         }
-        report.json["key_checked"] = is_tied.into();
-        Ok(report)
+        Ok(Report::new(text, Checked { summary, calibration_checked, key_checked }))
     }
 }

@@ -1,23 +1,17 @@
 //! `parasol claim`.
 
-use crate::data::choose;
-use crate::session::Session;
+use crate::dissent::{self, Dissent};
+use crate::{choice, session::Session};
 use anyhow::{bail, ensure, Context, Result};
-use parasol::chain::{Call, Receipt, BATCH};
-use parasol::claim::{self, Action, AnyClaim, AnyClaimFile, ClaimFile, NotBelow, QuorumClaimFile};
-use parasol::data::{Case, DossierOf, Patience, Providers};
-use parasol::form::Form;
-use parasol::keys::Key;
-use parasol::status::{self, moment, Status};
-use parasol::terms::Address;
-use parasol::unit::IndexUnit;
-use parasol::{policy_file::PolicyOf, to_hex};
 use parasol_base::denomination::{Denomination, Symbol};
-use parasol_base::document::{self, Document};
-use parasol_base::either;
-use parasol_files::output::{self, Report};
-use parasol_policy::{Ending, PolicyId, Stage};
-use serde_json::json;
+use parasol_base::{coins::Coins, document};
+use parasol_client::chain::{AnyClaim, Call, Receipt, BATCH};
+use parasol_client::{AnyClaimFile, Case, ClaimFile, Key, Owed, Patience, Providers, Step};
+use parasol_cover::status::{self, moment, Status};
+use parasol_cover::{settle::STEPS, terms::Address, to_hex, Account};
+use parasol_policy::{Ending, PolicyId, Progress, Record, Stage};
+use parasol_terminal::{self as output, Report};
+use serde::Serialize;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]
@@ -55,19 +49,45 @@ pub enum Command {
     },
 }
 
-/// [`NotBelow`], in its policy's unit.
-#[derive(Debug, thiserror::Error)]
-#[error("{}", .unit.words(&.numbers.to_string()))]
-pub struct TooHigh {
-    numbers: NotBelow,
-    unit: IndexUnit,
+/// What transactions did for one policy.
+#[derive(Serialize)]
+struct Outcome {
+    policy: String,
+    paid: Coins,
+    currency: Symbol,
+    claims: Vec<Payment>,
+    voided: Vec<u8>,
+    kept_for: Vec<Account>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dissent: Option<Vec<Dissent>>,
 }
 
-impl TooHigh {
-    pub fn json(&self) -> serde_json::Value {
-        self.unit.json(json!(self.numbers))
-    }
+#[derive(Serialize)]
+struct Payment {
+    period: u8,
+    tier: u8,
+    amount: Coins,
+    block: u64,
 }
+
+#[derive(Serialize)]
+struct Proved {
+    policy: String,
+    period: usize,
+    tier: usize,
+    #[serde(flatten)]
+    proofs: Proofs,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Proofs {
+    Single { proof: String },
+    Quorum { proofs: Vec<String>, dissent: Vec<Dissent> },
+}
+
+/// The policy that transactions are for, and its quorum's dissent.
+type About = (PolicyId, Denomination, Option<Vec<Dissent>>);
 
 /// Who submits, and what they had in flight.
 struct Submitters {
@@ -96,45 +116,43 @@ impl Submitters {
     }
 }
 
-/// What transactions did for one policy.
-fn outcome((id, currency): (PolicyId, Denomination), receipts: &[Receipt]) -> Report {
-    let (mut text, mut claims, mut voided, mut paid) = (String::new(), Vec::new(), Vec::new(), 0);
-    for receipt in receipts {
+fn outcome((id, currency, dissent): About, receipts: &[Receipt]) -> Report {
+    let (mut text, mut claims, mut voided) = (String::new(), Vec::new(), Vec::new());
+    let (mut kept_for, mut paid) = (Vec::new(), 0);
+    for receipt @ &Receipt { block, .. } in receipts {
         crate::collect::warn_of_kept(receipt);
-        for (_, period, tier, amount) in receipt.payments().filter(|(policy, ..)| *policy == id) {
-            let (period, tier, block) = (period + 1, tier + 1, receipt.block);
+        for (_, period, tier, units) in receipt.payments().filter(|(policy, ..)| *policy == id) {
+            let (period, tier, amount) = (period + 1, tier + 1, currency.coins(units));
             text += &format!(
                 "Paid {} for period {period}, tier {tier} (finalised in block {block})\n",
-                currency.show_units(amount)
+                currency.show(amount)
             );
-            claims.push(
-                json!({ "period": period, "tier": tier, "amount": currency.coins(amount), "block": block }),
-            );
-            paid += amount;
+            claims.push(Payment { period, tier, amount, block });
+            paid += units;
         }
         for (_, period, _) in receipt.ended(Ending::Voided).filter(|(policy, ..)| *policy == id) {
-            text += &format!("Voided period {} for lack of data, and refunded its premium (finalised in block {})\n", period + 1, receipt.block);
+            text += &format!(
+                "Voided period {} for lack of data, and refunded its premium (finalised in block \
+                 {block})\n",
+                period + 1
+            );
             voided.push(period + 1);
         }
     }
-    let kept = ["Undelivered", "PaymentDeferred"].map(|event| {
-        receipts.iter().flat_map(move |it| it.find::<parasol::Account>("Insurance", event))
-    });
-    let kept: Vec<_> = kept.into_iter().flatten().collect();
+    for event in ["Undelivered", "PaymentDeferred"] {
+        kept_for.extend(receipts.iter().flat_map(|it| it.find::<Account>("Insurance", event)));
+    }
     if text.is_empty() {
-        text =
-            "Nothing more can be claimed now; `parasol policy show` says what each period has paid"
-                .into();
+        text +=
+            "Nothing more can be claimed now; `parasol policy show` says what each period has paid";
     }
-    Report {
-        text,
-        json: json!({ "policy": to_hex(id), "paid": currency.coins(paid), "currency": currency.symbol, "claims": claims, "voided": voided, "kept_for": kept }),
-    }
+    let (policy, paid, currency) = (to_hex(id), currency.coins(paid), currency.symbol);
+    Report::new(text, Outcome { policy, paid, currency, claims, voided, kept_for, dissent })
 }
 
 /// Sends notices and claims. One that fails does not stop the rest.
 fn send_all(
-    policy: (PolicyId, Denomination),
+    policy: About,
     notices: &[Call],
     mut claims: &[AnyClaim],
     submitters: Option<Submitters>,
@@ -169,76 +187,77 @@ fn send_all(
     Err(failure)
 }
 
+/// A bar that fills once for each proof.
+fn proving() -> impl Fn() {
+    let bar = output::progress("Proving", STEPS);
+    move || bar.set_position(bar.position() % STEPS + 1)
+}
+
+/// Why a period, from zero, is not due.
+fn not_due(case: &Case, record: &Record<Account>, period: usize) -> String {
+    let deadline = moment(case.policy().terms().periods[period].deadline);
+    match case.outlook(record, period) {
+        Owed::Overdue | Owed::Ended(Ending::Expired) => {
+            format!("passed its deadline at {deadline}")
+        }
+        Owed::Ended(_) => format!("has ended ({})", status::word(&record.progress[period])),
+        _ => "is not over yet".into(),
+    }
+}
+
 fn submit_policy(
-    (case, policy): (&Case, &PolicyOf<impl Form>),
+    mut case: Case,
     period: Option<usize>,
     providers: &Providers,
     session: &Session,
 ) -> Result<Report> {
-    let chain = session.chain()?;
-    chain.ensure_is(&policy.genesis)?;
-    let chosen = period.map(|_| choose("period", period, policy.periods.len())).transpose()?;
+    let (chain, policy) = (session.chain()?, case.policy());
+    let (id, currency) = (policy.id(), policy.terms().funded.currency);
+    chain.ensure_is(&policy.terms().genesis)?;
+    let chosen = period.map(|_| choice::period(policy, period)).transpose()?;
     // The policy's own account goes first, so that yours is not seen beside it.
-    let submitters = Submitters::new(|own| policy.insuree_key(own), session)?;
+    let submitters = Submitters::new(|own| policy.terms().insuree_key(own), session)?;
 
     let state = chain.state()?;
-    let status = Status::read(&state, &policy.id)?;
-    let due = match &status {
-        Status::Live(live) if live.stage == Stage::Open => {
-            claim::due_periods(policy, live, state.clock()?)
-        }
-        Status::Ended(_) => Vec::new(),
-        _ => {
-            chain.ensure_fresh()?;
-            bail!("the policy is {}, so nothing can be claimed", status.word())
-        }
+    let record = state.record(&id)?;
+    let word = Status::of(record.as_ref()).word();
+    let is_accepted = |it: &Record<_>| it.policy.as_ref().is_none_or(|it| it.stage == Stage::Open);
+    let Some(record) = record.filter(is_accepted) else {
+        chain.ensure_fresh()?;
+        bail!("the policy is {word}, so nothing can be claimed")
     };
-    let due: Vec<_> =
-        due.into_iter().filter(|index| chosen.is_none_or(|chosen| chosen == *index)).collect();
-    let (Status::Live(live), [_, ..]) = (&status, &due[..]) else {
-        if let Status::Live(_) = status {
-            chain.ensure_fresh()?;
+    let is_wanted = |period: &usize| chosen.is_none_or(|chosen| chosen == *period);
+    let due: Vec<_> = case.due(&record).into_iter().filter(is_wanted).collect();
+    if due.is_empty() {
+        record.policy.as_ref().map(|_| chain.ensure_fresh()).transpose()?;
+        let is_collected = |it: &Progress| it.paid > 0 || it.ending == Some(Ending::Voided);
+        if record.progress.iter().enumerate().any(|(at, it)| is_wanted(&at) && is_collected(it)) {
+            return send_all((id, currency, None), &[], &[], submitters, session);
         }
-        let progress = status.progress();
-        let wanted = || {
-            progress
-                .iter()
-                .zip(&policy.periods)
-                .enumerate()
-                .filter(|(index, _)| chosen.is_none_or(|chosen| chosen == *index))
-        };
-        if wanted()
-            .any(|(_, (progress, _))| progress.paid > 0 || progress.ending == Some(Ending::Voided))
-        {
-            return send_all((policy.id, policy.funded.currency), &[], &[], submitters, session);
-        }
-        let (index, (progress, period)) = wanted().next().context("the policy has no period")?;
-        let reason = match progress.ending {
-            None if state.clock()? <= period.deadline => "is not over yet".into(),
-            None | Some(Ending::Expired) => {
-                format!("passed its deadline at {}", moment(period.deadline))
-            }
-            Some(_) => format!("has ended ({})", status::word(progress)),
-        };
-        bail!("nothing can be claimed now: period {} {reason}", index + 1);
-    };
+        let first = chosen.unwrap_or(0);
+        bail!(
+            "nothing can be claimed now: period {} {}",
+            first + 1,
+            not_due(&case, &record, first)
+        );
+    }
 
-    let (mut claims, mut calls, mut too_high, mut trouble) =
-        (Vec::new(), Vec::new(), Vec::new(), None);
-    let mut dissent = Vec::new();
-    for index in &due {
-        let decision = case.decide(live, *index, &state, providers, session.strings());
-        for tally in decision.iter().flat_map(|decision| &decision.tally) {
-            dissent.extend(crate::data::warn_of_dissent(*index, tally));
+    let decisions =
+        case.decide((&state, &record), &due, providers, session.strings(), &proving())?;
+    let (mut claims, mut calls, mut too_high) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut dissent, mut trouble) = (case.policy().quorum().map(|_| Vec::new()), None);
+    for (period, decision) in due.iter().zip(decisions) {
+        if let (Some(all), Ok(decision)) = (&mut dissent, &decision) {
+            all.extend(dissent::warn(*period, &decision.tally));
         }
-        match decision.map(|decision| decision.action) {
-            Ok(Action::Claim(claim)) => claims.push(*claim),
-            Ok(Action::Void(call)) => calls.push(call),
-            Ok(Action::NotBelow(numbers)) => too_high.push(TooHigh { numbers, unit: case.unit() }),
-            Ok(Action::AlreadyPaid) => {}
+        match decision.map(|decision| (decision.step, decision.owed)) {
+            Ok((Some(Step::Claim(claim)), _)) => claims.push(claim),
+            Ok((Some(Step::Refund(call)), _)) => calls.push(call),
+            Ok((None, Owed::NotBelow(numbers))) => too_high.push(numbers),
+            Ok((None, _)) => {}
             // Another period's claim must not wait for this one's provider.
             Err(error) => {
-                trouble.get_or_insert(error.context(format!("period {}", index + 1)));
+                _ = trouble.get_or_insert(error.context(format!("period {}", period + 1)))
             }
         }
     }
@@ -246,13 +265,9 @@ fn submit_policy(
     let last = if too_high.len() == due.len() && !has_earlier { too_high.pop() } else { None };
     too_high.iter().for_each(output::note);
     if let Some(numbers) = last {
-        return Err(anyhow::Error::new(numbers).context("nothing was submitted"));
+        return Err(numbers).context("nothing was submitted");
     }
-    let mut report =
-        send_all((policy.id, policy.funded.currency), &calls, &claims, submitters, session)?;
-    if case.quorum.is_some() {
-        report.json["dissent"] = dissent.into();
-    }
+    let report = send_all((id, currency, dissent), &calls, &claims, submitters, session)?;
     let Some(error) = trouble else { return Ok(report) };
     if !calls.is_empty() || !claims.is_empty() {
         output::note(report.text.trim_end());
@@ -266,74 +281,48 @@ fn submit_claim(path: &Path, session: &Session) -> Result<Report> {
     chain.ensure_is(&genesis)?;
     let submitters = Submitters::new(|_| None, session)?;
     let (state, (id, period, tier)) = (chain.state()?, claim.target());
-    let status = Status::read(&state, &id)?;
-    let claims = match &status {
-        Status::Live(live) if live.payable(period, tier) > 0 => {
-            either!(&file, file => file.verify(live, &state))?;
-            vec![claim]
+    let claims = match &state.record(&id)? {
+        Some(record @ Record { policy: Some(live), .. }) if live.payable(period, tier) > 0 => {
+            claim.verify(genesis, record, &state).map(|()| vec![claim])?
         }
-        _ if status.progress().get(period).is_some_and(|progress| progress.paid > 0) => Vec::new(),
-        _ => {
+        Some(record) if record.progress.get(period).is_some_and(|it| it.paid > 0) => Vec::new(),
+        record => {
             chain.ensure_fresh()?;
             bail!(
                 "this claim can pay nothing: its policy is {}, and its period is not open to \
                  claims",
-                status.word()
+                Status::of(record.as_ref()).word()
             )
         }
     };
-    send_all((id, state.funded(&id)?.currency), &[], &claims, submitters, session)
+    send_all((id, state.funded(&id)?.currency, None), &[], &claims, submitters, session)
 }
 
-fn prove_alone(
-    dossier: &DossierOf<impl Form>,
-    period: Option<usize>,
-    out: &Path,
-    providers: &Providers,
-    session: &Session,
-) -> Result<Report> {
-    let index = choose("period", period, dossier.policy.periods.len())?;
-    let attestations =
-        claim::attestations(&dossier.answers(index, providers, session.strings(), false)?);
-    let attestations = attestations.context(
-        "the provider has no data; `parasol claim submit` voids the period and refunds its premium",
-    )?;
-    let claim = claim::prove(&dossier.policy, index, &attestations, session.strings())?;
-    ClaimFile::new(dossier.policy.genesis, &claim).save(out)?;
-    let mut report = proved(out, claim.policy, index, claim.tier);
-    report.json["proof"] = to_hex(claim.proof).into();
-    Ok(report)
-}
-
-fn prove_by_quorum(
+fn prove(
     case: &Case,
-    period: Option<usize>,
+    period: usize,
     out: &Path,
     providers: &Providers,
     session: &Session,
 ) -> Result<Report> {
-    let (genesis, count) = either!(case.lead(), it => (it.policy.genesis, it.policy.periods.len()));
-    let index = choose("period", period, count)?;
-    let tally = case.poll(index, providers, session.strings(), Patience::UntilSettled).tally;
-    let dissent = crate::data::warn_of_dissent(index, &tally);
-    let claim = case.prove(index, &tally, session.strings())?;
-    QuorumClaimFile::new(genesis, &claim).save(out)?;
-    let mut report = proved(out, claim.policy, index, claim.tier);
-    report.json["proofs"] = claim.votes.iter().map(|vote| to_hex(vote.proof)).collect();
-    report.json["dissent"] = dissent.into();
-    Ok(report)
-}
-
-fn proved(out: &Path, policy: PolicyId, period: usize, tier: u8) -> Report {
+    let tally = case.poll(period, providers, session.strings(), Patience::UntilSettled);
+    let dissent = case.policy().quorum().map(|_| dissent::warn(period, &tally));
+    let claim = case.prove(period, &tally, session.strings(), &proving())?;
+    claim.save(case.policy().terms().genesis, out)?;
+    let (id, _, tier) = claim.target();
+    let proofs = match claim {
+        AnyClaim::Single(claim) => Proofs::Single { proof: to_hex(claim.proof) },
+        AnyClaim::Quorum(claim) => Proofs::Quorum {
+            proofs: claim.votes.iter().map(|vote| to_hex(vote.proof)).collect(),
+            dissent: dissent.unwrap_or_default(),
+        },
+    };
     let (period, tier) = (period + 1, tier + 1);
-    Report {
-        text: format!(
-            "Wrote {}: period {period} reaches tier {tier}. Anyone can run `parasol claim submit` \
-             on it",
-            out.display()
-        ),
-        json: json!({ "policy": to_hex(policy), "period": period, "tier": tier }),
-    }
+    let text = format!(
+        "Wrote {}: period {period} reaches tier {tier}. Anyone can run `parasol claim submit` on it",
+        out.display()
+    );
+    Ok(Report::new(text, Proved { policy: to_hex(id), period, tier, proofs }))
 }
 
 impl Command {
@@ -347,24 +336,12 @@ impl Command {
                 submit_claim(&file, session)
             }
             Self::Submit { file, period, providers } => {
-                let case = Case::open(&file)?;
-                either!(case.lead(), lead => {
-                    submit_policy((&case, &lead.policy), period, &providers, session)
-                })
+                submit_policy(Case::open(&file)?, period, &providers, session)
             }
             Self::Prove { policy, period, out, providers } => {
                 document::ensure_absent(&out)?;
                 let case = session.case(&policy)?;
-                let proved = match case.quorum {
-                    Some(_) => prove_by_quorum(&case, period, &out, &providers, session),
-                    None => either!(case.lead(), dossier => {
-                        prove_alone(dossier, period, &out, &providers, session)
-                    }),
-                };
-                proved.map_err(|error| match error.downcast_ref() {
-                    Some(numbers) => TooHigh { numbers: *numbers, unit: case.unit() }.into(),
-                    None => error,
-                })
+                prove(&case, choice::period(case.policy(), period)?, &out, &providers, session)
             }
             Self::Collect { account, currency } => {
                 crate::collect::collect(session.account_or(account)?, currency, session)

@@ -1,12 +1,12 @@
 //! `parasol claim collect`.
 
+use crate::acting::{Money, Moved};
 use crate::session::Session;
 use anyhow::{Context, Result};
-use parasol::chain::{Call, Receipt};
-use parasol::Account;
 use parasol_base::denomination::{Denomination, Symbol};
-use parasol_files::output::{self, Report};
-use serde_json::json;
+use parasol_client::chain::{Call, Receipt};
+use parasol_cover::Account;
+use parasol_terminal::{self as output, Report};
 
 /// Says so if a transaction could not deliver a currency.
 pub fn warn_of_kept(receipt: &Receipt) {
@@ -41,6 +41,6 @@ pub fn collect(account: Account, symbol: Option<Symbol>, session: &Session) -> R
         None => Call::insurance("collect", account),
     };
     let text = format!("Delivered {} to {account}", currency.show(amount));
-    let json = json!({ "account": account, "amount": amount, "currency": currency.symbol });
-    session.send(call, || session.key(), |_| (text, json))
+    let money = Money { amount, currency: currency.symbol };
+    session.send(call, |_| (text, Moved { account, money }))
 }

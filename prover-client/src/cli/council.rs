@@ -5,10 +5,10 @@ use crate::proposal::{check_restart, runtime, Proposal};
 use crate::session::Session;
 use anyhow::{ensure, Context, Result};
 use codec::{Compact, DecodeAll, Encode};
-use parasol::chain::{Call, Motion, Receipt, State};
-use parasol::terms::Address;
-use parasol::{from_hex, to_hex};
-use parasol_files::output::{self, Report};
+use parasol_client::chain::{Call, Motion, State};
+use parasol_cover::{from_hex, terms::Address, to_hex, Account};
+use parasol_terminal::{self as output, Report};
+use serde::Serialize;
 use serde_json::{json, Value};
 use std::path::PathBuf;
 
@@ -46,6 +46,31 @@ pub enum Command {
         #[arg(long, value_name = "ADDRESS", requires = "print_call")]
         account: Option<Address>,
     },
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Done {
+    Voted { motion: u32, vote: bool, executed: bool },
+    Closed { motion: u32, executed: bool },
+    Alone { executed: bool },
+    KeysSet { account: Account, keys: String },
+}
+
+#[derive(Serialize)]
+struct List {
+    motions: Vec<Listed>,
+}
+
+#[derive(Serialize)]
+struct Listed {
+    motion: u32,
+    threshold: u32,
+    ayes: Vec<Account>,
+    nays: Vec<Account>,
+    call: String,
+    data: String,
+    key_hash: Option<String>,
 }
 
 fn motion(number: u32, session: &Session) -> Result<Motion> {
@@ -92,34 +117,25 @@ fn list(session: &Session) -> Result<Report> {
         let (yes, no) = (ayes.len(), nays.len());
         text +=
             &format!("Motion {index}: {yes} for, {no} against, {threshold} needed\n  {shown}\n");
-        motions.push(json!({
-            "motion": index, "threshold": threshold, "ayes": ayes, "nays": nays, "call": words,
-            "data": to_hex(call), "key_hash": key_hash,
-        }));
+        let (data, call) = (to_hex(call), words);
+        motions.push(Listed { motion: index, threshold, ayes, nays, call, data, key_hash });
     }
-    Ok(Report {
-        text: if motions.is_empty() { "No open motions".into() } else { text },
-        json: json!({ "motions": motions }),
-    })
+    Ok(Report::new(if motions.is_empty() { "No open motions" } else { &text }, List { motions }))
 }
 
 fn vote(motion: &Motion, aye: bool, session: &Session) -> Result<Report> {
     let number = motion.index;
-    let (side, json) = (
-        if aye { "for" } else { "against" },
-        json!({ "motion": number, "vote": aye, "executed": false }),
-    );
+    let side = if aye { "for" } else { "against" };
+    let json = Done::Voted { motion: number, vote: aye, executed: false };
     if !session.prints_calls()
         && if aye { &motion.ayes } else { &motion.nays }.contains(&session.account()?)
     {
-        return Ok(Report { text: format!("Already voted {side} motion {number}"), json });
+        return Ok(Report::new(format!("Already voted {side} motion {number}"), json));
     }
     let call = Call::new("Council", "vote", (motion.hash, Compact(number), aye));
-    session.send(
-        call,
-        || session.key(),
-        |_| (format!("Voted {side} motion {number}, which needs {} votes", motion.threshold), json),
-    )
+    session.send(call, |_| {
+        (format!("Voted {side} motion {number}, which needs {} votes", motion.threshold), json)
+    })
 }
 
 fn propose(proposal: Proposal, session: &Session) -> Result<Report> {
@@ -133,13 +149,9 @@ fn propose(proposal: Proposal, session: &Session) -> Result<Report> {
     };
     let call = Call::motion(threshold, &data);
     if threshold < 2 || session.prints_calls() {
-        return session.send(
-            call,
-            || session.key(),
-            |_| {
-                ("Carried out, since you alone are the council".into(), json!({ "executed": true }))
-            },
-        );
+        return session.send(call, |_| {
+            ("Carried out, since you alone are the council".into(), Done::Alone { executed: true })
+        });
     }
     if open(session)?.is_none() {
         if let Acted::Waiting(report) = session.act(&session.key()?, call)? {
@@ -164,16 +176,8 @@ fn set_keys(account: Option<Address>, session: &Session) -> Result<Report> {
     let [keys, proof] = ["keys", "proof"].map(|field| from_hex(made[field].as_str().unwrap_or("")));
     let keys = keys?;
     let call = Call::encoded("Session", "set_keys", [keys.clone(), proof?.encode()].concat());
-    session.send(
-        call,
-        || session.key(),
-        |_| {
-            (
-                format!("Registered new session keys for {owner}"),
-                json!({ "account": owner, "keys": to_hex(keys) }),
-            )
-        },
-    )
+    let json = Done::KeysSet { account: owner, keys: to_hex(keys) };
+    session.send(call, |_| (format!("Registered new session keys for {owner}"), json))
 }
 
 impl Command {
@@ -194,18 +198,14 @@ impl Command {
                     "close",
                     (hash, Compact(number), MOTION_WEIGHT, Compact(call.len() as u32)),
                 );
-                session.send(
-                    close,
-                    || session.key(),
-                    |receipt: &Receipt| {
-                        let executed = receipt.find::<()>("Council", "Executed").next().is_some();
-                        let text = format!(
-                            "Motion {number} was {}",
-                            if executed { "carried out" } else { "rejected" }
-                        );
-                        (text, json!({ "motion": number, "executed": executed }))
-                    },
-                )
+                session.send(close, |receipt| {
+                    let executed = receipt.has("Council", "Executed");
+                    let text = format!(
+                        "Motion {number} was {}",
+                        if executed { "carried out" } else { "rejected" }
+                    );
+                    (text, Done::Closed { motion: number, executed })
+                })
             }
             Self::List => list(session),
             Self::ApplyUpgrade { wasm } => {
@@ -214,12 +214,12 @@ impl Command {
                     return session.printed(&[call]);
                 }
                 let receipt = session.submit(&session.key()?, &call)?;
-                let refused = receipt
-                    .find::<()>("System", "RejectedInvalidAuthorizedUpgrade")
-                    .next()
-                    .is_some();
-                ensure!(!refused, "the chain rejected this runtime and dropped its authorisation; its spec name must be the same and its spec version higher");
-                Ok(session.landed(&receipt, "Upgraded the runtime".into(), json!({})))
+                ensure!(
+                    !receipt.has("System", "RejectedInvalidAuthorizedUpgrade"),
+                    "the chain rejected this runtime and dropped its authorisation; its spec name \
+                     must be the same and its spec version higher"
+                );
+                Ok(session.landed(&receipt, "Upgraded the runtime", ()))
             }
             Self::SetKeys { account } => set_keys(account, session),
         }

@@ -1,14 +1,16 @@
 //! `parasol currency`.
 
+use crate::acting::{Money, Moved};
 use crate::session::Session;
 use anyhow::{Context, Result};
 use codec::Compact;
-use parasol::chain::{Call, Listing};
-use parasol::{printable, terms::Address};
+use parasol_base::coins::Coins;
 use parasol_base::denomination::{Amount, Symbol};
-use parasol_files::output::Report;
+use parasol_client::chain::{Call, Listing};
+use parasol_cover::{printable, terms::Address, Account};
 use parasol_policy::{AssetId, Balance};
-use serde_json::json;
+use parasol_terminal::Report;
+use serde::Serialize;
 
 #[derive(clap::Args)]
 pub struct Change {
@@ -46,6 +48,31 @@ pub enum Command {
     Thaw(Scope),
 }
 
+#[derive(Serialize)]
+struct List {
+    currencies: Vec<Listed>,
+}
+
+#[derive(Serialize)]
+struct Listed {
+    currency: Symbol,
+    asset: AssetId,
+    name: String,
+    decimals: u8,
+    status: &'static str,
+    issuer: Option<Account>,
+    supply: Coins,
+    minimum: Coins,
+    fee_rate: Option<Coins>,
+}
+
+#[derive(Serialize)]
+struct Frozen {
+    currency: Symbol,
+    account: Option<Account>,
+    frozen: bool,
+}
+
 /// A currency's number.
 pub fn asset(symbol: Symbol, session: &Session) -> Result<AssetId> {
     let asset = session.state()?.currency(symbol)?.asset;
@@ -67,14 +94,13 @@ fn list(session: &Session) -> Result<Report> {
             currency.show(minimum),
             fee_rate.map_or("not paid in it".into(), |rate| format!("{} for each PSL", currency.show(rate))),
         );
-        currencies.push(json!({
-            "currency": symbol, "asset": asset, "name": name, "decimals": currency.decimals(),
-            "status": status, "issuer": issuer, "supply": supply, "minimum": minimum,
-            "fee_rate": fee_rate,
-        }));
+        let (decimals, currency) = (currency.decimals(), symbol);
+        let listed =
+            Listed { currency, asset, name, decimals, status, issuer, supply, minimum, fee_rate };
+        currencies.push(listed);
     }
-    let text = if currencies.is_empty() { "No currencies".into() } else { text };
-    Ok(Report { text, json: json!({ "currencies": currencies }) })
+    let text = if currencies.is_empty() { "No currencies" } else { &text };
+    Ok(Report::new(text, List { currencies }))
 }
 
 impl Change {
@@ -83,17 +109,12 @@ impl Change {
         let (asset, Address(account)) = (asset(self.currency, session)?, self.account);
         let currency = session.state()?.denomination(Some(asset))?;
         let call = Call::assets(call, asset, &account, Compact(currency.read(self.amount)?));
-        session.send(
-            call,
-            || session.key(),
-            |receipt| {
-                let changed = receipt.find::<(AssetId, [u8; 32], Balance)>("Assets", event).next();
-                let amount = currency.coins(changed.map_or(0, |(.., amount)| amount));
-                let json =
-                    json!({ "account": account, "amount": amount, "currency": currency.symbol });
-                (format!("{event} {} in {account}", currency.show(amount)), json)
-            },
-        )
+        session.send(call, |receipt| {
+            let changed = receipt.find::<(AssetId, [u8; 32], Balance)>("Assets", event).next();
+            let amount = currency.coins(changed.map_or(0, |(.., amount)| amount));
+            let json = Moved { account, money: Money { amount, currency: currency.symbol } };
+            (format!("{event} {} in {account}", currency.show(amount)), json)
+        })
     }
 }
 
@@ -108,9 +129,9 @@ impl Scope {
             Some(account) => (Call::assets(one, asset, account, ()), account.to_string()),
             None => (Call::new("Assets", all, Compact(asset)), "everyone".into()),
         };
-        let json = json!({ "currency": self.currency, "account": account, "frozen": is_frozen });
+        let json = Frozen { currency: self.currency, account, frozen: is_frozen };
         let text = format!("{verb} {} for {whose}", self.currency);
-        session.send(call, || session.key(), |_| (text, json))
+        session.send(call, |_| (text, json))
     }
 }
 

@@ -1,17 +1,15 @@
 //! `parasol data`.
 
-use crate::session::Session;
-use anyhow::{ensure, Context, Result};
-use parasol::data::{AnyDossier, Case, DossierOf, Patience, Providers};
-use parasol::form::Form;
-use parasol::policy_file::PolicyOf;
-use parasol::quorum::{Finding, Tally};
-use parasol::{claim, rounded};
-use parasol_base::{document::Document, either, time};
-use parasol_claim::AnswerOf;
-use parasol_files::output::{self, Report};
+use crate::choice::{self, choose, periods_to_read};
+use crate::{dissent::Said, session::Session};
+use anyhow::{ensure, Result};
+use parasol_base::{document, quantity::Keyed};
+use parasol_client::{Case, Patience, Providers, Strings};
+use parasol_cover::{settle::Finding, Answer, Reading};
 use parasol_policy::ProviderId;
-use serde_json::{json, Value};
+use parasol_terminal::Report;
+use serde::Serialize;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]
@@ -55,199 +53,158 @@ pub enum Command {
     Audit(crate::audit::Args),
 }
 
-/// The index from zero of a number from one, which may be left out if there is no choice.
-pub fn choose(what: &str, number: Option<usize>, count: usize) -> Result<usize> {
-    let number = number
-        .or((count == 1).then_some(1))
-        .with_context(|| format!("the policy has {count} {what}s; choose one with --{what}"))?;
-    ensure!(
-        (1..=count).contains(&number),
-        "the policy has no {what} {number}; they run from 1 to {count}"
-    );
-    Ok(number - 1)
+#[derive(Serialize)]
+struct Fetched {
+    periods: Vec<Period>,
 }
 
-fn fetch(
-    dossier: &DossierOf<impl Form>,
-    period: Option<usize>,
-    providers: &Providers,
-    refresh: bool,
-    session: &Session,
-) -> Result<Report> {
-    let (policy, mut text, mut rows) = (&dossier.policy, String::new(), Vec::new());
-    for index in periods_to_read(policy, period)? {
-        let (number, answers) =
-            (index + 1, dossier.answers(index, providers, session.strings(), refresh)?);
-        let Some(attestations) = claim::attestations(&answers) else {
-            text += &format!("Period {number}: no data. `parasol claim submit` voids it and refunds its premium\n");
-            rows.push(json!({ "period": number, "answer": "no_data" }));
-            continue;
-        };
-        let (reading, expected) =
-            (claim::read(policy, index, &attestations)?, policy.periods[index].expected_kwh_per_m2);
-        let (gaps, samples) = attestations.iter().fold((0, 0), |(gaps, samples), data| {
-            (gaps + data.gaps.len(), samples + data.samples.len())
-        });
-        let tier = reading.tier.ok().map(|tier| tier + 1);
-        let verdict =
-            tier.map_or("not below any threshold".into(), |tier| format!("reaches tier {tier}"));
-        text += &format!("Period {number}: {:.2} of {expected} kWh/m² expected, {verdict}; {gaps} of {samples} samples were gaps\n", reading.kwh_per_m2);
-        rows.push(json!({
-            "period": number, "answer": "attestation", "kwh_per_m2": rounded(reading.kwh_per_m2, 3), "expected_kwh_per_m2": expected,
-            "tier": tier, "samples": samples, "gaps": gaps,
-        }));
+#[derive(Serialize)]
+struct Period {
+    period: usize,
+    answer: &'static str,
+    #[serde(flatten)]
+    found: Option<Found>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Found {
+    Single {
+        #[serde(flatten)]
+        index: Index,
+        tier: Option<usize>,
+        samples: usize,
+        gaps: usize,
+    },
+    Quorum {
+        tier: Option<usize>,
+        settled: bool,
+        providers: Vec<Vote>,
+    },
+}
+
+#[derive(Serialize)]
+struct Vote {
+    #[serde(flatten)]
+    said: Said,
+    #[serde(flatten)]
+    index: Option<Index>,
+    agrees: bool,
+}
+
+#[derive(Serialize)]
+struct Index {
+    #[serde(flatten)]
+    own: Keyed<f64>,
+    #[serde(flatten)]
+    expected: Keyed<f64>,
+}
+
+#[derive(Serialize)]
+struct Requested {
+    provider: ProviderId,
+}
+
+#[derive(Serialize)]
+struct Added {
+    period: usize,
+    source: usize,
+    signer_checked: bool,
+}
+
+fn index(&Reading { index, expected, .. }: &Reading) -> (String, Index) {
+    let json = Index { own: index.rounded(3).keyed(""), expected: expected.keyed("expected_") };
+    (format!("{:.2} of {expected} expected", index.value), json)
+}
+
+/// A period, from zero, of a policy with one seat.
+fn fetch_alone(
+    (case, period): (&Case, usize),
+    (providers, strings, refresh): (&Providers, &Strings, bool),
+) -> Result<(String, &'static str, Option<Found>)> {
+    let answers = case.answers((0, period), providers, strings, refresh)?;
+    if answers.iter().any(|answer| answer.notice().is_some()) {
+        let text = "no data. `parasol claim submit` voids it and refunds its premium\n";
+        return Ok((text.into(), "no_data", None));
     }
-    Ok(Report { text, json: json!({ "periods": rows }) })
-}
-
-/// Names each provider that disagreed or did not answer, on standard error and as JSON.
-pub fn warn_of_dissent(period: usize, tally: &Tally) -> Vec<Value> {
-    let line = |((provider, finding), line): (&(_, Finding), String)| {
-        output::note(format_args!("warning: period {}: {line}", period + 1));
-        let mut json = of_finding(*provider, finding);
-        json["period"] = (period + 1).into();
-        json
-    };
-    tally.dissenters().zip(tally.dissent()).map(line).collect()
-}
-
-fn of_finding(provider: ProviderId, finding: &Finding) -> Value {
-    let (answer, error) = match finding {
-        Finding::Index(_) => ("attestation", None),
-        Finding::NoData => ("no_data", None),
-        Finding::Revoked => ("revoked", None),
-        Finding::Silent(why) => ("none", Some(why)),
-    };
-    let tier = finding.tier().map(|tier| tier + 1);
-    json!({ "provider": provider, "answer": answer, "tier": tier, "error": error })
+    let reading = case.policy().seat(0)?.read(period, &answers)?;
+    let ((numbers, index), (gaps, samples)) = (index(&reading), Answer::gaps_and_samples(&answers));
+    let tier = reading.tier.ok().map(|tier| tier + 1);
+    let verdict =
+        tier.map_or("not below any threshold".into(), |tier| format!("reaches tier {tier}"));
+    let text = format!("{numbers}, {verdict}; {gaps} of {samples} samples were gaps\n");
+    Ok((text, "attestation", Some(Found::Single { index, tier, samples, gaps })))
 }
 
 fn fetch_by_quorum(
-    case: &Case,
-    period: Option<usize>,
-    providers: &Providers,
-    refresh: bool,
-    session: &Session,
-) -> Result<Report> {
-    let (mut text, mut rows, mut undecided) = (String::new(), Vec::new(), false);
+    (case, period): (&Case, usize),
+    (providers, strings, refresh): (&Providers, &Strings, bool),
+) -> (String, &'static str, Option<Found>) {
     let patience = if refresh { Patience::Refresh } else { Patience::ForAll };
-    for index in either!(case.lead(), lead => periods_to_read(&lead.policy, period))? {
-        let (tally, mut each) =
-            (case.poll(index, providers, session.strings(), patience).tally, Vec::new());
-        text += &format!("Period {}: {}\n", index + 1, tally.verdict());
-        for (seat, (provider, finding)) in case.seats().zip(&tally.findings) {
-            let (mut json, mut numbers) = (of_finding(*provider, finding), String::new());
-            let agrees = tally.dissenters().all(|(other, _)| other != provider);
-            if let Finding::Index(reading) = finding {
-                let expected = either!(seat, it => it.policy.periods[index].expected_kwh_per_m2);
-                numbers = format!(": {:.2} of {expected} kWh/m² expected", reading.kwh_per_m2);
-                numbers += if agrees { "" } else { ", and disagrees" };
-                json["kwh_per_m2"] = rounded(reading.kwh_per_m2, 3).into();
-                json["expected_kwh_per_m2"] = expected.into();
-            }
-            text += &format!("  Provider {provider} {}{numbers}\n", finding.describe());
-            json["agrees"] = agrees.into();
-            each.push(json);
-        }
-        undecided |= tally.tier().is_none() && !tally.is_settled();
-        rows.push(json!({
-            "period": index + 1, "answer": if tally.is_void() { "no_data" } else { "attestation" },
-            "tier": tally.tier().map(|tier| tier + 1), "settled": tally.is_settled(),
-            "providers": each,
-        }));
+    let tally = case.poll(period, providers, strings, patience);
+    let (mut text, mut providers) = (tally.verdict() + "\n", Vec::new());
+    for said @ (provider, finding) in tally.findings() {
+        let agrees = tally.dissenters().all(|(other, _)| other != provider);
+        let reading = if let Finding::Index(reading) = finding { Some(reading) } else { None };
+        let (numbers, index) = reading.map(index).unzip();
+        let stance = if agrees { "" } else { ", and disagrees" };
+        let numbers = numbers.map(|it| format!(": {it}{stance}")).unwrap_or_default();
+        text += &format!("  Provider {provider} {}{numbers}\n", finding.describe());
+        providers.push(Vote { said: Said::of(said), index, agrees });
     }
-    ensure!(!undecided, "too few providers answered\n{}", case.unit().words(text.trim_end()));
-    Ok(Report { text, json: json!({ "periods": rows }) })
+    let (tier, settled) = (tally.tier().map(|tier| tier + 1), tally.is_settled());
+    let answer = if tally.is_void() { "no_data" } else { "attestation" };
+    (text, answer, Some(Found::Quorum { tier, settled, providers }))
 }
 
-/// Each source's seat and its place there, in the order that they are numbered in.
-pub fn sources(case: &Case) -> Vec<(&AnyDossier, usize)> {
-    let count = |seat: &AnyDossier| either!(seat, it => it.policy.cover.sources.len());
-    case.seats().flat_map(|seat| (0..count(seat)).map(move |source| (seat, source))).collect()
-}
-
-/// The chosen period, or else those that are over, from zero.
-pub fn periods_to_read(policy: &PolicyOf<impl Form>, period: Option<usize>) -> Result<Vec<usize>> {
-    let count = policy.periods.len();
-    let periods: Vec<_> = match period {
-        Some(_) => vec![choose("period", period, count)?],
-        None => (0..count)
-            .filter(|index| policy.end_of(&policy.periods[*index]) < time::now())
-            .collect(),
-    };
-    ensure!(!periods.is_empty(), "no period of this policy is over yet");
-    Ok(periods)
-}
-
-fn request(
-    policy: &PolicyOf<impl Form>,
-    period: Option<usize>,
-    source: usize,
-    out: &Path,
-) -> Result<Report> {
-    let requests = &policy.periods[choose("period", period, policy.periods.len())?].requests;
-    requests[source].save(out)?;
-    let provider = policy.cover.sources[source].provider();
-    Ok(Report {
-        text: format!("Wrote {}, for provider {provider} alone", out.display()),
-        json: json!({ "provider": provider }),
-    })
-}
-
-/// Keeps an answer in whichever seat asked for it.
-fn add(case: &Case, answer: &Path, session: &Session) -> Result<Report> {
-    let (mut earlier, mut chosen) = (0, (case.lead(), 0));
-    for seat in case.seats() {
-        either!(seat, it => {
-            let mut requests = it.policy.periods.iter().flat_map(|period| &period.requests);
-            let is_own = |answer: AnswerOf<_>| requests.any(|it| answer.is_signed_for(it));
-            if AnswerOf::load(answer).is_ok_and(is_own) {
-                chosen = (seat, earlier);
-            }
-            earlier += it.policy.cover.sources.len();
-        })
+fn fetch(case: &Case, period: Option<usize>, how: (&Providers, &Strings, bool)) -> Result<Report> {
+    let (mut text, mut periods) = (String::new(), Vec::new());
+    for period in periods_to_read(case.policy(), period)? {
+        let (words, answer, found) = match case.policy().quorum() {
+            Some(_) => fetch_by_quorum((case, period), how),
+            None => fetch_alone((case, period), how)?,
+        };
+        text += &format!("Period {}: {words}", period + 1);
+        periods.push(Period { period: period + 1, answer, found });
     }
-    either!(chosen.0, dossier => add_to(dossier, chosen.1, answer, session))
+    let is_open =
+        |it: &Period| matches!(it.found, Some(Found::Quorum { tier: None, settled: false, .. }));
+    ensure!(!periods.iter().any(is_open), "too few providers answered\n{}", text.trim_end());
+    Ok(Report::new(text, Fetched { periods }))
 }
 
-/// `earlier` sources belong to the seats before this one.
-fn add_to(
-    dossier: &DossierOf<impl Form>,
-    earlier: usize,
-    answer: &Path,
-    session: &Session,
-) -> Result<Report> {
-    let (period, source) = dossier.add(&AnswerOf::load(answer)?, session.strings())?;
-    let provider = dossier.policy.cover.sources[source].provider();
-    let doubt = dossier.signers.as_ref().and_then(|signers| signers.doubt(provider));
-    doubt.iter().for_each(|doubt| output::warn(&[format!("the signer is not checked: {doubt}")]));
-    let (period, source) = (period + 1, earlier + source + 1);
-    Ok(Report {
-        text: format!("Kept the answer for period {period}, source {source}"),
-        json: json!({ "period": period, "source": source, "signer_checked": doubt.is_none() }),
-    })
+fn request(case: &Case, [period, source]: [Option<usize>; 2], out: &Path) -> Result<Report> {
+    let source = choose("source", source, case.questions(0)?.len())?;
+    let question = &case.questions(choice::period(case.policy(), period)?)?[source];
+    document::create(out, |file| Ok(file.write_all(&question.to_json()?)?))?;
+    let provider = question.provider;
+    let text = format!("Wrote {}, for provider {provider} alone", out.display());
+    Ok(Report::new(text, Requested { provider }))
+}
+
+fn add(case: &Case, answer: &Path, strings: &Strings) -> Result<Report> {
+    let (period, source, question) = case.add(&Answer::load(answer)?, strings)?;
+    let doubt = case.signers().and_then(|signers| signers.doubt(question.provider));
+    if let Some(doubt) = &doubt {
+        parasol_terminal::note(format_args!("warning: the signer is not checked: {doubt}"));
+    }
+    let (period, source) = (period + 1, source + 1);
+    let text = format!("Kept the answer for period {period}, source {source}");
+    Ok(Report::new(text, Added { period, source, signer_checked: doubt.is_none() }))
 }
 
 impl Command {
     pub fn run(self, session: &Session) -> Result<Report> {
         match self {
             Self::Fetch { policy, period, refresh, providers } => {
-                let case = session.case(&policy)?;
-                let report = match case.quorum {
-                    Some(_) => fetch_by_quorum(&case, period, &providers, refresh, session),
-                    None => either!(case.lead(), dossier => {
-                        fetch(dossier, period, &providers, refresh, session)
-                    }),
-                };
-                report.map(|report| case.unit().restate(report))
+                fetch(&session.case(&policy)?, period, (&providers, session.strings(), refresh))
             }
             Self::Request { policy, period, source, out } => {
-                let case = Case::open(&policy)?;
-                let sources = sources(&case);
-                let (seat, source) = sources[choose("source", source, sources.len())?];
-                either!(seat, dossier => request(&dossier.policy, period, source, &out))
+                request(&Case::open(&policy)?, [period, source], &out)
             }
-            Self::Add { policy, answer } => add(&session.case(&policy)?, &answer, session),
+            Self::Add { policy, answer } => {
+                add(&session.case(&policy)?, &answer, session.strings())
+            }
             Self::Audit(args) => args.run(session),
         }
     }

@@ -2,12 +2,11 @@
 
 use crate::session::Session;
 use anyhow::{ensure, Result};
-use parasol::data::Providers;
-use parasol::desk::{self, Access, Desk, Page, Settings};
-use parasol::retail::Catalogue;
 use parasol_base::{text, time};
-use parasol_files::output::Report;
-use serde_json::json;
+use parasol_client::Providers;
+use parasol_desk::{Access, Desk, Page, Settings};
+use parasol_terminal::Report;
+use parasol_underwriting::retail::Catalogue;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -29,6 +28,11 @@ pub struct Args {
     providers: Providers,
 }
 
+#[derive(serde::Serialize)]
+struct Listening {
+    url: String,
+}
+
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
         let catalogue = text::read_with(&self.products, text::MAX_SETTINGS_MIB, Catalogue::parse)?;
@@ -48,11 +52,10 @@ impl Args {
             strings: session.strings().clone(),
             pretend_now: self.pretend_date.map(time::midnight),
         })?;
-        desk::serve(desk, page, &self.access, |address| {
+        parasol_desk::serve(desk, page, &self.access, |address| {
             let url = format!("http://{address}");
-            let report =
-                Report { text: format!("Listening on {url}"), json: json!({ "url": url }) };
-            Ok(report.print(session.json())?)
+            Ok(Report::new(format!("Listening on {url}"), Listening { url })
+                .print(session.json())?)
         })
     }
 }

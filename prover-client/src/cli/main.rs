@@ -8,12 +8,14 @@ mod backup;
 mod bond;
 mod chain;
 mod checks;
+mod choice;
 mod claim;
 mod collect;
 mod council;
 mod currency;
 mod data;
 mod desk;
+mod dissent;
 mod estimate;
 mod histories;
 mod multisig;
@@ -29,8 +31,10 @@ mod watch;
 
 use anyhow::Result;
 use clap::{error::ErrorKind, CommandFactory, Parser, Subcommand};
-use parasol::chain::Failure;
-use parasol_files::output;
+use parasol_client::chain::Failure;
+use parasol_cover::TooHigh;
+use parasol_terminal as output;
+use serde::Serialize;
 use session::{Options, Session};
 use std::process::ExitCode;
 
@@ -152,7 +156,19 @@ fn run(command: Command, session: &Session) -> Result<()> {
     Ok(report.print(session.json())?)
 }
 
+/// What a failure adds to its JSON.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Details<'a> {
+    None,
+    NotBelow(&'a TooHigh),
+    Refused { name: &'a str },
+    Differs(&'a audit::Findings),
+}
+
 fn main() -> ExitCode {
+    output::init();
+    parasol_files::progress::show_with(output::bar);
     let Cli { command, options } = Cli::parse();
     if options.unfinalised && !matches!(command, Command::Council(_) | Command::Chain(_)) {
         let rule = "--unfinalised is only for `council` and `chain`";
@@ -160,21 +176,16 @@ fn main() -> ExitCode {
     }
     let session = Session::new(options);
     let Err(error) = run(command, &session) else { return ExitCode::SUCCESS };
-    if let Some(differs) = error.downcast_ref::<audit::Differs>() {
-        output::fail(&error, "differs", differs.json.clone(), session.json());
-        return ExitCode::from(7);
-    }
-    let (kind, code, details) = match (error.downcast_ref::<claim::TooHigh>(), error.downcast_ref())
-    {
-        (Some(numbers), _) => ("not_below", 3, numbers.json()),
-        (_, Some(Failure::NotSent(_))) => ("not_sent", 4, Default::default()),
-        (_, Some(Failure::Unknown(_))) => ("unknown", 5, Default::default()),
-        (_, Some(Failure::Refused { name, .. })) => {
-            ("refused", 6, serde_json::json!({ "name": name }))
-        }
-        (None, None) => ("error", 1, Default::default()),
-    };
-    output::fail(&error, kind, details, session.json());
+    let (kind, code, details) =
+        match (error.downcast_ref(), error.downcast_ref(), error.downcast_ref()) {
+            (Some(audit::Differs(_, findings)), ..) => ("differs", 7, Details::Differs(findings)),
+            (_, Some(numbers), _) => ("not_below", 3, Details::NotBelow(numbers)),
+            (.., Some(Failure::NotSent(_))) => ("not_sent", 4, Details::None),
+            (.., Some(Failure::Unknown(_))) => ("unknown", 5, Details::None),
+            (.., Some(Failure::Refused { name, .. })) => ("refused", 6, Details::Refused { name }),
+            (None, None, None) => ("error", 1, Details::None),
+        };
+    output::fail(&error, kind, serde_json::json!(details), session.json());
     ExitCode::from(code)
 }
 

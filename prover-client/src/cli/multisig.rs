@@ -1,14 +1,14 @@
 //! `parasol multisig`.
 
 use crate::acting::{self, Acted};
-use crate::session::Session;
+use crate::{account::Made, session::Session};
 use anyhow::{ensure, Context, Result};
-use parasol::chain::{Multisig, Proposal};
-use parasol::{from_hex, terms::Address, to_hex};
 use parasol_base::document::Document;
 use parasol_claim::Hash;
-use parasol_files::output::{self, Report};
-use serde_json::json;
+use parasol_client::chain::{Multisig, Proposal};
+use parasol_cover::{from_hex, keys, terms::Address, to_hex, Account};
+use parasol_terminal::{self as output, Report};
+use serde::Serialize;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -49,6 +49,28 @@ pub enum Command {
     Cancel(Which),
 }
 
+#[derive(Serialize)]
+struct Shown {
+    account: Account,
+    threshold: u16,
+    signatories: Vec<Account>,
+    calls: Vec<Waiting>,
+}
+
+#[derive(Serialize)]
+struct Waiting {
+    call_hash: String,
+    proposer: Account,
+    approvals: Vec<Account>,
+    call: Option<String>,
+    data: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Ended {
+    call_hash: String,
+}
+
 impl Which {
     fn load(&self, session: &Session) -> Result<(Multisig, Hash)> {
         ensure!(!session.prints_calls(), "`parasol multisig show --json` prints each call's data");
@@ -82,15 +104,10 @@ fn show(file: &Path, session: &Session) -> Result<Report> {
             approvals.len(),
             words.as_deref().unwrap_or("a call that its proposer must show you"),
         );
-        calls.push(json!({
-            "call_hash": to_hex(hash), "proposer": proposer, "approvals": approvals, "call": words,
-            "data": data.map(to_hex),
-        }));
+        let (call_hash, data) = (to_hex(hash), data.map(to_hex));
+        calls.push(Waiting { call_hash, proposer, approvals, call: words, data });
     }
-    let json = json!({
-        "account": account, "threshold": needed, "signatories": signatories, "calls": calls,
-    });
-    Ok(Report { text, json })
+    Ok(Report::new(text, Shown { account, threshold: needed, signatories, calls }))
 }
 
 fn approve(which: &Which, given: Option<&str>, session: &Session) -> Result<Report> {
@@ -112,8 +129,7 @@ fn approve(which: &Which, given: Option<&str>, session: &Session) -> Result<Repo
     Ok(match acted {
         Acted::Waiting(report) => report,
         Acted::Done(receipt) => {
-            let json = json!({ "call_hash": to_hex(hash) });
-            session.landed(&receipt, "Approved, and carried out".into(), json)
+            session.landed(&receipt, "Approved, and carried out", Ended { call_hash: to_hex(hash) })
         }
     })
 }
@@ -124,14 +140,14 @@ impl Command {
             Self::New { file, threshold, signatories } => {
                 let accounts = signatories.into_iter().map(|address| address.0).collect();
                 let multisig = Multisig::new(threshold, accounts)?;
-                if multisig.sorted().iter().any(parasol::keys::is_development) {
+                if multisig.sorted().iter().any(keys::is_development) {
                     output::warn(&[
                         "a signatory is a development account, whose key everyone knows".into(),
                     ]);
                 }
                 multisig.save(&file)?;
                 let account = multisig.account();
-                Ok(Report { text: account.to_string(), json: json!({ "account": account }) })
+                Ok(Report::new(account.to_string(), Made { account }))
             }
             Self::Show { file } => show(&file, session),
             Self::Approve { which, call } => approve(&which, call.as_deref(), session),
@@ -144,8 +160,7 @@ impl Command {
                     "only {proposer}, who proposed it, can cancel it"
                 );
                 let receipt = session.submit(&key, &multisig.cancel(&proposal)?)?;
-                let json = json!({ "call_hash": to_hex(proposal.hash) });
-                Ok(session.landed(&receipt, "Cancelled".into(), json))
+                Ok(session.landed(&receipt, "Cancelled", Ended { call_hash: to_hex(hash) }))
             }
         }
     }

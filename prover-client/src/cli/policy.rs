@@ -3,17 +3,13 @@
 use crate::checks::Checks;
 use crate::session::{Named, Session};
 use anyhow::{bail, ensure, Result};
-use parasol::chain::Call;
-use parasol::policy_file::PolicyOf;
-use parasol::status::{moment, Status};
-use parasol::terms::{Address, TermsFile};
-use parasol::{draft, to_hex};
-use parasol::{form::Form, funding::Funded, keys::Key};
-use parasol_base::document::ensure_absent;
-use parasol_base::either;
-use parasol_files::output::{self, Report};
-use parasol_policy::{PolicyId, Stage};
-use serde_json::json;
+use parasol_base::{coins::Coins, denomination::Symbol, document::ensure_absent};
+use parasol_client::{chain::Call, policy_files, Key, TermsFile};
+use parasol_cover::status::{moment, Status};
+use parasol_cover::{funding::Funded, printable, terms::Address, to_hex, Public, Summary};
+use parasol_policy::{BondId, PolicyId, Stage};
+use parasol_terminal::{self as output, Report};
+use serde::Serialize;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -76,76 +72,97 @@ pub enum Command {
     },
 }
 
-fn standing(id: &PolicyId, status: &Status, lead: &str) -> Report {
-    let (policy, word) = (to_hex(id), status.word());
-    Report {
-        text: format!("{lead}: {policy} is {word}"),
-        json: json!({ "policy": policy, "status": word }),
-    }
+#[derive(Serialize)]
+struct Standing {
+    policy: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    status: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Drafted {
+    #[serde(flatten)]
+    summary: Summary,
+    warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Shown {
+    #[serde(flatten)]
+    public: Public,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    private: Option<Summary>,
+}
+
+#[derive(Serialize)]
+struct List {
+    policies: Vec<Listed>,
+}
+
+#[derive(Serialize)]
+struct Listed {
+    policy: String,
+    status: &'static str,
+    paid: Coins,
+    currency: Symbol,
+    bond: Option<BondId>,
+    next_deadline: Option<String>,
+    file: Option<String>,
+}
+
+fn standing(id: &PolicyId, status: Option<&Status>, lead: &str) -> (String, Standing) {
+    let (policy, status) = (to_hex(id), status.map(Status::word));
+    let text = status.map_or(lead.into(), |word| format!("{lead}: {policy} is {word}"));
+    (text, Standing { policy, status })
+}
+
+fn already(id: &PolicyId, status: &Status, lead: &str) -> Result<Report> {
+    let (text, json) = standing(id, Some(status), lead);
+    Ok(Report::new(text, json))
 }
 
 /// Sends a call on one policy, and reports where the policy then stands.
-fn send(session: &Session, call: Call, Named { id, file }: &Named, lead: &str) -> Result<Report> {
-    send_as(session, call, id, || session.key_for(file.as_ref()), lead)
-}
-
-fn send_as(
+fn send(
     session: &Session,
-    call: Call,
-    id: &PolicyId,
     key: impl FnOnce() -> Result<Key>,
+    (call, id): (Call, PolicyId),
     lead: &str,
 ) -> Result<Report> {
-    let describe = |receipt: &parasol::chain::Receipt| {
-        let status = session
-            .chain()
-            .and_then(|chain| Status::read(&chain.state_at(receipt.block_hash)?, id));
+    session.send_as(key, call, |receipt| {
         // The call has taken effect, so losing the node now is no failure.
-        let Report { text, json } = status.map_or_else(
-            |_| Report { text: lead.into(), json: json!({ "policy": to_hex(id) }) },
-            |status| standing(id, &status, lead),
-        );
-        (text, json)
-    };
-    session.send(call, key, describe)
+        let status = session.chain().and_then(|it| it.state_at(receipt.block_hash)?.status(&id));
+        standing(&id, status.ok().as_ref(), lead)
+    })
 }
 
-fn offer(
-    policy: &PolicyOf<impl Form>,
-    call: Call,
-    check: impl Fn() -> Result<()>,
-    session: &Session,
-) -> Result<Report> {
-    let state = session.state()?;
-    match Status::read(&state, &policy.id)? {
-        Status::Unknown => state.check_key(policy.key, &policy.string, session.strings())?,
-        status => return Ok(standing(&policy.id, &status, "Already offered")),
+fn offer(checks: &Checks, session: &Session) -> Result<Report> {
+    let (policy, state) = (session.policy(&checks.policy)?, session.state()?);
+    let (id, terms) = (policy.id(), policy.terms());
+    match state.status(&id)? {
+        Status::Unknown => state.check_key(terms.key, &terms.string, session.strings())?,
+        status => return already(&id, &status, "Already offered"),
     }
-    check()?;
+    checks.run(&policy, session)?;
     // Under any other signer these terms would become another policy, for which no file exists.
-    let is_insurer = session.prints_calls() || session.account()? == policy.insurer;
     ensure!(
-        is_insurer,
+        session.prints_calls() || session.account()? == terms.insurer,
         "only {} can offer this policy, and that is not your key's account",
-        policy.insurer
+        terms.insurer
     );
-    send(session, call, &Named { id: policy.id, file: None }, "Offered")
+    send(session, || session.key(), (Call::offer_of(&policy)?, id), "Offered")
 }
 
-fn accept(
-    policy: &PolicyOf<impl Form>,
-    check: impl Fn() -> Result<()>,
-    fund: bool,
-    session: &Session,
-) -> Result<Report> {
-    let (id, state) = (policy.id, session.state()?);
-    match Status::read(&state, &id)? {
+fn accept(checks: &Checks, fund: bool, session: &Session) -> Result<Report> {
+    let (policy, state) = (session.policy(&checks.policy)?, session.state()?);
+    let (id, terms) = (policy.id(), policy.terms());
+    let record = state.record(&id)?;
+    match Status::of(record.as_ref()) {
         Status::Unknown => bail!(
             "the insurer has not offered exactly these terms, or the offer is not finalised yet"
         ),
         Status::Ended(_) => bail!("this policy has ended; `parasol policy show` says how"),
         Status::Live(offer) if offer.stage == Stage::Open => {
-            return Ok(standing(&id, &Status::Live(offer), "Already accepted"))
+            return already(&id, &Status::Live(offer), "Already accepted")
         }
         Status::Live(offer) => ensure!(
             offer.is_sponsored(),
@@ -154,15 +171,16 @@ fn accept(
         ),
     }
     ensure!(
-        state.mandate(&id)?.is_none_or(|mandate| mandate.is_countersigned),
+        record.and_then(|it| it.mandate).is_none_or(|mandate| mandate.is_countersigned),
         "the bond's trustee must first run `parasol bond countersign` on this file"
     );
-    state.check_key(policy.key, &policy.string, session.strings())?;
-    check()?;
+    state.check_key(terms.key, &terms.string, session.strings())?;
+    checks.run(&policy, session)?;
     if !session.prints_calls() {
-        crate::accept::prepare(policy, fund, session)?;
+        crate::accept::prepare(terms, fund, session)?;
     }
-    send_as(session, Call::insurance("accept", id), &id, || session.insuree_key(policy), "Accepted")
+    let key = || session.key_for(Some(&policy));
+    send(session, key, (Call::insurance("accept", id), id), "Accepted")
 }
 
 fn draft(terms: &Path, out: &Path, session: &Session) -> Result<Report> {
@@ -173,30 +191,38 @@ fn draft(terms: &Path, out: &Path, session: &Session) -> Result<Report> {
     let (key, bar) = (session.key_if_given()?, output::progress("Drafting", steps as u64));
     let (chain, strings) = (session.chain()?, session.strings());
     let (policy, warnings) =
-        draft::draft_any(&terms, chain, strings, key.as_ref(), &name, &|| bar.inc(1))?;
+        parasol_client::draft(&terms, chain, strings, key.as_ref(), &name, &|| bar.inc(1))?;
     drop(bar);
     policy.save(out)?;
     output::warn(&warnings);
     if let Err(error) = crate::histories::keep_terms(&terms, out) {
         output::note(format_args!("warning: the terms are not kept beside the policy: {error:#}"));
     }
-    let mut report = policy.summary();
-    report.text += &format!(
-        "\nWrote {}. Back it up, since no claim can be made without it, and show it only to the \
-         other party.",
+    let summary = policy.summary();
+    let text = format!(
+        "{summary}\nWrote {}. Back it up, since no claim can be made without it, and show it only \
+         to the other party.",
         out.display()
     );
-    report.json["warnings"] = warnings.into();
-    Ok(report)
+    Ok(Report::new(text, Drafted { summary, warnings }))
+}
+
+fn show(Named { id, file }: Named, is_public: bool, session: &Session) -> Result<Report> {
+    let funded = file.as_ref().map(|it| it.terms().funded).unwrap_or_default();
+    let public = Public::new(&id, session.state()?.record(&id)?.as_ref(), funded)?;
+    let private = file.filter(|_| !is_public).map(|policy| policy.summary());
+    let own = |it| format!("In the policy file\n{it}\nOn chain, for anyone to see\n");
+    let text = format!("{}{public}", private.as_ref().map(own).unwrap_or_default());
+    Ok(Report::new(text, Shown { public, private }))
 }
 
 fn list(folder: Option<&Path>, account: Option<Address>, session: &Session) -> Result<Report> {
     let (state, mut rows) = (session.state()?, Vec::new());
     if let Some(folder) = folder {
-        for path in parasol::watch::policy_files(folder)? {
+        for path in policy_files(folder)? {
             let policy = session.policy(&path)?;
             let (id, file) = (policy.id(), Some(path.to_string_lossy().into_owned()));
-            rows.push((id, Status::read(&state, &id)?, policy.funded(), file));
+            rows.push((id, state.status(&id)?, policy.terms().funded, file));
         }
     } else {
         let is_party = |policy: &parasol_policy::Policy<_>| {
@@ -210,53 +236,42 @@ fn list(folder: Option<&Path>, account: Option<Address>, session: &Session) -> R
     }
     let (mut text, mut policies) = (String::new(), Vec::new());
     for (id, status, Funded { currency, bond }, file) in rows {
-        let due = if let Status::Live(policy) = &status { policy.due().map(moment) } else { None };
-        let paid = status.paid_in(currency);
-        let name = parasol::data::printable(file.as_deref().unwrap_or(""));
+        let next_deadline =
+            if let Status::Live(policy) = &status { policy.due().map(moment) } else { None };
+        let (policy, paid, status) = (to_hex(id), status.paid_in(currency), status.word());
         text += &format!(
-            "{}  {:<16}  {:>12} paid  {:<20}  {name}\n",
-            to_hex(id),
-            status.word(),
+            "{policy}  {status:<16}  {:>12} paid  {:<20}  {}\n",
             currency.show(paid),
-            due.as_deref().unwrap_or("")
+            next_deadline.as_deref().unwrap_or(""),
+            printable(file.as_deref().unwrap_or(""))
         );
-        policies.push(json!({ "policy": to_hex(id), "status": status.word(), "paid": paid, "currency": currency.symbol, "bond": bond, "next_deadline": due, "file": file }));
+        let currency = currency.symbol;
+        policies.push(Listed { policy, status, paid, currency, bond, next_deadline, file });
     }
-    Ok(Report {
-        text: if policies.is_empty() { "No policies".into() } else { text },
-        json: json!({ "policies": policies }),
-    })
+    Ok(Report::new(if policies.is_empty() { "No policies" } else { &text }, List { policies }))
 }
 
 impl Command {
     pub fn run(self, session: &Session) -> Result<Report> {
         let by_id = |which: Which, call, lead, is_done: &dyn Fn(&Status) -> bool| {
-            let named = session.named(&which.policy)?;
-            match Status::read(&session.state()?, &named.id)? {
-                status if is_done(&status) => {
-                    // A record left behind would pass for the next such call.
-                    if let Ok(key) = session.key_for(named.file.as_ref()) {
-                        session.finish(&key, Call::insurance(call, named.id))?;
-                    }
-                    Ok(standing(&named.id, &status, "Nothing to do"))
-                }
-                _ => send(session, Call::insurance(call, named.id), &named, lead),
+            let Named { id, file } = session.named(&which.policy)?;
+            let (call, key) = (Call::insurance(call, id), || session.key_for(file.as_ref()));
+            let status = session.state()?.status(&id)?;
+            if !is_done(&status) {
+                return send(session, key, (call, id), lead);
             }
+            // A record left behind would pass for the next such call.
+            if let Ok(key) = key() {
+                session.finish(&key, call)?;
+            }
+            already(&id, &status, "Nothing to do")
         };
         let has_ended = |status: &Status| matches!(status, Status::Ended(_));
         match self {
             Self::Draft { terms, out } => draft(&terms, &out, session),
             Self::Check(checks) => checks.report(session),
-            Self::Offer(checks) => {
-                let file = session.policy(&checks.policy)?;
-                let (call, check) = (Call::offer(&file)?, || checks.run(&file, session));
-                either!(file.lead(), policy => offer(policy, call, check, session))
-            }
-            Self::Accept { checks, fund } => {
-                let file = session.policy(&checks.policy)?;
-                let check = || checks.run(&file, session);
-                either!(file.lead(), policy => accept(policy, check, fund, session))
-            }
+            Self::Offer(checks) => offer(&checks, session),
+            Self::Accept { checks, fund } => accept(&checks, fund, session),
             Self::Sponsor(which) => by_id(
                 which,
                 "sponsor",
@@ -273,26 +288,7 @@ impl Command {
             ),
             Self::Void(which) => by_id(which, "void_policy", "Voided", &has_ended),
             Self::Expire(which) => by_id(which, "expire", "Ended what was overdue", &has_ended),
-            Self::Show { which, public } => {
-                let Named { id, file } = session.named(&which.policy)?;
-                let state = session.state()?;
-                let mut report = match (&file, Status::read(&state, &id)?) {
-                    (Some(file), unknown @ Status::Unknown) => {
-                        unknown.public_with(&id, file.funded(), None)
-                    }
-                    _ => state.public(&id)?,
-                };
-                if let Some(Report { text, json }) =
-                    file.filter(|_| !public).map(|policy| policy.summary())
-                {
-                    report.text = format!(
-                        "In the policy file\n{text}\nOn chain, for anyone to see\n{}",
-                        report.text
-                    );
-                    report.json["private"] = json;
-                }
-                Ok(report)
-            }
+            Self::Show { which, public } => show(session.named(&which.policy)?, public, session),
             Self::List { folder, account } => list(folder.as_deref(), account, session),
         }
     }

@@ -3,10 +3,11 @@
 use crate::currency::asset;
 use crate::session::Session;
 use anyhow::{ensure, Result};
-use parasol::{chain::Call, terms::Address};
 use parasol_base::denomination::{Amount, Denomination, Symbol};
 use parasol_base::text;
 use parasol_claim::{PublicKey, SigningKey};
+use parasol_client::chain::Call;
+use parasol_cover::terms::Address;
 use parasol_files::ceremony;
 use parasol_policy::{ProviderId, MAX_NAME_BYTES};
 use std::path::{Path, PathBuf};

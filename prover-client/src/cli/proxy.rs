@@ -2,10 +2,10 @@
 
 use crate::session::Session;
 use anyhow::Result;
-use parasol::chain::{Call, ProxyKind};
-use parasol::{terms::Address, Account};
-use parasol_files::output::Report;
-use serde_json::json;
+use parasol_client::chain::{Call, ProxyKind};
+use parasol_cover::{terms::Address, Account};
+use parasol_terminal::Report;
+use serde::Serialize;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -29,6 +29,19 @@ pub enum Command {
     },
 }
 
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Proxy {
+    Added { delegate: Account, kind: ProxyKind },
+    Removed { delegate: Account },
+    Listed { delegate: Account, kind: ProxyKind, delay: u32 },
+}
+
+#[derive(Serialize)]
+struct List {
+    proxies: Vec<Proxy>,
+}
+
 fn remove(delegate: Account, session: &Session) -> Result<Report> {
     let (state, account) = (session.state()?, session.account()?);
     let removal = |kind: ProxyKind, delay: u32| {
@@ -37,15 +50,15 @@ fn remove(delegate: Account, session: &Session) -> Result<Report> {
     let own = state.proxies(&account)?.into_iter().filter(|(who, ..)| *who == delegate);
     let calls: Vec<_> = own.map(|(_, kind, delay)| removal(kind, delay)).collect();
     let (text, json) =
-        (format!("{delegate} is no proxy of {account}"), json!({ "delegate": delegate }));
+        (format!("{delegate} is no proxy of {account}"), Proxy::Removed { delegate });
     if !calls.is_empty() {
-        return session.send(state.all_of(calls)?, || session.key(), |_| (text, json));
+        return session.send(state.all_of(calls)?, |_| (text, json));
     }
     if let Some(key) = session.key_if_given()? {
         session.finish(&key, removal(ProxyKind::Desk, 0))?;
         session.finish(&key, removal(ProxyKind::Any, 0))?;
     }
-    Ok(Report { text, json })
+    Ok(Report::new(text, json))
 }
 
 impl Command {
@@ -54,12 +67,8 @@ impl Command {
             Self::Add { delegate, kind } => {
                 let delegate = session.secret_account(delegate)?;
                 let call = Call::new("Proxy", "add_proxy", (Call::address(&delegate), kind, 0u32));
-                let json = json!({ "delegate": delegate, "kind": kind });
-                session.send(
-                    call,
-                    || session.key(),
-                    |_| (format!("{delegate} may now {kind}"), json),
-                )
+                let json = Proxy::Added { delegate, kind };
+                session.send(call, |_| (format!("{delegate} may now {kind}"), json))
             }
             Self::Remove { delegate } => remove(delegate.0, session),
             Self::List { account } => {
@@ -73,10 +82,10 @@ impl Command {
                         "".into()
                     };
                     text += &format!("{delegate} may {kind}{wait}\n");
-                    proxies.push(json!({ "delegate": delegate, "kind": kind, "delay": delay }));
+                    proxies.push(Proxy::Listed { delegate, kind, delay });
                 }
-                let text = if proxies.is_empty() { "No proxies".into() } else { text };
-                Ok(Report { text, json: json!({ "proxies": proxies }) })
+                let text = if proxies.is_empty() { "No proxies" } else { &text };
+                Ok(Report::new(text, List { proxies }))
             }
         }
     }

@@ -1,22 +1,14 @@
-//! What every command shares: the node, the key, and how a call is sent or printed.
+//! What every command shares: the node, the key, and whom it acts for.
 
-use crate::acting::{Acted, Acting};
 use anyhow::{ensure, Context, Result};
 use clap::builder::BoolishValueParser;
-use parasol::chain::{Call, Chain, Failure, Receipt, State};
-use parasol::data::Case;
-use parasol::form::Form;
-use parasol::keys::{self, Key};
-use parasol::terms::{Address, TermsFile};
-use parasol::{agreement::Agreement, policy_file::PolicyOf};
-use parasol::{to_hex, Account};
 use parasol_base::denomination::{Denomination, Symbol};
-use parasol_base::{coins::Coins, either};
+use parasol_base::{coins::Coins, document::Document};
 use parasol_claim::PublicKey;
-use parasol_files::output::{self, Report};
-use parasol_files::strings::Strings;
+use parasol_client::chain::{Chain, Failure, Multisig, State};
+use parasol_client::{Account, Case, Key, Policy, Strings, TermsFile};
+use parasol_cover::{keys, terms::Address};
 use parasol_policy::{PolicyId, ProviderId};
-use serde_json::{json, Value};
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -65,8 +57,16 @@ pub struct Options {
     #[arg(long, global = true, env = "PARASOL_PROVIDER_KEYS", value_name = "NUMBER=KEY")]
     #[arg(value_delimiter = ',', value_parser = numbered_key)]
     provider_key: Vec<(ProviderId, PublicKey)>,
-    #[command(flatten)]
-    acting: Acting,
+    /// Act for this account, as its proxy. Your own key signs, and pays the fee.
+    #[arg(long, global = true, env = "PARASOL_PROXY_FOR", value_name = "ADDRESS")]
+    pub proxy_for: Option<Address>,
+    /// Act for this multisig, as one of its signatories: approve the call, or with --propose begin
+    /// it. The last approval that is needed carries it out.
+    #[arg(long, global = true, env = "PARASOL_MULTISIG", value_name = "FILE")]
+    multisig: Option<PathBuf>,
+    /// With --multisig, propose the call if it is not waiting yet.
+    #[arg(long, global = true)]
+    pub propose: bool,
     #[command(flatten)]
     strings: Strings,
 }
@@ -78,18 +78,18 @@ fn numbered_key(text: &str) -> Result<(ProviderId, PublicKey)> {
 }
 
 pub struct Session {
-    options: Options,
+    pub options: Options,
     chain: OnceCell<Chain>,
 }
 
 /// A policy on a command line: its file, or its id where no secret is needed.
 pub struct Named {
     pub id: PolicyId,
-    pub file: Option<Agreement>,
+    pub file: Option<Policy>,
 }
 
 impl Named {
-    pub fn of(file: Agreement) -> Self {
+    pub fn of(file: Policy) -> Self {
         Self { id: file.id(), file: Some(file) }
     }
 }
@@ -113,10 +113,6 @@ impl Session {
 
     pub fn prints_calls(&self) -> bool {
         self.options.print_call
-    }
-
-    pub fn acting(&self) -> &Acting {
-        &self.options.acting
     }
 
     pub fn strings(&self) -> &Strings {
@@ -148,8 +144,8 @@ impl Session {
     }
 
     /// The state of a policy's chain, for a command that can go on without it.
-    pub fn state_of(&self, policy: &PolicyOf<impl Form>) -> Result<State<'_>> {
-        self.chain()?.ensure_is(&policy.genesis).and_then(|()| self.state())
+    pub fn state_of(&self, policy: &Policy) -> Result<State<'_>> {
+        self.chain()?.ensure_is(&policy.terms().genesis).and_then(|()| self.state())
     }
 
     pub fn key_if_given(&self) -> Result<Option<Key>> {
@@ -168,15 +164,29 @@ impl Session {
     }
 
     /// The key that signs for a policy: its derived one if you are its insuree, and else your own.
-    pub fn key_for(&self, policy: Option<&Agreement>) -> Result<Key> {
+    pub fn key_for(&self, policy: Option<&Policy>) -> Result<Key> {
         let (key, is_own) = (self.key()?, self.principal()?.is_none());
-        Ok(policy.filter(|_| is_own).and_then(|policy| policy.insuree_key(&key)).unwrap_or(key))
+        Ok(policy.filter(|_| is_own).and_then(|it| it.terms().insuree_key(&key)).unwrap_or(key))
     }
 
-    /// The same, for a policy that is at hand.
-    pub fn insuree_key(&self, policy: &PolicyOf<impl Form>) -> Result<Key> {
-        let (key, is_own) = (self.key()?, self.principal()?.is_none());
-        Ok(policy.insuree_key(&key).filter(|_| is_own).unwrap_or(key))
+    pub fn multisig(&self) -> Result<Option<Multisig>> {
+        self.options.multisig.as_deref().map(Multisig::load).transpose()
+    }
+
+    /// The account that the key acts for, if not its own.
+    pub fn principal(&self) -> Result<Option<Account>> {
+        let multisig = self.multisig()?.map(|multisig| multisig.account());
+        Ok(self.options.proxy_for.as_ref().map(|address| address.0).or(multisig))
+    }
+
+    /// The account that calls are made as.
+    pub fn account(&self) -> Result<Account> {
+        self.principal()?.map_or_else(|| Ok(self.key()?.account()), Ok)
+    }
+
+    /// That account, unless another is named.
+    pub fn account_or(&self, named: Option<Address>) -> Result<Account> {
+        named.map_or_else(|| self.account(), |address| Ok(address.0))
     }
 
     /// An account that is to be given money or power. On a live chain its key must not be public.
@@ -208,15 +218,15 @@ impl Session {
     }
 
     /// Reads a policy file, and makes sure that the node is on its chain.
-    pub fn policy(&self, path: &Path) -> Result<Agreement> {
-        let policy = Agreement::load(path)?;
-        self.chain()?.ensure_is(&policy.genesis()).map(|()| policy)
+    pub fn policy(&self, path: &Path) -> Result<Policy> {
+        let policy = Policy::load(path)?;
+        self.chain()?.ensure_is(&policy.terms().genesis).map(|()| policy)
     }
 
     /// Opens a policy file and its answers, with its providers' keys.
     pub fn case(&self, path: &Path) -> Result<Case> {
         let mut case = Case::open(path)?;
-        match either!(case.lead(), dossier => self.state_of(&dossier.policy)) {
+        match self.state_of(case.policy()) {
             Ok(state) => case.read_signers(&state)?,
             Err(error) => case.assume_signers(&self.options.provider_key, &cause(&error)),
         }
@@ -226,62 +236,10 @@ impl Session {
     pub fn named(&self, name: &Path) -> Result<Named> {
         match name.to_str().filter(|text| text.starts_with("0x") && !name.exists()) {
             Some(id) => {
-                let id = parasol::from_hex(id).ok().and_then(|id| id.try_into().ok());
+                let id = parasol_cover::from_hex(id).ok().and_then(|id| id.try_into().ok());
                 Ok(Named { id: id.context("a policy's id is 0x and 64 hex digits")?, file: None })
             }
             None => self.policy(name).map(Named::of),
         }
-    }
-
-    pub fn printed(&self, calls: &[Call]) -> Result<Report> {
-        let state = self.state()?;
-        let data =
-            calls.iter().map(|call| state.encode(call).map(to_hex)).collect::<Result<Vec<_>>>()?;
-        let each = calls
-            .iter()
-            .zip(&data)
-            .map(|(call, data)| json!({ "pallet": call.pallet, "name": call.name, "data": data }));
-        Ok(Report { json: json!({ "calls": each.collect::<Vec<_>>() }), text: data.join("\n") })
-    }
-
-    pub fn submit(&self, key: &Key, call: &Call) -> Result<Receipt> {
-        let _waiting = output::spinner("Waiting for finality");
-        self.chain()?.submit(key, call)
-    }
-
-    /// The report of a transaction, with its block added.
-    pub fn landed(&self, receipt: &Receipt, text: String, mut json: Value) -> Report {
-        (json["block"], json["fee"]) = (json!(receipt.block), json!(Coins(receipt.fee())));
-        (json["block_hash"], json["resumed"]) = (json!(receipt.block_hash), json!(receipt.resumed));
-        let in_currency = receipt.fee_in_currency().and_then(|(asset, units)| {
-            let currency = self.state().and_then(|state| state.denomination(Some(asset))).ok()?;
-            Some(json!({ "currency": currency.symbol, "amount": currency.coins(units) }))
-        });
-        json["fee_in_currency"] = in_currency.into();
-        if receipt.has("Multisig", "MultisigExecuted") && json["executed"].is_null() {
-            json["executed"] = true.into();
-        }
-        json["finalised"] = json!(!self.options.unfinalised);
-        let how = if self.options.unfinalised { "not finalised," } else { "finalised" };
-        let earlier = if receipt.resumed { ", sent by an earlier run" } else { "" };
-        Report { text: format!("{text} ({how} in block {}{earlier})", receipt.block), json }
-    }
-
-    /// Prints the call if that was asked for, and otherwise submits it and describes the result.
-    pub fn send(
-        &self,
-        call: Call,
-        key: impl FnOnce() -> Result<Key>,
-        describe: impl FnOnce(&Receipt) -> (String, Value),
-    ) -> Result<Report> {
-        if self.prints_calls() {
-            return self.printed(&[self.proxied(call)?]);
-        }
-        let receipt = match self.act(&key()?, call)? {
-            Acted::Done(receipt) => receipt,
-            Acted::Waiting(report) => return Ok(report),
-        };
-        let (text, json) = describe(&receipt);
-        Ok(self.landed(&receipt, text, json))
     }
 }

@@ -1,16 +1,16 @@
 //! `parasol setup`: the ceremony.
 
 use anyhow::{ensure, Context, Result};
-use parasol::to_hex;
 use parasol_base::document::{self, ensure_absent};
 use parasol_claim::{statement::circuit_sizes, SizeClass};
+use parasol_cover::to_hex;
 use parasol_files::ceremony::{receipts, verify};
-use parasol_files::output::{self, Report};
 use parasol_files::strings::{self, StringFile};
 use parasol_sonic::ceremony;
 use parasol_sonic::string::{Contribution, Layout};
+use parasol_terminal::{self as output, Report};
 use rand::rngs::OsRng;
-use serde_json::json;
+use serde::Serialize;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -52,28 +52,39 @@ pub enum Command {
     },
 }
 
+#[derive(Serialize)]
+struct Described {
+    string: String,
+    key_hash: String,
+    largest_class: u32,
+    contributions: Vec<Contributed>,
+}
+
+#[derive(Serialize)]
+struct Contributed {
+    name: String,
+    receipt: String,
+}
+
 fn verified(path: &Path) -> Result<StringFile> {
     let mut string = strings::open(path)?;
     verify(&mut string).with_context(|| format!("do not trust {}", path.display()))?;
     Ok(string)
 }
 
-fn describe(string: &StringFile, last_word: &str) -> Result<Report> {
-    let key = string.verifying_key();
-    let (id, hash, largest) = (
-        to_hex(string.id()),
-        to_hex(key.digest()),
-        parasol_claim::inspect_key(&key.to_bytes())?.largest_class.0,
+fn describe(file: &StringFile, last_word: &str) -> Result<Report> {
+    let key = file.verifying_key();
+    let [string, key_hash] = [file.id(), key.digest()].map(to_hex);
+    let largest_class = parasol_claim::inspect_key(&key.to_bytes())?.largest_class.0;
+    let text = format!(
+        "String      {string}\nKey hash    {key_hash}\nProves      up to {largest_class} samples\n\
+         {}{last_word}",
+        receipts(file)
     );
-    let text =
-        format!("String      {id}\nKey hash    {hash}\nProves      up to {largest} samples\n");
-    let contribution =
-        |each: &Contribution| json!({ "name": each.name, "receipt": to_hex(each.receipt()) });
-    let contributions: Vec<_> = string.contributions().iter().map(contribution).collect();
-    Ok(Report {
-        text: text + &receipts(string) + last_word,
-        json: json!({ "string": id, "key_hash": hash, "largest_class": largest, "contributions": contributions }),
-    })
+    let each =
+        |it: &Contribution| Contributed { name: it.name.clone(), receipt: to_hex(it.receipt()) };
+    let contributions = file.contributions().iter().map(each).collect();
+    Ok(Report::new(text, Described { string, key_hash, largest_class, contributions }))
 }
 
 impl Command {

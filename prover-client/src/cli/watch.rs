@@ -2,9 +2,9 @@
 
 use crate::session::Session;
 use anyhow::{ensure, Result};
-use parasol::data::Providers;
-use parasol::watch::{policy_files, Memory, Watcher};
-use parasol_files::output::{self, Report};
+use parasol_client::{policy_files, Providers};
+use parasol_terminal::{self as output, Report};
+use parasol_watcher::{Memory, Watcher};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -45,7 +45,7 @@ impl Args {
             providers: &self.providers,
             strings: session.strings(),
             // A full disk under the log must not stop a claim.
-            report: &|report: Report| drop(report.print(session.json())),
+            report: &|event| drop(Report::new(event.to_string(), event).print(session.json())),
         };
         let mut memory = Memory::default();
         loop {

@@ -3,16 +3,16 @@
 mod prospectus;
 mod show;
 
-use crate::checks::Checks;
-use crate::session::Session;
+use crate::acting::{Money, Moved};
+use crate::{checks::Checks, session::Session};
 use anyhow::{ensure, Context, Result};
-use parasol::bond_file::BondFile;
-use parasol::chain::Call;
-use parasol::{investor, status::moment, terms::Address, to_hex, Account};
 use parasol_base::denomination::{Amount, Denomination};
-use parasol_files::output::{self, Report};
+use parasol_client::chain::Call;
+use parasol_cover::{bond_file::BondFile, status::moment, terms::Address, to_hex, Account};
 use parasol_policy::{Balance, Bond, BondId, Millis, Phase, PolicyId};
-use serde_json::json;
+use parasol_terminal::{self as output, Report};
+use parasol_underwriting::investor;
+use serde::Serialize;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]
@@ -66,6 +66,46 @@ pub enum Command {
     },
 }
 
+/// What a call on a bond did.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Done {
+    Issued {
+        bond: Option<BondId>,
+    },
+    Subscribed {
+        bond: BondId,
+        notes: u32,
+        #[serde(flatten)]
+        money: Money,
+        funded: bool,
+    },
+    Transferred {
+        bond: BondId,
+        to: Account,
+        notes: u32,
+    },
+    Countersigned {
+        policy: String,
+        bond: BondId,
+        countersigned: bool,
+    },
+    CancelAllowed {
+        policy: String,
+        until: String,
+    },
+    Closed {
+        bond: BondId,
+    },
+    Redeemed {
+        bond: BondId,
+        notes: u32,
+        #[serde(flatten)]
+        paid: Moved,
+        kept: bool,
+    },
+}
+
 /// A bond with its currency, and the chain's time.
 fn read(id: BondId, session: &Session) -> Result<(Bond<Account>, Denomination, Millis)> {
     let state = session.state()?;
@@ -89,24 +129,18 @@ fn issue(path: &Path, session: &Session) -> Result<Report> {
         if let Some(bond) = state.bonds()?.iter().position(is_same) {
             session.finish(&session.key()?, Call::bonds("issue", &terms))?;
             let text = format!("Already issued, as bond {bond}");
-            return Ok(Report { text, json: json!({ "bond": bond }) });
+            return Ok(Report::new(text, Done::Issued { bond: Some(bond as BondId) }));
         }
     }
-    session.send(
-        Call::bonds("issue", &terms),
-        || session.key(),
-        |receipt| {
-            let bond = receipt.find::<BondId>("Bonds", "Issued").next();
-            let [first_loss, note] =
-                [terms.first_loss, terms.note].map(|it| currency.show_units(it));
-            let (number, notes) =
-                (bond.map(|it| it.to_string()).unwrap_or_default(), terms.notes());
-            let text = format!(
-                "Issued bond {number}: {notes} notes of {note}, over a first loss of {first_loss}"
-            );
-            (text, json!({ "bond": bond }))
-        },
-    )
+    session.send(Call::bonds("issue", &terms), |receipt| {
+        let bond = receipt.find::<BondId>("Bonds", "Issued").next();
+        let [first_loss, note] = [terms.first_loss, terms.note].map(|it| currency.show_units(it));
+        let (number, notes) = (bond.map(|it| it.to_string()).unwrap_or_default(), terms.notes());
+        let text = format!(
+            "Issued bond {number}: {notes} notes of {note}, over a first loss of {first_loss}"
+        );
+        (text, Done::Issued { bond })
+    })
 }
 
 fn subscribe(id: BondId, amount: Amount, session: &Session) -> Result<Report> {
@@ -119,50 +153,42 @@ fn subscribe(id: BondId, amount: Amount, session: &Session) -> Result<Report> {
             (currency.show_units(price), bond.terms.notes().saturating_sub(bond.sold));
         format!("the amount must buy a whole number of notes of {price}, and {unsold} are unsold")
     })?;
-    session.send(
-        Call::bonds("subscribe", (id, notes)),
-        || session.key(),
-        |receipt| {
-            let (amount, is_funded) = (currency.coins(units), receipt.has("Bonds", "Funded"));
-            let full = if is_funded { ", which has now reached its target" } else { "" };
-            let json = json!({
-                "bond": id, "notes": notes, "amount": amount, "currency": currency.symbol,
-                "funded": is_funded,
-            });
-            (format!("Paid {} for {notes} notes of bond {id}{full}", currency.show(amount)), json)
-        },
-    )
+    session.send(Call::bonds("subscribe", (id, notes)), |receipt| {
+        let (amount, funded) = (currency.coins(units), receipt.has("Bonds", "Funded"));
+        let full = if funded { ", which has now reached its target" } else { "" };
+        let money = Money { amount, currency: currency.symbol };
+        let json = Done::Subscribed { bond: id, notes, money, funded };
+        (format!("Paid {} for {notes} notes of bond {id}{full}", currency.show(amount)), json)
+    })
 }
 
 fn countersign(checks: &Checks, session: &Session) -> Result<Report> {
     let policy = session.policy(&checks.policy)?;
     let (id, state) = (policy.id(), session.state()?);
-    ensure!(policy.funded().bond.is_some(), "this policy is on no bond, and needs no trustee");
-    let mandate = state.mandate(&id)?.context(
+    ensure!(
+        policy.terms().funded.bond.is_some(),
+        "this policy is on no bond, and needs no trustee"
+    );
+    let mandate = state.record(&id)?.and_then(|record| record.mandate).context(
         "the insurer has not offered exactly these terms, or the offer has ended or is not final yet",
     )?;
-    let json = json!({ "policy": to_hex(id), "bond": mandate.bond, "countersigned": true });
+    let json = Done::Countersigned { policy: to_hex(id), bond: mandate.bond, countersigned: true };
     if mandate.is_countersigned {
-        return Ok(Report { text: format!("Already countersigned {}", to_hex(id)), json });
+        return Ok(Report::new(format!("Already countersigned {}", to_hex(id)), json));
     }
     checks.run(&policy, session)?;
-    output::note(policy.summary().text.trim_end());
+    output::note(policy.summary().to_string().trim_end());
     let text = format!("Countersigned {} on bond {}", to_hex(id), mandate.bond);
-    session.send(Call::bonds("countersign", id), || session.key(), |_| (text, json))
+    session.send(Call::bonds("countersign", id), |_| (text, json))
 }
 
 fn allow_cancel(policy: PolicyId, session: &Session) -> Result<Report> {
-    session.send(
-        Call::bonds("allow_cancel", policy),
-        || session.key(),
-        |receipt| {
-            let allowed =
-                receipt.find::<(BondId, PolicyId, Millis)>("Bonds", "CancelAllowed").next();
-            let (policy, until) = (to_hex(policy), moment(allowed.map_or(0, |(.., until)| until)));
-            let text = format!("The parties may cancel {policy} until {until}");
-            (text, json!({ "policy": policy, "until": until }))
-        },
-    )
+    session.send(Call::bonds("allow_cancel", policy), |receipt| {
+        let allowed = receipt.find::<(BondId, PolicyId, Millis)>("Bonds", "CancelAllowed").next();
+        let (policy, until) = (to_hex(policy), moment(allowed.map_or(0, |(.., until)| until)));
+        let text = format!("The parties may cancel {policy} until {until}");
+        (text, Done::CancelAllowed { policy, until })
+    })
 }
 
 fn redeem(id: BondId, who: Account, session: &Session) -> Result<Report> {
@@ -175,21 +201,16 @@ fn redeem(id: BondId, who: Account, session: &Session) -> Result<Report> {
         bond.policies,
         moment(bond.terms.matures_at)
     );
-    session.send(
-        Call::bonds("redeem", (id, who)),
-        || session.key(),
-        |receipt| {
-            let paid = receipt.find::<(BondId, [u8; 32], u32, Balance)>("Bonds", "Redeemed").next();
-            let (notes, amount) = paid.map_or((0, 0), |(.., notes, amount)| (notes, amount));
-            crate::collect::warn_of_kept(receipt);
-            let part = if who == bond.insurer { " and the insurer's part" } else { "" };
-            let json = json!({
-                "bond": id, "account": who, "notes": notes, "amount": currency.coins(amount),
-                "currency": currency.symbol, "kept": receipt.kept_for(&who),
-            });
-            (format!("Paid {} to {who} for {notes} notes{part}", currency.show_units(amount)), json)
-        },
-    )
+    session.send(Call::bonds("redeem", (id, who)), |receipt| {
+        let paid = receipt.find::<(BondId, [u8; 32], u32, Balance)>("Bonds", "Redeemed").next();
+        let (notes, amount) = paid.map_or((0, 0), |(.., notes, amount)| (notes, amount));
+        crate::collect::warn_of_kept(receipt);
+        let part = if who == bond.insurer { " and the insurer's part" } else { "" };
+        let money = Money { amount: currency.coins(amount), currency: currency.symbol };
+        let (paid, kept) = (Moved { account: who, money }, receipt.kept_for(&who));
+        let json = Done::Redeemed { bond: id, notes, paid, kept };
+        (format!("Paid {} to {who} for {notes} notes{part}", currency.show_units(amount)), json)
+    })
 }
 
 impl Command {
@@ -202,23 +223,15 @@ impl Command {
             Self::Subscribe { bond, amount } => subscribe(bond, amount, session),
             Self::Transfer { bond, to, notes } => {
                 let to = session.secret_account(to)?;
-                let json = json!({ "bond": bond, "to": to, "notes": notes });
+                let json = Done::Transferred { bond, to, notes };
                 let text = format!("Gave {notes} notes of bond {bond} to {to}");
-                session.send(
-                    Call::bonds("transfer", (bond, to, notes)),
-                    || session.key(),
-                    |_| (text, json),
-                )
+                session.send(Call::bonds("transfer", (bond, to, notes)), |_| (text, json))
             }
             Self::Countersign(checks) => countersign(&checks, session),
             Self::AllowCancel { policy } => allow_cancel(session.named(&policy)?.id, session),
             Self::Close { bond } => {
                 let text = format!("Closed bond {bond} to new money and new policies");
-                session.send(
-                    Call::bonds("close", bond),
-                    || session.key(),
-                    |_| (text, json!({ "bond": bond })),
-                )
+                session.send(Call::bonds("close", bond), |_| (text, Done::Closed { bond }))
             }
             Self::Redeem { bond, account } => redeem(bond, session.account_or(account)?, session),
         }

@@ -2,11 +2,14 @@
 
 use crate::session::Session;
 use anyhow::Result;
-use parasol::investor::{self, BondReport, Outlook, Promise};
-use parasol::{report, terms::Address};
-use parasol_files::output::Report;
+use parasol_base::coins::Coins;
+use parasol_base::denomination::{Denomination, Symbol};
+use parasol_cover::{rounded, terms::Address, Account};
 use parasol_policy::BondId;
-use serde_json::json;
+use parasol_terminal::Report;
+use parasol_underwriting::investor::{self, BondReport, Outlook, Promise};
+use parasol_underwriting::report;
+use serde::Serialize;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -27,6 +30,36 @@ pub struct Args {
     out: Option<PathBuf>,
 }
 
+#[derive(Serialize)]
+struct Shown {
+    #[serde(flatten)]
+    bond: BondReport,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    holders: Option<Vec<Holder>>,
+}
+
+#[derive(Serialize)]
+struct Holder {
+    account: Account,
+    notes: u32,
+}
+
+#[derive(Serialize)]
+struct List {
+    bonds: Vec<Listed>,
+}
+
+#[derive(Serialize)]
+struct Listed {
+    bond: BondId,
+    status: &'static str,
+    insurer: Account,
+    currency: Symbol,
+    raised: Coins,
+    target: Coins,
+    notes: Option<u32>,
+}
+
 pub fn promise(it: &Promise) -> String {
     let show = |amount| it.denomination.show(amount);
     format!(
@@ -39,7 +72,7 @@ pub fn promise(it: &Promise) -> String {
         it.notes,
         show(it.note),
         show(it.policy_cap),
-        parasol::rounded(100.0 * it.investor_share, 2),
+        rounded(100.0 * it.investor_share, 2),
         it.subscribe_until,
         it.underwrite_until,
         it.matures,
@@ -86,7 +119,7 @@ fn in_words(it: &BondReport) -> String {
     text
 }
 
-fn own_account(session: &Session) -> Result<Option<parasol::Account>> {
+fn own_account(session: &Session) -> Result<Option<Account>> {
     Ok(session.principal()?.or(session.key_if_given()?.map(|key| key.account())))
 }
 
@@ -94,24 +127,22 @@ impl Args {
     pub fn run(self, session: &Session) -> Result<Report> {
         let (own, state) = (own_account(session)?, session.state()?);
         let bond = state.bond_report(self.bond, self.account.map(|address| address.0).or(own))?;
-        let (mut text, mut json) = (in_words(&bond), serde_json::to_value(&bond)?);
+        let mut text = in_words(&bond);
         for it in bond.book.iter().filter(|_| self.policies) {
             let exposure = bond.promise.denomination.show(it.exposure);
             text +=
                 &format!("Policy      {}  {:<16}  {exposure:>12} at risk\n", it.policy, it.status);
         }
-        if self.holders {
-            let holders = state.holders(self.bond)?;
-            text.extend(
-                holders.iter().map(|(who, notes)| format!("Holder      {who}, {notes} notes\n")),
-            );
-            let each = holders.iter().map(|(who, notes)| json!({ "account": who, "notes": notes }));
-            json["holders"] = each.collect();
-        }
+        let holder = |(account, notes)| {
+            text += &format!("Holder      {account}, {notes} notes\n");
+            Holder { account, notes }
+        };
+        let holders = self.holders.then(|| state.holders(self.bond)).transpose()?;
+        let holders = holders.map(|all| all.into_iter().map(holder).collect());
         if let Some(out) = &self.out {
             text += &crate::report::write_page(out, &report::of_bond(&bond))?;
         }
-        Ok(Report { text, json })
+        Ok(Report::new(text, Shown { bond, holders }))
     }
 }
 
@@ -122,7 +153,7 @@ pub fn list(session: &Session) -> Result<Report> {
         let notes = own.map(|own| state.notes(id, &own)).transpose()?;
         let held =
             notes.filter(|notes| *notes > 0).map(|notes| format!("; you hold {notes} notes"));
-        let currency = parasol_base::denomination::Denomination::of(bond.terms.currency.as_ref())?;
+        let currency = Denomination::of(bond.terms.currency.as_ref())?;
         let (status, [raised, target]) = (
             investor::word(bond, now),
             [bond.principal(), bond.terms.target].map(|it| currency.coins(it)),
@@ -134,11 +165,8 @@ pub fn list(session: &Session) -> Result<Report> {
             bond.insurer,
             held.unwrap_or_default()
         );
-        bonds.push(json!({
-            "bond": id, "status": status, "insurer": bond.insurer, "currency": currency.symbol,
-            "raised": raised, "target": target, "notes": notes,
-        }));
+        let (insurer, currency) = (bond.insurer, currency.symbol);
+        bonds.push(Listed { bond: id, status, insurer, currency, raised, target, notes });
     }
-    let text = if bonds.is_empty() { "No bonds".into() } else { text };
-    Ok(Report { text, json: json!({ "bonds": bonds }) })
+    Ok(Report::new(if bonds.is_empty() { "No bonds" } else { &text }, List { bonds }))
 }
