@@ -224,8 +224,10 @@ impl Crate {
             _ => false,
         };
         let found = self.0.iter().flat_map(|(name, module)| {
-            let is_released_path = |path: &&Names| {
-                name.is_empty() && module.uses.contains(&("output".into(), path.to_vec()))
+            // A released path, and the value that the demos have always returned.
+            let is_released_path = |path: &&Names| match name.first() {
+                None => module.uses.contains(&("output".into(), path.to_vec())),
+                Some(top) => top == "demo" && path[..] == ["parasol_terminal", "Report"],
             };
             let paths = module.paths.iter().filter(prints).filter(move |it| !is_released_path(it));
             paths.map(move |path| format!("{} uses {}", name.join("::"), path.join("::")))

@@ -2,25 +2,19 @@
 
 use super::processes::free_port;
 use super::quorum::{start_provider, COVER, DULL, SUNNY, USUAL};
-use super::story::account;
-use crate::bond_file::BondFile;
-use crate::chain::{Call, Chain, Failure, Receipt};
-use crate::claim::Action;
-use crate::data::{Case, Providers};
-use crate::keys::Key;
-use crate::terms::TermsFile;
-use crate::{agreement::Agreement, draft, Account};
-use anyhow::{bail, ensure, Context, Result};
+use super::stage::{account, ensure_refused, Stage};
+use anyhow::{ensure, Context, Result};
 use codec::Compact;
-use parasol_base::denomination::Denomination;
-use parasol_base::time::{self, DAY};
+use parasol_base::denomination::{Denomination, Symbol};
+use parasol_base::{coins::Coins, time, time::DAY};
 use parasol_claim::Secret;
-use parasol_files::{output::Report, strings::Strings};
+use parasol_client::chain::{Call, Chain, Receipt};
+use parasol_client::{Account, Case, Key, Policy, Providers, TermsFile};
+use parasol_cover::bond_file::BondFile;
 use parasol_policy::{AssetId, Balance, BondId};
-use serde_json::{json, Value};
-use std::cell::RefCell;
-use std::collections::BTreeMap;
-use std::path::Path;
+use parasol_terminal::Report;
+use serde::Serialize;
+use std::{cell::RefCell, collections::BTreeMap, path::Path};
 
 /// On a new chain, the first of each.
 const EUR: AssetId = 0;
@@ -42,16 +36,29 @@ const CAST: [(&str, &str, Balance, i128); 8] = [
     ("hugo", "insuree", 200, 30_000 - 5_000),
 ];
 
-struct Stage<'a> {
-    chain: Chain,
-    providers: Providers,
-    strings: Strings,
+struct Story<'a> {
+    stage: Stage<'a>,
     euro: Denomination,
-    folder: &'a Path,
     place: [f64; 2],
     /// What each party has paid in fees, in cents.
     fees: RefCell<BTreeMap<[u8; 32], Balance>>,
-    say: &'a dyn Fn(&str),
+}
+
+#[derive(Serialize)]
+struct Told {
+    synthetic: bool,
+    story: &'static str,
+    currency: Symbol,
+    parties: Vec<Party>,
+}
+
+#[derive(Serialize)]
+struct Party {
+    name: &'static str,
+    role: &'static str,
+    before: Coins,
+    after: Coins,
+    fees: Coins,
 }
 
 /// A development account has coins. The others have never had any.
@@ -80,9 +87,9 @@ fn prepare(chain: &Chain, provider: parasol_claim::PublicKey) -> Result<Denomina
     chain.state()?.denomination(Some(EUR))
 }
 
-impl Stage<'_> {
+impl Story<'_> {
     fn send(&self, name: &str, call: &Call) -> Result<Receipt> {
-        let receipt = self.chain.submit(&key(name)?, call)?;
+        let receipt = self.stage.chain.submit(&key(name)?, call)?;
         let fee = receipt.fee_in_currency().map_or(0, |(_, cents)| cents);
         *self.fees.borrow_mut().entry(id(name)?.0).or_default() += fee;
         Ok(receipt)
@@ -91,41 +98,36 @@ impl Stage<'_> {
     /// Checks that the chain refuses a call with that error.
     fn refused(&self, name: &str, call: &Call, error: &str, what: &str) -> Result<()> {
         let euros =
-            || Ok::<_, anyhow::Error>(self.chain.state()?.purse(Some(EUR), &id(name)?)?.free);
-        let (before, sent) = (euros()?, self.send(name, call));
-        let refusal = sent.err().with_context(|| format!("the chain allowed this: {what}"))?;
+            || Ok::<_, anyhow::Error>(self.stage.chain.state()?.purse(Some(EUR), &id(name)?)?.free);
+        let before = euros()?;
+        ensure_refused(self.send(name, call), error)?;
         let fee = before.checked_sub(euros()?).filter(|cents| *cents <= 2);
         *self.fees.borrow_mut().entry(id(name)?.0).or_default() +=
             fee.context("a refused call cost more than its fee")?;
-        match refusal.downcast_ref() {
-            Some(Failure::Refused { name, .. }) if name == error => {
-                (self.say)(&format!("  {what}: REJECTED by the chain with {error}."));
-                Ok(())
-            }
-            _ => Err(refusal),
-        }
+        (self.stage.say)(&format!("  {what}: REJECTED by the chain with {error}."));
+        Ok(())
     }
 
     /// Shows each party's euros, and returns them in cents.
     fn balances(&self) -> Result<Vec<Balance>> {
-        let (state, mut all) = (self.chain.state()?, Vec::new());
+        let (state, mut all) = (self.stage.chain.state()?, Vec::new());
         for (name, role, ..) in CAST {
             let purse = state.purse(Some(EUR), &id(name)?)?;
             ensure!(purse.held + purse.owed == 0, "{name} has money that it cannot spend");
             let coins = if state.balance(&id(name)?)?.free > 0 { "" } else { ", and no PSL" };
             let euros = self.euro.show_units(purse.free);
-            (self.say)(&format!("  {name:<8} {role:<11} {euros:>12}{coins}"));
+            (self.stage.say)(&format!("  {name:<8} {role:<11} {euros:>12}{coins}"));
             all.push(purse.free);
         }
         Ok(all)
     }
 
     fn show_bond(&self) -> Result<()> {
-        let bond = self.chain.state()?.bond_report(BOND, None)?;
+        let bond = self.stage.chain.state()?.bond_report(BOND, None)?;
         let amounts =
             [bond.capital, bond.exposure, bond.premiums_earned, bond.losses, bond.note_value.now];
         let [capital, exposure, premiums, losses, note] = amounts.map(|it| self.euro.show(it));
-        (self.say)(&format!(
+        (self.stage.say)(&format!(
             "  The bond is {}: capital {capital}, exposure {exposure}, premiums {premiums}, losses \
              {losses}. A note would redeem for {note}.",
             bond.status
@@ -143,12 +145,12 @@ impl Stage<'_> {
         self.send("alice", &Call::bonds("issue", file.terms(self.euro)?))?;
         for (name, notes) in [("ines", 25u32), ("ivan", 15)] {
             self.send(name, &Call::bonds("subscribe", (BOND, notes)))?;
-            (self.say)(&format!("  {name} buys {notes} notes."));
+            (self.stage.say)(&format!("  {name} buys {notes} notes."));
         }
         self.show_bond()
     }
 
-    fn draft(&self, insuree: &str, month: u8, [sum, premium]: [u32; 2]) -> Result<Agreement> {
+    fn draft(&self, insuree: &str, month: u8, [sum, premium]: [u32; 2]) -> Result<Policy> {
         let [latitude, longitude] = self.place;
         let terms = TermsFile::parse(&format!(
             "insurer = 'alice'\ninsuree = '{}'\ncurrency = 'EUR'\nbond = {BOND}\n\
@@ -161,15 +163,14 @@ impl Stage<'_> {
             27.0 * USUAL,
             (longitude / 15.0).round(),
         ))?;
-        Ok(draft::draft_any(&terms, &self.chain, &self.strings, None, insuree, &|| ())?.0)
+        self.stage.draft(&terms)
     }
 
     /// Opens a policy. The first time, it shows that this takes the trustee.
     fn open(&self, insuree: &str, month: u8, [sum, premium]: [u32; 2]) -> Result<Case> {
         let policy = self.draft(insuree, month, [sum, premium])?;
-        let (path, accept) = (self.folder.join(insuree), Call::insurance("accept", policy.id()));
-        policy.save(&path)?;
-        self.send("alice", &Call::offer(&policy)?)?;
+        let accept = Call::insurance("accept", policy.id());
+        self.send("alice", &Call::offer_of(&policy)?)?;
         if insuree == "bob" {
             self.refused(
                 insuree,
@@ -178,14 +179,12 @@ impl Stage<'_> {
                 "bob accepts before the trustee signs",
             )?;
         }
-        policy.check_with(&self.strings, &|| ())?;
         self.send("charlie", &Call::bonds("countersign", policy.id()))?;
         self.send(insuree, &accept)?;
-        (self.say)(&format!(
+        (self.stage.say)(&format!(
             "  charlie countersigns, and {insuree} pays {premium} EUR for a cover of {sum} EUR."
         ));
-        let mut case = Case::open(&path)?;
-        case.read_signers(&self.chain.state()?).map(|()| case)
+        self.stage.keep(&policy, insuree)
     }
 
     fn underwrite(&self) -> Result<[Case; 3]> {
@@ -194,7 +193,7 @@ impl Stage<'_> {
             self.open("hana", 3, [600, 80])?,
             self.open("hugo", 4, [300, 50])?,
         ];
-        let late = Call::offer(&self.draft("bob", 3, [1000, 1])?)?;
+        let late = Call::offer_of(&self.draft("bob", 3, [1000, 1])?)?;
         self.send("alice", &Call::bonds("close", BOND))?;
         self.refused(
             "alice",
@@ -208,7 +207,7 @@ impl Stage<'_> {
     fn sell_notes(&self) -> Result<()> {
         self.send("nora", &Call::transfer_in(Some(EUR), &id("ines")?, Some(950 * CENTS)))?;
         self.send("ines", &Call::bonds("transfer", (BOND, id("nora")?, 10u32)))?;
-        ensure!(self.chain.state()?.notes(BOND, &id("nora")?)? == 10, "nora has no notes");
+        ensure!(self.stage.chain.state()?.notes(BOND, &id("nora")?)? == 10, "nora has no notes");
         let early = Call::bonds("redeem", (BOND, id("ivan")?));
         self.refused(
             "charlie",
@@ -219,15 +218,14 @@ impl Stage<'_> {
     }
 
     fn claim(&self, insuree: &str, case: &Case) -> Result<()> {
-        let state = self.chain.state()?;
-        let on_chain = state.policy(&case.id())?.context("the policy is not open")?;
-        let decision = case.decide(&on_chain, 0, &state, &self.providers, &self.strings)?;
-        let Action::Claim(claim) = decision.action else { bail!("a dull month gave no claim") };
-        let receipt = self.send(insuree, &Call::leading_claims(&[*claim], 1).0)?;
+        let receipt = self.send(insuree, &self.stage.claim(case, 0)?)?;
         let (.., cents) = receipt.payments().next().context("the claim paid nothing")?;
         let fee = receipt.fee() + receipt.fee_in_currency().map_or(0, |(_, cents)| cents);
         ensure!(fee == 0, "a valid claim paid a fee");
-        (self.say)(&format!("  {insuree} is PAID {}, with no fee.", self.euro.show_units(cents)));
+        (self.stage.say)(&format!(
+            "  {insuree} is PAID {}, with no fee.",
+            self.euro.show_units(cents)
+        ));
         Ok(())
     }
 
@@ -238,13 +236,13 @@ impl Stage<'_> {
             let (.., notes, cents) = paid.context("nothing was redeemed")?;
             let what =
                 if notes == 0 { "the insurer's part".into() } else { format!("{notes} notes") };
-            (self.say)(&format!("  {name} gets {} for {what}.", self.euro.show_units(cents)));
+            (self.stage.say)(&format!("  {name} gets {} for {what}.", self.euro.show_units(cents)));
         }
         Ok(())
     }
 
     /// Checks each balance against [`CAST`], and that no cent is left anywhere else.
-    fn check(&self, before: &[Balance], after: &[Balance]) -> Result<Vec<Value>> {
+    fn check(&self, before: &[Balance], after: &[Balance]) -> Result<Vec<Party>> {
         let mut parties = Vec::new();
         for ((name, role, _, gain), (before, after)) in
             CAST.into_iter().zip(before.iter().zip(after))
@@ -256,9 +254,9 @@ impl Stage<'_> {
                 "{name}'s balance is wrong"
             );
             let [before, after, fees] = [before, after, fees].map(|cents| self.euro.coins(cents));
-            parties.push(json!({ "name": name, "role": role, "before": before, "after": after, "fees": fees }));
+            parties.push(Party { name, role, before, after, fees });
         }
-        let state = self.chain.state()?;
+        let state = self.stage.chain.state()?;
         ensure!(
             state.listing(EUR)?.supply == after.iter().sum::<Balance>(),
             "some euros are stuck"
@@ -284,28 +282,27 @@ pub(super) fn tell(folder: &Path, place: [f64; 2], say: &dyn Fn(&str)) -> Result
     let (urls, token_file) = (vec![format!("http://127.0.0.1:{port}")], Some(folder.join("token")));
     let providers = Providers { urls, token_file, provider_timeout: 60, ..Default::default() };
     let euro = prepare(&chain, signer)?;
-    let stage =
-        Stage { chain, providers, strings, euro, folder, place, fees: Default::default(), say };
+    let stage = Stage { chain, providers, strings, folder, say };
+    let story = Story { stage, euro, place, fees: Default::default() };
 
     say("\nThe council has admitted EUR, and its issuer has minted these balances.");
-    let before = stage.balances()?;
+    let before = story.balances()?;
     say("\n1. alice issues a bond: a first loss of 1000 EUR, under 40 notes of 100 EUR that get 80% of the premiums.");
-    stage.subscribe()?;
+    story.subscribe()?;
     say("\n2. The bond backs three policies.");
-    let [first, second, third] = stage.underwrite()?;
+    let [first, second, third] = story.underwrite()?;
     say("\n3. ines sells 10 notes to nora for 950 EUR.");
-    stage.sell_notes()?;
+    story.sell_notes()?;
     say("\n4. The months are dull, and the losses pass the first loss.");
-    stage.claim("bob", &first)?;
-    stage.claim("hana", &second)?;
-    stage.claim("hugo", &third)?;
-    stage.show_bond()?;
+    story.claim("bob", &first)?;
+    story.claim("hana", &second)?;
+    story.claim("hugo", &third)?;
+    story.show_bond()?;
     say("\n5. Everyone redeems, in no special order.");
-    stage.redeem()?;
+    story.redeem()?;
     say("\nThe balances after, with fees of a cent or two paid in EUR by those who have no PSL:");
-    let parties = stage.check(&before, &stage.balances()?)?;
-    Ok(Report {
-        text: "\nEvery balance is as expected, and no cent is left over. The node and the provider are stopped.".into(),
-        json: json!({ "synthetic": true, "story": "bond", "currency": euro.symbol, "parties": parties }),
-    })
+    let parties = story.check(&before, &story.balances()?)?;
+    let text = "\nEvery balance is as expected, and no cent is left over. The node and the \
+                provider are stopped.";
+    Ok(Report::new(text, Told { synthetic: true, story: "bond", currency: euro.symbol, parties }))
 }

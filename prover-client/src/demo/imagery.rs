@@ -4,8 +4,8 @@ use anyhow::Result;
 use jiff::civil::Date;
 use parasol_base::document;
 use parasol_base::time::{self, DateRange, UtcOffset, DAY};
-use parasol_files::output::Report;
 use parasol_irradiance::{clear_sky, sun::Sun, Site};
+use parasol_terminal::Report;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 use std::{fmt::Write as _, io::Write as _, path::Path};
@@ -75,6 +75,12 @@ fn sample_history(site: &Site) -> Result<String> {
     Ok(csv)
 }
 
+#[derive(serde::Serialize)]
+struct Written {
+    synthetic: bool,
+    files: [&'static str; 2],
+}
+
 pub(super) fn write_samples(
     folder: &Path,
     [latitude, longitude]: [f64; 2],
@@ -90,8 +96,5 @@ pub(super) fn write_samples(
         document::create(&folder.join(name), |file| Ok(file.write_all(csv.as_bytes())?))?;
     }
     let text = format!("Wrote SYNTHETIC radiance.csv and history.csv in {}", folder.display());
-    Ok(Report {
-        text,
-        json: serde_json::json!({ "synthetic": true, "files": ["radiance.csv", "history.csv"] }),
-    })
+    Ok(Report::new(text, Written { synthetic: true, files: ["radiance.csv", "history.csv"] }))
 }

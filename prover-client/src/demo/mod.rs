@@ -4,6 +4,7 @@ mod bond;
 mod imagery;
 mod processes;
 mod quorum;
+mod stage;
 mod story;
 mod web;
 
@@ -11,13 +12,12 @@ pub use imagery::synthetic_radiance;
 pub use processes::{free_port, ingest, program, Process};
 pub use web::serve as serve_page;
 
-use crate::chain::Chain;
-use crate::data::Providers;
 use anyhow::{ensure, Context, Result};
 use parasol_claim::Secret;
-use parasol_files::output::Report;
+use parasol_client::{chain::Chain, Providers};
 use parasol_files::radiance::{Column, Place, Radiance};
 use parasol_files::strings::{self, Strings};
+use parasol_terminal::Report;
 use std::path::{Path, PathBuf};
 use tokio::signal::unix::{signal, SignalKind};
 
@@ -151,15 +151,7 @@ impl Options {
             provider_timeout: 60,
             ..Default::default()
         };
-        story::Stage {
-            chain,
-            providers,
-            strings,
-            folder,
-            index,
-            is_synthetic: self.radiance.is_none(),
-            say,
-        }
-        .tell()
+        let stage = &stage::Stage { chain, providers, strings, folder, say };
+        story::Story { stage, index, is_synthetic: self.radiance.is_none() }.tell()
     }
 }

@@ -1,7 +1,7 @@
 //! A development node and a provider on loopback, stopped when they are dropped.
 
-use crate::chain::Chain;
 use anyhow::{bail, ensure, Context, Result};
+use parasol_client::chain::Chain;
 use std::fs::File;
 use std::net::TcpListener;
 use std::path::{Path, PathBuf};

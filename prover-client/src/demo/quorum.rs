@@ -1,20 +1,15 @@
 //! The story of a quorum: three providers, of which two must agree and one cannot be trusted.
 
 use super::processes::{self, free_port, Process};
-use super::story::account;
-use crate::chain::{Call, Chain, Failure};
-use crate::claim::{self, Action, AnyClaim, Decision};
-use crate::data::{Case, Patience, Providers};
-use crate::status::Status;
-use crate::terms::TermsFile;
-use crate::{draft, to_hex};
-use anyhow::{bail, ensure, Context, Result};
-use parasol_base::time::DateRange;
-use parasol_base::{coins::Coins, either};
+use super::stage::{account, ensure_refused, Stage};
+use anyhow::{bail, ensure, Result};
+use parasol_base::{coins::Coins, time::DateRange};
 use parasol_claim::{PublicKey, Secret};
-use parasol_files::{output::Report, strings::Strings};
+use parasol_client::{chain::Call, Case, Owed, Patience, Providers, Step, TermsFile};
+use parasol_cover::{rounded, to_hex};
 use parasol_policy::{Balance, Claim, Ending, QuorumClaim, UpTo, Vote, UNIT};
-use serde_json::json;
+use parasol_terminal::Report;
+use serde::Serialize;
 use std::path::Path;
 
 const SUM_INSURED: Coins = Coins(1000 * UNIT);
@@ -32,12 +27,27 @@ const CAST: [(&str, f64, [Option<f64>; 4]); 3] = [
     ("third", 0.97, [DULL, SUNNY, DULL, DULL]),
 ];
 
-struct Stage<'a> {
-    chain: Chain,
-    providers: Providers,
-    strings: Strings,
+struct Story<'a> {
+    stage: Stage<'a>,
     case: Case,
-    say: &'a dyn Fn(&str),
+}
+
+#[derive(Serialize)]
+struct Told {
+    synthetic: bool,
+    story: &'static str,
+    policy: String,
+    rejected: Outcome,
+    paid: Outcome,
+    voided: Outcome,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Outcome {
+    Rejected { period: u8, errors: Vec<&'static str> },
+    Paid { periods: [u8; 2], amount: Coins },
+    Voided { period: u8, refund: Coins },
 }
 
 /// Gives a provider its series and its key, and starts its service.
@@ -64,7 +74,7 @@ pub(super) fn start_provider(
 
 fn terms([latitude, longitude]: [f64; 2]) -> Result<TermsFile> {
     let source = |(provider, (product, bias, _)): (u32, (&str, f64, _))| {
-        let expected = [28.0, 31.0, 30.0, 31.0].map(|days| crate::rounded(days * USUAL * bias, 1));
+        let expected = [28.0, 31.0, 30.0, 31.0].map(|days| rounded(days * USUAL * bias, 1));
         format!(
             "[[source]]\nprovider = {provider}\nmeasure = 'irradiance'\nproduct = '{product}'\n\
              product_version = '1'\nexpected_kwh_per_m2 = {expected:?}\n"
@@ -81,51 +91,47 @@ fn terms([latitude, longitude]: [f64; 2]) -> Result<TermsFile> {
     ))
 }
 
-impl Stage<'_> {
+impl Story<'_> {
     /// What bob can spend.
     fn free(&self) -> Result<Balance> {
-        Ok(self.chain.state()?.balance(&account("bob")?.account())?.free)
+        Ok(self.stage.chain.state()?.balance(&account("bob")?.account())?.free)
     }
 
-    /// Hears every provider, checks that just those dissent, and decides.
-    fn decide(&self, period: usize, dissenters: &[u32]) -> Result<Action<AnyClaim>> {
-        let tally = self.case.poll(period, &self.providers, &self.strings, Patience::ForAll).tally;
+    /// Hears every provider, and checks that just the third dissents.
+    fn hear(&self, period: usize) -> Result<()> {
+        let tally =
+            self.case.poll(period, &self.stage.providers, &self.stage.strings, Patience::ForAll);
         let found: Vec<_> = tally.dissenters().map(|(provider, _)| *provider).collect();
-        ensure!(found == dissenters, "the wrong providers dissent: {:?}", tally.dissent());
-        (self.say)(&format!("  bob's client asks all three: {}.", tally.verdict()));
-        tally.dissent().iter().for_each(|line| (self.say)(&format!("  It warns that {line}.")));
-        let state = self.chain.state()?;
-        let on_chain = state.policy(&self.case.id())?.context("the policy is not open")?;
-        let Decision { action, .. } =
-            self.case.decide(&on_chain, period, &state, &self.providers, &self.strings)?;
-        Ok(action)
+        ensure!(found == [3], "the wrong providers dissent: {:?}", tally.dissent());
+        (self.stage.say)(&format!("  bob's client asks all three: {}.", tally.verdict()));
+        tally
+            .dissent()
+            .iter()
+            .for_each(|line| (self.stage.say)(&format!("  It warns that {line}.")));
+        Ok(())
     }
 
     /// Returns the errors with which the chain refuses the liar's proof.
-    fn false_claims_fail(&self) -> Result<Vec<String>> {
-        ensure!(matches!(self.decide(0, &[3])?, Action::NotBelow(_)), "February gave a claim");
-        let liar = self.case.seats().last().context("the policy has no seat")?;
-        let Claim { policy, endorsements, proof, .. } = either!(liar, liar => {
-            let answers = liar.answers(0, &self.providers, &self.strings, false)?;
-            let data = claim::attestations(&answers).context("the liar has no data")?;
-            claim::prove(&liar.policy, 0, &data, &self.strings)?
-        });
-        (self.say)(
+    fn false_claims_fail(&self) -> Result<Vec<&'static str>> {
+        self.hear(0)?;
+        let owed = self.stage.decide(&self.case, 0)?.owed;
+        ensure!(matches!(owed, Owed::NotBelow(_)), "February gave a claim");
+        let lie = self.case.answers((2, 0), &self.stage.providers, &self.stage.strings, false)?;
+        let (Claim { policy, endorsements, proof, .. }, verdict) =
+            self.case.policy().seat(2)?.attempt((0, 0), &lie, &self.stage.strings, &|| ())?;
+        verdict?;
+        (self.stage.say)(
             "  bob skips his client's checks, and sends a sound proof on provider 3's data.",
         );
-        let attempt = |(how, seats, expected): (&str, &[u8], &str)| {
+        let attempt = |(how, seats, error): (&str, &[u8], &'static str)| {
             let vote = |seat: &u8| Vote { seat: *seat, endorsements: endorsements.clone(), proof };
             let votes = UpTo::truncate_from(seats.iter().map(vote).collect());
             let claim = QuorumClaim { policy, period: 0, tier: 0, votes };
-            let sent = self.chain.submit(&account("bob")?, &Call::insurance("claim_quorum", claim));
-            let refusal = sent.err().context("the chain paid on one provider's word")?;
-            match refusal.downcast_ref() {
-                Some(Failure::Refused { name, .. }) if name == expected => {
-                    (self.say)(&format!("  {how}: REJECTED by the chain with {name}."));
-                    Ok(name.clone())
-                }
-                _ => Err(refusal),
-            }
+            let sent =
+                self.stage.chain.submit(&account("bob")?, &Call::insurance("claim_quorum", claim));
+            ensure_refused(sent, error)?;
+            (self.stage.say)(&format!("  {how}: REJECTED by the chain with {error}."));
+            Ok(error)
         };
         let attempts = [
             ("Alone", &[2][..], "NoQuorum"),
@@ -136,44 +142,38 @@ impl Stage<'_> {
     }
 
     fn true_claim_pays(&self, period: usize) -> Result<()> {
-        let Action::Claim(claim) = self.decide(period, &[3])? else {
-            bail!("a dull month gave no claim")
-        };
-        let (before, (call, _)) = (self.free()?, Call::leading_claims(&[*claim], 1));
-        let block = self.chain.submit(&account("bob")?, &call)?.block;
+        self.hear(period)?;
+        let (call, before) = (self.stage.claim(&self.case, period)?, self.free()?);
+        let block = self.stage.chain.submit(&account("bob")?, &call)?.block;
         ensure!(self.free()? == before + SUM_INSURED.0, "bob was not paid the sum insured");
-        (self.say)(&format!("  PAID {SUM_INSURED} in block {block}, on two proofs, with no fee."));
+        (self.stage.say)(&format!(
+            "  PAID {SUM_INSURED} in block {block}, on two proofs, with no fee."
+        ));
         Ok(())
     }
 
     fn premium_goes_back(&self) -> Result<()> {
-        let Action::Void(call) = self.decide(3, &[3])? else { bail!("May was not void") };
+        self.hear(3)?;
+        let Some(Step::Refund(call)) = self.stage.decide(&self.case, 3)?.step else {
+            bail!("May was not void")
+        };
         let before = self.free()?;
-        let block = self.chain.submit(&account("bob")?, &call)?.block;
+        let block = self.stage.chain.submit(&account("bob")?, &call)?.block;
         ensure!(self.free()? == before + PREMIUM.0, "bob did not get May's premium back");
-        (self.say)(&format!("  VOID in block {block}. bob has May's premium of {PREMIUM} back."));
+        (self.stage.say)(&format!(
+            "  VOID in block {block}. bob has May's premium of {PREMIUM} back."
+        ));
         Ok(())
     }
 
     fn check_outcome(&self) -> Result<()> {
-        let progress = Status::read(&self.chain.state()?, &self.case.id())?.progress();
+        let progress = self.stage.chain.state()?.status(&self.case.policy().id())?.progress();
         let found: Vec<_> = progress.iter().map(|period| (period.paid, period.ending)).collect();
         let paid = (SUM_INSURED.0, Some(Ending::Exhausted));
         let expected = [(0, None), paid, paid, (0, Some(Ending::Voided))];
         ensure!(found == expected, "the periods did not end as they should: {found:?}");
         Ok(())
     }
-}
-
-/// Has alice offer the policy and bob check and accept it.
-fn open(chain: &Chain, strings: &Strings, place: [f64; 2], path: &Path) -> Result<Case> {
-    let (policy, _) = draft::draft_any(&terms(place)?, chain, strings, None, "quorum", &|| ())?;
-    policy.save(path)?;
-    chain.submit(&account("alice")?, &Call::offer(&policy)?)?;
-    policy.check_with(strings, &|| ())?;
-    chain.submit(&account("bob")?, &Call::insurance("accept", policy.id()))?;
-    let mut case = Case::open(path)?;
-    case.read_signers(&chain.state()?).map(|()| case)
 }
 
 /// Tells the story to `say`, and fails if any outcome is not the expected one.
@@ -202,26 +202,26 @@ pub(super) fn tell(folder: &Path, place: [f64; 2], say: &dyn Fn(&str)) -> Result
          {PREMIUM} a month.\nThree providers measure the sunlight, each against its own expected \
          value, and two must agree."
     ));
-    let case = open(&chain, &strings, place, &folder.join("quorum.policy"))?;
-    let stage = Stage { chain, providers, strings, case, say };
+    let stage = Stage { chain, providers, strings, folder, say };
+    let story = Story { case: stage.open(&terms(place)?, "bob")?, stage };
     say("\n1. February was sunny. Provider 3 lies that it was dull.");
-    let errors = stage.false_claims_fail()?;
+    let errors = story.false_claims_fail()?;
     say("\n2. March was dull. Provider 3 lies that it was sunny.");
-    stage.true_claim_pays(1)?;
+    story.true_claim_pays(1)?;
     say("\n3. April was dull. Provider 3 has stopped answering.");
     running.pop();
-    stage.true_claim_pays(2)?;
+    story.true_claim_pays(2)?;
     say("\n4. Providers 1 and 2 sign \"no data\" for May.");
-    stage.premium_goes_back()?;
-    stage.check_outcome()?;
-    Ok(Report {
-        text: "\nAll four outcomes were as expected. The node and the providers are stopped."
-            .into(),
-        json: json!({
-            "synthetic": true, "story": "quorum", "policy": to_hex(stage.case.id()),
-            "rejected": { "period": 1, "errors": errors },
-            "paid": { "periods": [2, 3], "amount": Coins(2 * SUM_INSURED.0) },
-            "voided": { "period": 4, "refund": PREMIUM },
-        }),
-    })
+    story.premium_goes_back()?;
+    story.check_outcome()?;
+    let told = Told {
+        synthetic: true,
+        story: "quorum",
+        policy: to_hex(story.case.policy().id()),
+        rejected: Outcome::Rejected { period: 1, errors },
+        paid: Outcome::Paid { periods: [2, 3], amount: Coins(2 * SUM_INSURED.0) },
+        voided: Outcome::Voided { period: 4, refund: PREMIUM },
+    };
+    let text = "\nAll four outcomes were as expected. The node and the providers are stopped.";
+    Ok(Report::new(text, told))
 }

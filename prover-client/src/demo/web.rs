@@ -1,19 +1,18 @@
 //! A chain, three providers and a desk on loopback, for a visit to the page.
 
 use super::processes::{self, free_port, program, Process};
-use super::story::account;
-use crate::chain::{Call, Chain, ProxyKind};
-use crate::keys::Key;
+use super::stage::account;
 use anyhow::{bail, Result};
 use codec::Compact;
 use jiff::{civil::Date, Span};
 use parasol_base::time::{self, DateRange, DAY};
 use parasol_claim::{PublicKey, Secret};
-use parasol_files::output::Report;
+use parasol_client::chain::{Call, Chain, ProxyKind};
+use parasol_client::Key;
 use parasol_irradiance::{clear_sky, Site};
 use parasol_policy::{Balance, UNIT};
+use parasol_terminal::Report;
 use rand::{Rng, SeedableRng};
-use serde_json::json;
 use std::path::Path;
 
 /// Where the providers have a series.
@@ -144,9 +143,16 @@ fn products(node: &str, urls: &[String], token: &str) -> String {
     text
 }
 
+#[derive(serde::Serialize)]
+struct Ready {
+    synthetic: bool,
+    url: String,
+    folder: String,
+}
+
 /// Starts everything, gives `ready` the page's address, and returns only if something stops.
 pub fn serve(say: &dyn Fn(&str), ready: impl FnOnce(Report) -> Result<()>) -> Result<()> {
-    crate::desk::Page::built_in()?;
+    parasol_desk::Page::built_in()?;
     let scratch = super::scratch()?;
     let folder = scratch.path();
     say("Data: SYNTHETIC, generated for this demo. The euros are play money.");
@@ -188,7 +194,7 @@ pub fn serve(say: &dyn Fn(&str), ready: impl FnOnce(Report) -> Result<()>) -> Re
         "\nOpen {url}\n\nThe desk pretends that it is {today}, so a cover's first months are \
          already over and can be claimed.\nPress Ctrl-C to stop. The chain is then thrown away."
     );
-    ready(Report { text, json: json!({ "synthetic": true, "url": url, "folder": folder }) })?;
+    ready(Report::new(text, Ready { synthetic: true, url, folder: folder.display().to_string() }))?;
     while running.iter().all(|process| matches!(process.status(), Ok(None))) {
         std::thread::sleep(POLL);
     }
