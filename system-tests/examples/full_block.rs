@@ -2,6 +2,8 @@
 //! node. `scripts/bench` runs it with the release node's path, and the kind of claim: 1 or 2 for
 //! that statement in coins, or `currency` for the second in a currency.
 
+#![allow(deprecated)]
+
 use codec::Compact;
 use parasol::{
     chain::{Call, Chain},

@@ -1,6 +1,8 @@
 //! Times a month's claim by one provider and by quorums, on synthetic samples. `scripts/bench` runs
 //! it.
 
+#![allow(deprecated)]
+
 use codec::Encode;
 use parasol_claim::second::synthetic::{Keys, Period};
 use parasol_claim::{prepared_key, verify_mixed_batch, BasisPoints, SigningKey};

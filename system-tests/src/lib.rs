@@ -1,6 +1,9 @@
 //! A scratch folder in which to run the built programs, with a node and a provider if wanted.
 //! Everything here panics on a surprise.
 
+// Much of this is written against the released library, and so tests its shims.
+#![allow(deprecated)]
+
 pub mod bulk;
 pub mod relay;
 pub mod s3;

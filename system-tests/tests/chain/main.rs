@@ -1,9 +1,13 @@
 //! The programs against a real development node, with its Wasm runtime and host function.
 
+// Much of this is written against the released library, and so tests its shims.
+#![allow(deprecated)]
+
 mod community;
 mod desk;
 mod faults;
 mod fees;
+mod library;
 mod load;
 mod manual;
 mod measures;

@@ -31,7 +31,11 @@ fn released_calls_records_and_signatures_keep_their_indices_and_encodings() {
     let spec = repository("system-tests/fixtures/v1/chain.json.gz");
     world.run(&format!("gunzip --stdout '{}' >chain.json", spec.display())).succeeded();
     world.start_node_as("--chain chain.json");
-    let released: String = world.chain().rpc("state_getMetadata", json!([])).unwrap();
+    let chain = world.chain();
+    let state = chain.state().unwrap();
+    assert!(!state.has_insurance_api() && state.record(&[0; 32]).unwrap().is_none());
+    assert!(!state.has_passed(u64::MAX).unwrap());
+    let released: String = chain.rpc("state_getMetadata", json!([])).unwrap();
     let current = std::fs::read(repository("client/metadata.scale")).unwrap();
     let [released, current] = [parasol::from_hex(&released).unwrap(), current]
         .map(|it| Metadata::decode_from(&it).unwrap());

@@ -1,5 +1,8 @@
 //! The programs without a chain: files, the index, prices, the provider and the ceremony.
 
+// Much of this is written against the released library, and so tests its shims.
+#![allow(deprecated)]
+
 mod answers;
 mod bucket;
 mod ceremony;
@@ -15,6 +18,7 @@ mod histories;
 mod library;
 mod limits;
 mod measures;
+mod policy_files;
 mod products;
 mod provider;
 mod quorum;
