@@ -15,7 +15,7 @@ const MAX_PLACES: usize = 2000;
 /// A products file.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[allow(missing_docs)] // Each field is a row of the table in docs/desk.md.
+#[allow(missing_docs)] // Each field is a row of the table in docs/guides/desk.md.
 pub struct Catalogue {
     version: Option<u32>,
     pub name: String,
@@ -42,6 +42,7 @@ pub struct Limits {
 /// Where households reach a provider. Every visitor can read it.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Service {
     /// The provider's number on chain.
     pub number: ProviderId,
@@ -55,6 +56,7 @@ pub struct Service {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Place {
     pub name: String,
     pub latitude: f64,

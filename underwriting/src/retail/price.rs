@@ -2,13 +2,14 @@
 
 use super::Product;
 use crate::past::Past;
-use crate::quote::wilson;
+use crate::price::wilson;
 use crate::trend::ENOUGH_YEARS;
 use anyhow::{ensure, Context, Result};
 use jiff::Span;
 use parasol_base::coins::Coins;
 use parasol_base::denomination::Denomination;
 use parasol_base::document::Document;
+use parasol_base::quantity::IndexUnit;
 use parasol_base::time::{midnight, DateRange, UtcOffset, DAY};
 use parasol_cover::terms::{Payouts, TermsFile};
 use parasol_cover::{rounded, Account};
@@ -27,6 +28,7 @@ const SPARE_SECONDS: i64 = 7 * DAY;
 /// What a household says of its panels.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Wish {
     /// The name of the product.
     pub product: String,
@@ -41,6 +43,7 @@ pub struct Wish {
 /// A product as it is sold at one moment.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Offering {
     /// The product.
     pub product: Product,
@@ -54,6 +57,7 @@ pub struct Offering {
 
 /// One period of a priced cover.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct PricedPeriod {
     /// Its days.
     pub days: DateRange,
@@ -63,6 +67,7 @@ pub struct PricedPeriod {
 
 /// What a cover would have paid, had it begun in a past year.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct PastPayout {
     /// The year.
     pub year: i16,
@@ -72,6 +77,7 @@ pub struct PastPayout {
 
 /// A cover for one household, with its price.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Priced {
     /// The providers' nearest point, which is the policy's site.
     pub place: [f64; 2],
@@ -146,7 +152,7 @@ impl Offering {
         ensure!(requests.len() == histories.len(), "each provider's history is needed");
         let mut pasts = Vec::new();
         for ((_, request), history) in requests.iter().zip(histories) {
-            pasts.push(Past::new(&history.daily(request)?, &periods));
+            pasts.push(Past::new(&history.daily(request)?, IndexUnit::KwhPerM2, &periods));
             ensure!(
                 (0..2)
                     .all(|at| (history.place[at] - histories[0].place[at]).abs()
@@ -238,21 +244,15 @@ impl Offering {
         let usual_kwh = sunlight * wish.peak_kw * (1.0 - self.product.loss.0.fraction());
         let payouts = self.payouts(usual_kwh * wish.kwh_value, periods.len())?;
 
-        // A quorum of k is below a threshold exactly when its k-th lowest share is.
-        let deciding = usize::from(self.product.quorum.unwrap_or(1)) - 1;
-        let share = |year: usize, (at, period): (usize, &PricedPeriod)| {
-            let seats = pasts.iter().zip(&period.expected_kwh_per_m2);
-            let mut shares: Vec<_> =
-                seats.map(|(past, usual)| past.years[year].periods[at] / usual).collect();
-            shares.sort_by(f64::total_cmp);
-            shares[deciding]
+        let year = |year: usize| {
+            let shares = periods.iter().enumerate().map(|(at, period)| {
+                let seats = pasts.iter().zip(&period.expected_kwh_per_m2);
+                seats.map(|(past, usual)| past.years[year].periods[at] / usual).collect()
+            });
+            let payout = payouts.replay(self.product.quorum.unwrap_or(1), shares);
+            PastPayout { year: pasts[0].years[year].year, payout }
         };
-        let years: Vec<_> = (0..pasts[0].years.len())
-            .map(|at| PastPayout {
-                year: pasts[0].years[at].year,
-                payout: payouts.total(periods.iter().enumerate().map(|period| share(at, period))),
-            })
-            .collect();
+        let years: Vec<_> = (0..pasts[0].years.len()).map(year).collect();
         let burn = mean(years.iter().map(|year| year.payout.to_f64()));
         Ok(Priced {
             place: histories[0].place,

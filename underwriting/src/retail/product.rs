@@ -21,7 +21,8 @@ const DAY_SECONDS: u32 = DAY as u32;
 /// One product.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[allow(missing_docs)] // Each field is a row of the table in docs/desk.md.
+#[allow(missing_docs)] // Each field is a row of the table in docs/guides/desk.md.
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Product {
     pub name: String,
     #[serde(default)]
@@ -56,6 +57,7 @@ pub struct Product {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Source {
     pub provider: ProviderId,
     pub product: String,
