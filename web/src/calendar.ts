@@ -1,7 +1,7 @@
 /** Reminders as an iCalendar file (RFC 5545). Calendars are often shared, so it names no site. */
 
-import { lastDay, months } from "./dates";
-import type { Policy } from "./engine/types";
+import type { Policy } from "../generated/types";
+import { lastDay, span } from "./dates";
 
 const DAY = 86_400_000;
 /** A provider may wait two days for late data. */
@@ -39,8 +39,8 @@ export async function calendar(file: string, policy: Policy, page: string, now: 
   const events = policy.periods.flatMap(({ days, ends, deadline }, at) => {
     const id = `${name}-${at}`;
     return [
-      ...event(`${id}-over`, ends + SETTLED, `Solar cover: check ${months(days)}`, deadline),
-      ...event(`${id}-due`, deadline - WARNING, `Solar cover: last week to claim ${months(days)}`, deadline),
+      ...event(`${id}-over`, ends + SETTLED, `Solar cover: check ${span(days)}`, deadline),
+      ...event(`${id}-due`, deadline - WARNING, `Solar cover: last week to claim ${span(days)}`, deadline),
     ];
   });
   const lines = [

@@ -1,15 +1,17 @@
-import type { Days } from "./engine/types";
+import type { DateRange } from "../generated/types";
 
 const DAY = 86_400_000;
 const format = (options: Intl.DateTimeFormatOptions) => new Intl.DateTimeFormat("en-GB", options);
 const MONTH = format({ month: "long", year: "numeric", timeZone: "UTC" });
+const DAYS = format({ dateStyle: "long", timeZone: "UTC" });
 const DATE = format({ dateStyle: "long" });
 const MOMENT = format({ dateStyle: "long", timeStyle: "short" });
 
-/** The whole months of a range of days, as "March 2027" or "March 2027 to May 2027". */
-export function months(first: Days, last: Days = first): string {
-  const from = MONTH.format(Date.parse(first.slice(0, 10)));
-  const to = MONTH.format(Date.parse(last.slice(-10)) - DAY);
+/** A range of days, as "March 2027", "March 2027 to May 2027" or "1 March 2027 to 7 March 2027". */
+export function span(first: DateRange, last: DateRange = first): string {
+  const [start, end] = [first.slice(0, 10), last.slice(-10)];
+  const style = start.endsWith("-01") && end.endsWith("-01") ? MONTH : DAYS;
+  const [from, to] = [style.format(Date.parse(start)), style.format(Date.parse(end) - DAY)];
   return from === to ? from : `${from} to ${to}`;
 }
 
@@ -22,8 +24,16 @@ export function moment(time: number): string {
   return MOMENT.format(time);
 }
 
+const PERIODS = [
+  ["day", 1, 1],
+  ["week", 7, 7],
+  ["month", 28, 31],
+  ["quarter", 89, 92],
+  ["year", 365, 366],
+] as const;
+
 /** What one period is called. */
-export function periodWord(days: Days): string {
+export function periodWord(days: DateRange): string {
   const length = (Date.parse(days.slice(-10)) - Date.parse(days.slice(0, 10))) / DAY;
-  return length < 40 ? "month" : length < 100 ? "quarter" : "year";
+  return PERIODS.find(([, least, most]) => least <= length && length <= most)?.[0] ?? "period";
 }

@@ -1,26 +1,8 @@
 /** The insurer's desk, which served this page. Nothing that it says is signed for unchecked. */
 
-import type { Currency, Priced, Product, Wish } from "./engine/types";
+import type { Application, Offered, Priced, Shopfront, Wish } from "../generated/types";
 import { ask, reason } from "./http";
 import { Problem, sentence } from "./problem";
-
-export interface ProviderService {
-  number: number;
-  url: string;
-  household_token: string;
-}
-
-export interface Catalogue {
-  name: string;
-  insurer: string;
-  node: string;
-  genesis: string;
-  currency: Currency;
-  places: { name: string; latitude: number; longitude: number }[];
-  providers: ProviderService[];
-  products: Product[];
-  pretend_now: number | null;
-}
 
 const ADVICE: Record<number, string> = {
   402: "Add money to your account, and try again.",
@@ -39,9 +21,8 @@ async function call<T>(route: string, seconds: number, body?: object): Promise<T
 }
 
 export const desk = {
-  catalogue: () => call<Catalogue>("products", 30),
+  catalogue: () => call<Shopfront>("products", 30),
   quote: (wish: Wish) => call<Priced>("quote", 180, wish),
   /** Returns once the desk says that the offer is final. */
-  apply: (wish: Wish, policy: string, signature: string) =>
-    call<unknown>("offer", 300, { wish, policy, signature }),
+  apply: (application: Application) => call<Offered>("offer", 300, application),
 };

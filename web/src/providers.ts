@@ -19,6 +19,7 @@ function failure(name: string, reply: Reply): Problem {
         "That can take days. Come back before the last day to claim.",
       );
     case 401:
+    case 403:
     case 429:
       return new Problem(
         `${who} refused: ${reason(reply)}.`,

@@ -1,10 +1,10 @@
+import type { Shopfront } from "../generated/types";
 import type { Node } from "./chain/node";
-import type { Catalogue } from "./desk";
 import type { Vault } from "./vault";
 
 /** What every dealing with money needs, once the passphrase has been given. */
 export interface Session {
-  catalogue: Catalogue;
+  catalogue: Shopfront;
   node: Node;
   vault: Vault;
 }

@@ -1,28 +1,30 @@
 /** All that the page stores: one encrypted file in the browser, which is also the backup. */
 
 import { get, set, update } from "idb-keyval";
-import type { ProviderService } from "./desk";
+import type { Service, Wish } from "../generated/types";
 import { engine } from "./engine";
-import type { Wish } from "./engine/types";
 import { advising, Problem } from "./problem";
 
 const STORED = "parasol-backup";
 /** Files whose passphrase was forgotten. They are set aside, and never thrown away. */
 const FORGOTTEN = "parasol-forgotten";
-const MAX_BACKUP_MIB = 128;
+const MAX_FILE_MIB = 128;
 
 export interface Kept {
   id: string;
   /** The text of the policy file. */
   file: string;
-  /** Each answer's text, under "PERIOD/SEAT". */
+  /** Each answer's text, under its question's slot. */
   answers: Record<string, string>;
-  /** Each judged period's sunlight as a share of the usual. */
-  shares: Record<number, number>;
-  wish: Wish;
+  /** Unused, but an earlier page needs it to open the backup. */
+  shares: object;
   isBackedUp: boolean;
+  /** What was priced, unless the file was added. */
+  wish?: Wish;
   /** When the desk stops taking the draft, in Unix milliseconds. */
-  payBy: number;
+  payBy?: number;
+  /** The address that sends its claims, if that is not the insuree's. */
+  signer?: string;
 }
 
 /** A signed transaction whose outcome is not known yet. */
@@ -43,7 +45,7 @@ export interface Contents {
   wallets: { address: string; source: string }[];
   policies: Kept[];
   /** Where their providers answer, for the `parasol` command. */
-  providers: ProviderService[];
+  providers: Service[];
   pending: Pending[];
   /** The household's own access tokens, by provider. */
   tokens: Record<number, string>;
@@ -71,7 +73,7 @@ export const forgotten = async (): Promise<Uint8Array<ArrayBuffer>[]> =>
   (await get<Uint8Array<ArrayBuffer>[]>(FORGOTTEN).catch(noRoom)) ?? [];
 
 /** Adds providers, in the place of any with the same numbers. */
-export function addProviders(into: Contents, providers: ProviderService[]): void {
+export function addProviders(into: Contents, providers: Service[]): void {
   into.providers = [...new Map([...into.providers, ...providers].map((it) => [it.number, it])).values()];
 }
 
@@ -91,12 +93,17 @@ function merge(into: Contents, from: Contents): void {
   }
 }
 
+/** The bytes of a file that a person has chosen. */
+export async function bytesOf(file: Blob, what: string, advice: string): Promise<Uint8Array> {
+  if (file.size > MAX_FILE_MIB << 20) throw new Problem(`${what} has at most ${MAX_FILE_MIB} MiB.`, advice);
+  return new Uint8Array(await file.arrayBuffer());
+}
+
 async function readBackup(file: Blob, passphrase: string): Promise<Contents> {
   const advice = "Nothing was changed. Check the passphrase, and that this is the file that the page saved.";
-  if (file.size > MAX_BACKUP_MIB << 20)
-    throw new Problem(`A backup has at most ${MAX_BACKUP_MIB} MiB.`, advice);
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  return parse(await engine.read(bytes, passphrase).catch(advising(advice)));
+  return parse(
+    await engine.read(await bytesOf(file, "A backup", advice), passphrase).catch(advising(advice)),
+  );
 }
 
 export class Vault {
@@ -156,6 +163,10 @@ export class Vault {
       this.contents = contents;
     });
     this.onChange?.();
+  }
+
+  answers(id: string): Kept["answers"] {
+    return this.contents.policies.find((kept) => kept.id === id)?.answers ?? {};
   }
 
   updatePolicy(id: string, change: (kept: Kept) => void): Promise<void> {

@@ -2,8 +2,8 @@
 
 import type { ApiPromise } from "@polkadot/api";
 import type { SubmittableExtrinsic } from "@polkadot/api/types";
-import type { Currency, InsuranceCall } from "../engine/types";
-import { mismatch } from "./state";
+import type { Denomination, InsuranceCall } from "../../generated/types";
+import { mismatch } from "./errors";
 
 export type Call = (api: ApiPromise) => SubmittableExtrinsic<"promise">;
 
@@ -23,20 +23,21 @@ export const calls = {
   encoded:
     (call: InsuranceCall): Call =>
     (api) => {
-      const index = api.createType("Raw", find(api, "insurance", call.name).callIndex).toHex();
+      const name = call.name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
+      const index = api.createType("Raw", find(api, "insurance", name).callIndex).toHex();
       return api.tx(api.createType("Call", index + call.arguments.slice(2)));
     },
 
   /** It leaves the account alive, or its transactions could be replayed. */
   transfer:
-    ({ asset }: Currency, to: string, units: bigint): Call =>
+    ({ asset }: Denomination, to: string, units: bigint): Call =>
     (api) =>
       asset === null
         ? find(api, "balances", "transferKeepAlive")(to, units)
         : find(api, "assets", "transferKeepAlive")(asset, to, units),
 
   collect:
-    ({ asset }: Currency, account: string): Call =>
+    ({ asset }: Denomination, account: string): Call =>
     (api) =>
       asset === null
         ? find(api, "insurance", "collect")(account)

@@ -2,23 +2,10 @@
 
 import type { ApiPromise } from "@polkadot/api";
 import { Problem } from "../problem";
+import { NodeAway } from "./errors";
 import { State } from "./state";
 
 const PATIENCE_MS = 20_000;
-
-export class NodeAway extends Problem {
-  constructor() {
-    super(
-      "The chain is not answering.",
-      "Your money and your cover are safe on it. Check your connection, and try again.",
-    );
-  }
-}
-
-/** Whether the node answered with an error, rather than not at all. */
-export function isRejection(error: unknown): error is Error & { code: number } {
-  return error instanceof Error && "code" in error && typeof error.code === "number";
-}
 
 export class Node {
   private ready?: Promise<ApiPromise>;
@@ -63,7 +50,7 @@ export class Node {
     return this.use(async (api) => {
       const hash = await api.rpc.chain.getFinalizedHead();
       const [header, at] = await Promise.all([api.rpc.chain.getHeader(hash), api.at(hash)]);
-      return new State(this, at, header.number.toNumber(), hash.toHex());
+      return new State(this.use.bind(this), at, header.number.toNumber(), hash.toHex());
     });
   }
 }

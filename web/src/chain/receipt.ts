@@ -4,7 +4,8 @@ import type { ApiPromise } from "@polkadot/api";
 import type { Vec } from "@polkadot/types";
 import type { DispatchError, EventRecord } from "@polkadot/types/interfaces";
 import type { Pending } from "../vault";
-import { isRejection, type Node } from "./node";
+import { isRejection } from "./errors";
+import type { Node } from "./node";
 
 export type Outcome =
   | { is: "done"; block: number; paid: bigint; isKept: boolean }

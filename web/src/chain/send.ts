@@ -4,7 +4,7 @@ import { Problem, sentence } from "../problem";
 import type { Session, Tell } from "../session";
 import type { Pending } from "../vault";
 import type { Call } from "./calls";
-import { isRejection, NodeAway } from "./node";
+import { isRejection, NodeAway } from "./errors";
 import { type Outcome, outcomeOf } from "./receipt";
 import type { Account } from "./signers";
 

@@ -101,5 +101,8 @@ export async function accountsOf({ contents }: Vault): Promise<Account[]> {
 export async function accountAt(vault: Vault, address: string): Promise<Account> {
   const account = (await accountsOf(vault)).find((it) => it.address === address);
   if (account !== undefined) return account;
-  throw new Problem("This browser does not have the key of this cover.", "Restore the backup that has it.");
+  throw new Problem(
+    "This browser does not have the key of this cover.",
+    "Restore the backup that has it, or add the policy file again with a key.",
+  );
 }

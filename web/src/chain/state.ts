@@ -1,31 +1,19 @@
 /** Reading the chain after one block. */
 
+import type { ApiPromise } from "@polkadot/api";
 import type { ApiDecoration } from "@polkadot/api/types";
 import type { Option } from "@polkadot/types";
 import type { Codec } from "@polkadot/types/types";
-import type { Currency } from "../engine/types";
+import type { Denomination, Facts, Policy, Question } from "../../generated/types";
+import { engine } from "../engine";
 import { COIN } from "../money";
-import { Problem } from "../problem";
-import type { Node } from "./node";
+import { isRejection, mismatch } from "./errors";
 
 /** polkadot.js gives a large integer as text. */
 type Integer = number | string;
 
 /** A provider as a policy pins it: the key of that generation and every later one may sign. */
-export interface Source {
-  provider: number;
-  generation: number;
-}
-
-export interface Progress {
-  paid: bigint;
-  ending: "Exhausted" | "Expired" | "Voided" | "Cancelled" | "Withdrawn" | "Lapsed" | null;
-}
-
-export type Standing =
-  | { stage: "unknown" }
-  | { stage: "offered" | "open"; periods: Progress[]; sources: Source[]; stored: Uint8Array }
-  | { stage: "ended"; periods: Progress[] };
+export type Source = Pick<Question, "provider" | "generation">;
 
 export interface Purse {
   free: bigint;
@@ -35,19 +23,9 @@ export interface Purse {
   isFrozen: boolean;
 }
 
-type StoredProgress = Omit<Progress, "paid"> & { paid: Integer };
-const progress = ({ paid, ending }: StoredProgress): Progress => ({ paid: BigInt(paid), ending });
-
-export function mismatch(item: string): Problem {
-  return new Problem(
-    `This page does not match the chain, which has no ${item}.`,
-    "Reload it, or tell the insurer.",
-  );
-}
-
 export class State {
   constructor(
-    private readonly node: Node,
+    private readonly use: <T>(work: (api: ApiPromise) => Promise<T>) => Promise<T>,
     private readonly at: ApiDecoration<"promise">,
     readonly number: number,
     readonly hash: `0x${string}`,
@@ -56,7 +34,7 @@ export class State {
   private read<T extends Codec>(pallet: string, item: string, ...keys: unknown[]): Promise<T> {
     const query = this.at.query[pallet]?.[item];
     if (query === undefined) throw mismatch(`${pallet}.${item}`);
-    return this.node.use(() => query<T>(...keys));
+    return this.use(() => query<T>(...keys));
   }
 
   private async get<T>(pallet: string, item: string, ...keys: unknown[]): Promise<T | null> {
@@ -66,6 +44,20 @@ export class State {
   /** The block's time, in Unix milliseconds. */
   async time(): Promise<number> {
     return Number(await this.get<Integer>("insurance", "now"));
+  }
+
+  /** Whether this view is recent enough to trust, by this device's clock. */
+  async isFresh(): Promise<boolean> {
+    const [time, timing, best] = await Promise.all([
+      this.time(),
+      this.get<{ outage: Integer }>("insurance", "timingRules"),
+      this.use((api) => api.rpc.chain.getHeader()),
+    ]);
+    return engine.isFresh(
+      (Date.now() - time) / 1000,
+      best.number.toNumber() - this.number,
+      Number(timing?.outage),
+    );
   }
 
   async isDevelopment(): Promise<boolean> {
@@ -107,24 +99,38 @@ export class State {
     return isOwn && !(await this.provider(source.provider)).isRevoked;
   }
 
-  async standing(id: string): Promise<Standing> {
-    const policy = await this.read<Option<Codec>>("insurance", "policies", id);
-    if (policy.isNone) {
-      const outcome = await this.get<StoredProgress[]>("insurance", "outcomes", id);
-      return outcome === null ? { stage: "unknown" } : { stage: "ended", periods: outcome.map(progress) };
-    }
-    const { stage, periods, sources } = policy.toPrimitive() as unknown as {
-      stage: object;
-      periods: { progress: StoredProgress }[];
-      sources: Source[];
-    };
-    const quorum = await this.get<{ sources: Source[] }>("insurance", "quorums", id);
-    return {
-      stage: "open" in stage ? "open" : "offered",
-      periods: periods.map((period) => progress(period.progress)),
-      sources: quorum?.sources ?? sources,
-      stored: policy.unwrap().toU8a(),
-    };
+  /** A policy's record in hex, which says whose deadlines have passed. Earlier runtimes have no API for it. */
+  private record(policy: Policy): Promise<string> {
+    return this.use((api) =>
+      api.rpc.state.call.raw<string>("InsuranceApi_record", policy.id, this.hash),
+    ).catch((error: unknown) => {
+      if (isRejection(error) && error.message.includes("not found")) return this.storedRecord(policy);
+      throw error;
+    });
+  }
+
+  /** The same, from storage. */
+  private async storedRecord({ id, providers }: Policy): Promise<string> {
+    const item = async (name: string) =>
+      (await this.read<Option<Codec>>("insurance", name, id)).unwrapOr(null)?.toHex() ?? null;
+    const [policy, outcome, quorum, pause, time, known] = await Promise.all([
+      item("policies"),
+      item("outcomes"),
+      item("quorums"),
+      this.get<{ at: Integer }>("insurance", "paused"),
+      this.time(),
+      Promise.all(
+        providers.map((it) => this.get<{ revokedAt: Integer | null }>("insurance", "providers", it)),
+      ),
+    ]);
+    const revoked = providers.filter((_, at) => (known[at]?.revokedAt ?? null) !== null);
+    return engine.record({ policy, outcome, quorum, clock: Number(pause?.at ?? time), revoked });
+  }
+
+  /** All that the engine needs to say what a policy is owed, given these answers. */
+  async facts(policy: Policy, answers: Facts["answers"] = {}): Promise<Facts> {
+    const [record, time] = await Promise.all([this.record(policy), this.time()]);
+    return { record, now: Math.max(time, Date.now()), answers };
   }
 
   /** How many transactions an account has made. */
@@ -132,7 +138,7 @@ export class State {
     return Number((await this.get<{ nonce: number }>("system", "account", account))?.nonce);
   }
 
-  async purse({ asset }: Currency, account: string): Promise<Purse> {
+  async purse({ asset }: Denomination, account: string): Promise<Purse> {
     const amount = (value?: Integer | null) => BigInt(value ?? 0);
     if (asset === null) {
       const stored = await this.get<{ data: { free: Integer; reserved: Integer } }>(
@@ -153,8 +159,8 @@ export class State {
   }
 
   /** Every currency as the chain itself describes it, and then its own coin. */
-  async currencies(): Promise<Currency[]> {
-    const describe = async (asset: number): Promise<Currency> => {
+  async currencies(): Promise<Denomination[]> {
+    const describe = async (asset: number): Promise<Denomination> => {
       const stored = await this.read<Option<Codec & { symbol: Codec; decimals: Codec }>>(
         "currencies",
         "currencies",

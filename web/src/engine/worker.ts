@@ -3,11 +3,11 @@
 import { expose } from "comlink";
 import init, * as rust from "../../generated/parasol_wasm";
 import { RemoteFile } from "./pieces";
-import type { InsuranceCall, Judgement, Offering, Order, Policy, Said, Wish } from "./types";
+import type * as types from "../../generated/types";
 
 let lock: rust.Lock | undefined;
 const strings = new Map<string, rust.ChainString>();
-let lastCase: { file: string; parsed: rust.Case } | undefined;
+const cases = new Map<string, rust.Case>();
 
 function unlocked(): rust.Lock {
   if (lock === undefined) throw new Error("the passphrase has not been given");
@@ -15,12 +15,9 @@ function unlocked(): rust.Lock {
 }
 
 function caseOf(file: string): rust.Case {
-  if (lastCase?.file !== file) {
-    const parsed = new rust.Case(file);
-    lastCase?.parsed.free();
-    lastCase = { file, parsed };
-  }
-  return lastCase.parsed;
+  const parsed = cases.get(file) ?? new rust.Case(file);
+  cases.set(file, parsed);
+  return parsed;
 }
 
 /** Works with the string of one of the chain's verifying keys, whose bytes 1 to 32 are its id. */
@@ -47,6 +44,7 @@ const jobs = {
   sign: rust.sign,
   challenge: rust.challenge,
   holder: rust.holder,
+  decode: rust.decode,
 
   choose(passphrase: string): void {
     lock = rust.Lock.create(passphrase);
@@ -62,25 +60,30 @@ const jobs = {
   open: (file: Uint8Array) => unlocked().open(file),
   seal: (contents: string) => unlocked().seal(contents),
 
-  historyRequests: (offering: Offering, wish: Wish) =>
-    JSON.parse(rust.historyRequests(text(offering), text(wish))) as { provider: number; body: string }[],
-  draft: (order: Order, key: Uint8Array) => withString(key, (string) => rust.draft(text(order), string)),
-  check: (file: string, key: Uint8Array) => withString(key, (string) => rust.check(file, string)),
-  describe: (file: string) => JSON.parse(rust.describe(file)) as Policy,
+  record: (stored: types.Stored) => rust.record(text(stored)),
+  isFresh: rust.isFresh,
+  funds: (currency: types.Denomination, ...amounts: [bigint, bigint, bigint, bigint, bigint?]) =>
+    JSON.parse(rust.funds(text(currency), ...amounts)) as types.Funds,
 
-  question: (file: string, seat: number, period: number) => caseOf(file).question(seat, period),
-  signer: (file: string, seat: number, period: number, answer: string, key: Uint8Array) =>
-    withString(key, (string) => caseOf(file).signer(seat, period, answer, string)),
-  judge: (file: string, period: number, said: Said[], stored: Uint8Array, key: Uint8Array) =>
+  historyRequests: (offering: types.Offering, wish: types.Wish) =>
+    JSON.parse(rust.historyRequests(text(offering), text(wish))) as types.HistoryRequest[],
+  draft: (order: types.Order, key: Uint8Array) => withString(key, (it) => rust.draft(text(order), it)),
+  check: (file: string, key: Uint8Array) => withString(key, (it) => caseOf(file).check(it)),
+  describe: (file: string) => JSON.parse(caseOf(file).describe()) as types.Policy,
+  signingSecret: (file: string, secret: string) => caseOf(file).signingSecret(secret),
+
+  standing: (file: string, facts: types.Facts) =>
+    JSON.parse(caseOf(file).standing(text(facts))) as types.Standing,
+  questions: (file: string, facts: types.Facts, period: number) =>
+    JSON.parse(caseOf(file).questions(text(facts), period)) as types.Question[],
+  signer: (file: string, period: number, slot: string, answer: string, key: Uint8Array) =>
+    withString(key, (it) => caseOf(file).signer(period, slot, answer, it)),
+  judge: (file: string, facts: types.Facts, period: number, key: Uint8Array) =>
+    JSON.parse(withString(key, (it) => caseOf(file).judge(text(facts), period, it))) as types.Verdict,
+  call: (file: string, facts: types.Facts, period: number, key: Uint8Array, tell: (share: number) => void) =>
     JSON.parse(
-      withString(key, (string) => caseOf(file).judge(period, text(said), stored, string)),
-    ) as Judgement,
-  call: (file: string, period: number, said: Said[], key: Uint8Array, tell: (share: number) => void) =>
-    JSON.parse(
-      withString(key, (string) =>
-        caseOf(file).call(period, text(said), string, { report: (share) => tell(share) }),
-      ),
-    ) as InsuranceCall,
+      withString(key, (it) => caseOf(file).call(text(facts), period, it, { report: (share) => tell(share) })),
+    ) as types.InsuranceCall,
 };
 
 export type Jobs = typeof jobs;

@@ -1,11 +1,11 @@
 /** From a quote to a cover in force, trusting the desk with nothing. */
 
+import type { Policy, Priced, Product, Wish } from "../../generated/types";
 import { calls } from "../chain/calls";
 import { send } from "../chain/send";
 import { accountAt } from "../chain/signers";
 import { desk } from "../desk";
 import { engine } from "../engine";
-import type { Policy, Priced, Product, Wish } from "../engine/types";
 import { Problem } from "../problem";
 import { askProvider } from "../providers";
 import type { Session, Tell } from "../session";
@@ -64,15 +64,16 @@ export async function draft(session: Session, quote: Quote, insuree: string, tel
 
 /** Has the desk offer the policy, and accepts it. Its id covers every term, so no other can be accepted. */
 export async function pay(session: Session, kept: Kept, policy: Policy, tell: Tell): Promise<void> {
-  const stage = async () => (await (await session.node.state()).standing(policy.id)).stage;
+  const stage = async () =>
+    (await engine.standing(kept.file, await (await session.node.state()).facts(policy))).stage;
   const account = await accountAt(session.vault, policy.insuree);
   tell("Checking your policy once more");
   await engine.check(kept.file, await (await session.node.state()).keyBytes(policy.key));
-  if ((await stage()) === "unknown") {
+  if (kept.wish !== undefined && (await stage()) === "unknown") {
     tell("Signing your application");
     const signature = await account.signText(policy.application);
     tell("The insurer is setting aside all that it could owe you");
-    await desk.apply(kept.wish, kept.file, signature);
+    await desk.apply({ wish: kept.wish, policy: kept.file, signature });
   }
   for (let waited = 0; (await stage()) === "unknown"; waited++) {
     if (waited === CATCH_UP) {

@@ -1,104 +1,94 @@
 /** Finding out what a period is owed, and collecting it. The desk's word counts for neither. */
 
 import { proxy } from "comlink";
+import type { Facts, Policy, Question, Verdict } from "../../generated/types";
 import { calls } from "../chain/calls";
 import { type Done, send } from "../chain/send";
 import { accountAt } from "../chain/signers";
-import type { Source, State } from "../chain/state";
+import type { State } from "../chain/state";
 import { engine } from "../engine";
-import type { Judgement, Policy, Said } from "../engine/types";
 import { asProblem, Problem } from "../problem";
 import { askProvider } from "../providers";
 import type { Session, Tell } from "../session";
+import type { Kept } from "../vault";
 
-export interface Finding extends Judgement {
-  said: Said[];
+export interface Finding extends Verdict {
+  /** What it rests on. */
+  facts: Facts;
   /** Why each provider that has said nothing has not. */
   problems: Problem[];
 }
 
-interface Question {
+interface Inquiry {
   state: State;
-  id: string;
-  file: string;
+  kept: Kept;
   period: number;
   key: Uint8Array;
 }
 
-/** One provider's answer: the kept one if it is still sound, or else a new one, which is then kept. */
-async function hear(session: Session, question: Question, source: Source, seat: number): Promise<Said> {
-  const { state, id, file, period, key } = question;
-  const { name, isRevoked } = await state.provider(source.provider);
-  if (isRevoked) return "revoked";
+/** One source's answer: the kept one if it is still sound, or else a new one, which is then kept. */
+async function hear(
+  session: Session,
+  { state, kept, period, key }: Inquiry,
+  question: Question,
+): Promise<string> {
+  const { slot, body } = question;
   const isSound = async (answer: string) => {
-    const signer = await engine.signer(file, seat, period, answer, key).catch((error: unknown) => {
+    const signer = await engine.signer(kept.file, period, slot, answer, key).catch((error: unknown) => {
       if (error instanceof Problem) throw error;
     });
-    return typeof signer === "string" && state.isServedBy(source, signer);
+    return typeof signer === "string" && state.isServedBy(question, signer);
   };
-  const slot = `${period}/${seat}`;
-  const kept = session.vault.contents.policies.find((it) => it.id === id)?.answers[slot];
-  if (kept !== undefined && (await isSound(kept))) return { answer: kept };
-  const answer = await askProvider(
-    session,
-    state,
-    source,
-    "answer",
-    await engine.question(file, seat, period),
-  );
+  const earlier = session.vault.answers(kept.id)[slot];
+  if (earlier !== undefined && (await isSound(earlier))) return earlier;
+  const answer = await askProvider(session, state, question, "answer", body);
   if (!(await isSound(answer))) {
+    const { name } = await state.provider(question.provider);
     throw new Problem(
       `The answer of the provider “${name}” is not properly signed.`,
       "Try again later, or tell the insurer.",
     );
   }
-  await session.vault.updatePolicy(id, ({ answers }) => (answers[slot] = answer));
-  return { answer };
+  await session.vault.updatePolicy(kept.id, ({ answers }) => (answers[slot] = answer));
+  return answer;
 }
 
 /** What a period that is over comes to. */
 export async function examine(
   session: Session,
-  file: string,
+  kept: Kept,
   policy: Policy,
   period: number,
 ): Promise<Finding> {
-  const { id } = policy;
   const state = await session.node.state();
-  const standing = await state.standing(id);
-  if (standing.stage !== "open" || standing.periods[period]?.ending !== null) {
-    return { outcome: "paid", owed: "0", share: null, said: [], problems: [] };
-  }
-  const question = { state, id, file, period, key: await state.keyBytes(policy.key) };
+  const [facts, key] = await Promise.all([state.facts(policy), state.keyBytes(policy.key)]);
   const problems: Problem[] = [];
-  const silent = (error: unknown): Said => {
-    problems.push(asProblem(error));
-    return "nothing";
-  };
-  const said = await Promise.all(
-    standing.sources.map((source, seat) => hear(session, question, source, seat).catch(silent)),
-  );
-  const judgement = await engine.judge(file, period, said, standing.stored, question.key);
-  const { share } = judgement;
-  if (share !== null && judgement.outcome !== "undecided") {
-    await session.vault.updatePolicy(id, ({ shares }) => (shares[period] = share));
-  }
-  return { ...judgement, said, problems };
+  const ask = (question: Question) =>
+    hear(session, { state, kept, period, key }, question).then(
+      (answer) => (facts.answers[question.slot] = answer),
+      (error: unknown) => problems.push(asProblem(error)),
+    );
+  await Promise.all((await engine.questions(kept.file, facts, period)).map(ask));
+  return { ...(await engine.judge(kept.file, facts, period, key)), facts, problems };
 }
+
+/** Whether a period has a payout or a refund to collect. */
+export const isCollectable = ({ outcome }: Verdict): boolean => ["owed", "void", "lost"].includes(outcome);
 
 /** Fetches, proves, submits and waits for finality. Returns nothing if there is nothing to collect. */
 export async function collect(
   session: Session,
-  file: string,
+  kept: Kept,
   policy: Policy,
   period: number,
   tell: Tell,
 ): Promise<Done | undefined> {
-  const account = await accountAt(session.vault, policy.insuree);
-  tell("Fetching the provider's signed record of sunlight");
-  const { outcome, said, problems } = await examine(session, file, policy, period);
+  const account = await accountAt(session.vault, kept.signer ?? policy.insuree);
+  tell(`Fetching the provider's signed record of ${policy.subject}`);
+  const finding = await examine(session, kept, policy, period);
+  const { outcome, facts, problems } = finding;
   if (outcome === "undecided" && problems[0] !== undefined) throw problems[0];
-  if (outcome !== "owed" && outcome !== "void") return undefined;
+  if (!isCollectable(finding)) return undefined;
 
   const key = await (await session.node.state()).keyBytes(policy.key);
   let isProving = true;
@@ -108,7 +98,9 @@ export async function collect(
   };
   progress(0);
   const start = performance.now();
-  const call = await engine.call(file, period, said, key, proxy(progress)).finally(() => (isProving = false));
+  const call = await engine
+    .call(kept.file, facts, period, key, proxy(progress))
+    .finally(() => (isProving = false));
   performance.measure("prove", { start });
   return send(session, account, calls.encoded(call), outcome === "owed" ? "your claim" : "your refund", tell);
 }

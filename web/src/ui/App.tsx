@@ -2,14 +2,16 @@
 
 import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
+import type { Shopfront } from "../../generated/types";
 import { Node } from "../chain/node";
 import { resume } from "../chain/send";
-import { type Catalogue, desk } from "../desk";
+import { desk } from "../desk";
 import type { Quote } from "../flows/buy";
 import { Problem } from "../problem";
 import type { Session } from "../session";
 import type { Vault } from "../vault";
 import { Account } from "./Account";
+import { Add } from "./Add";
 import { Checkout } from "./Checkout";
 import { Cover } from "./Cover";
 import { Covers } from "./Covers";
@@ -23,11 +25,11 @@ import { Unlock } from "./Unlock";
 
 const TABS = [
   { name: "Get a price", to: "", has: /^(|price|buy)$/ },
-  { name: "Your covers", to: "covers", has: /^covers/ },
+  { name: "Your covers", to: "covers", has: /^(covers|add$)/ },
   { name: "Account", to: "account", has: /^(account|restore)$/ },
 ];
 
-function Frame({ catalogue, children }: { catalogue?: Catalogue; children: ComponentChildren }) {
+function Frame({ catalogue, children }: { catalogue?: Shopfront; children: ComponentChildren }) {
   const route = useRoute();
   return (
     <>
@@ -60,7 +62,7 @@ function Frame({ catalogue, children }: { catalogue?: Catalogue; children: Compo
   );
 }
 
-function Shop({ catalogue }: { catalogue: Catalogue }) {
+function Shop({ catalogue }: { catalogue: Shopfront }) {
   const [route, entries, earlier] = [useRoute(), useEntries(catalogue), useTask()];
   const node = useMemo(() => new Node(catalogue.node, catalogue.genesis), [catalogue]);
   const [quote, setQuote] = useState<Quote>();
@@ -86,13 +88,14 @@ function Shop({ catalogue }: { catalogue: Catalogue }) {
     const [place, id] = route.split("/");
     if (place === "price" && quote) return <Price catalogue={catalogue} quote={quote} />;
     if (place === "restore") return <Restore vault={session?.vault} onOpen={open} />;
-    if (place !== "covers" && place !== "account" && (place !== "buy" || !quote)) {
+    if (place !== "covers" && place !== "account" && place !== "add" && (place !== "buy" || !quote)) {
       return <Panels catalogue={catalogue} entries={entries} onQuote={show} />;
     }
-    if (!session) return <Unlock key={place} isBuying={place === "buy"} onOpen={open} />;
+    if (!session) return <Unlock key={place} isAdding={place === "buy" || place === "add"} onOpen={open} />;
     if (place === "buy" && quote)
       return <Checkout session={session} quote={quote} onDrafted={() => setQuote(undefined)} />;
     if (place === "account") return <Account session={session} />;
+    if (place === "add") return <Add session={session} />;
     const kept = session.vault.contents.policies.find((it) => it.id === id);
     return kept ? (
       <Cover key={id} session={session} kept={kept} onQuote={show} />
@@ -108,7 +111,7 @@ function Shop({ catalogue }: { catalogue: Catalogue }) {
   );
 }
 
-async function start(): Promise<Catalogue> {
+async function start(): Promise<Shopfront> {
   if (!isSecureContext)
     throw new Problem("This page was not opened over HTTPS.", "Enter nothing here. Tell the insurer.");
   return desk.catalogue();

@@ -1,12 +1,12 @@
 /** What the cover would have paid in each past year, against its price. */
 
-import type { Currency, Priced } from "../engine/types";
+import type { Denomination, Priced } from "../../generated/types";
 import { money } from "../money";
 
 /** The most years that are named under the bars, so that they fit a phone. */
 const MAX_LABELS = 6;
 
-export function Chart({ priced: { years, premium }, currency }: { priced: Priced; currency: Currency }) {
+export function Chart({ priced: { years, premium }, currency }: { priced: Priced; currency: Denomination }) {
   const top = 1.12 * Math.max(Number(premium), ...years.map(({ payout }) => Number(payout)));
   const height = (amount: string) => ({ height: `${(100 * Number(amount)) / top}%` });
   const every = Math.ceil(years.length / MAX_LABELS);

@@ -1,5 +1,6 @@
 /** One cover, from its draft to its end. */
 
+import type { Wish } from "../../generated/types";
 import { desk } from "../desk";
 import type { Quote } from "../flows/buy";
 import { money } from "../money";
@@ -29,23 +30,24 @@ export function Cover({
   onQuote: (quote: Quote) => void;
 }) {
   const { node, catalogue, vault } = session;
-  const loaded = useLoaded(
-    async () => viewOf(await node.state(), node.genesis, kept),
-    [vault.contents.pending.length],
-    6,
-  );
+  const load = async () => {
+    const state = await node.state();
+    const [isFresh, view] = await Promise.all([state.isFresh(), viewOf(session, state, kept)]);
+    return { ...view, isFresh };
+  };
+  const loaded = useLoaded(load, [vault.contents.pending.length], 6);
   const [view, pricing] = [loaded.value, useTask()];
-  const priceAgain = () =>
+  const priceAgain = (wish: Wish) =>
     pricing.run(async () => {
-      const product = catalogue.products.find((it) => it.name === kept.wish.product);
+      const product = catalogue.products.find((it) => it.name === wish.product);
       if (product === undefined)
         throw new Problem("The insurer no longer sells this cover.", "Choose another under Get a price.");
-      onQuote({ product, wish: kept.wish, priced: await desk.quote(kept.wish) });
+      onQuote({ product, wish, priced: await desk.quote(wish) });
     });
-  const again = (
+  const again = (wish: Wish) => (
     <>
       <div class="actions">
-        <Button isQuiet task={pricing} onClick={priceAgain}>
+        <Button isQuiet task={pricing} onClick={() => priceAgain(wish)}>
           Get a new price for these panels
         </Button>
       </div>
@@ -63,7 +65,7 @@ export function Cover({
     <>
       <Title>{view ? titles[view.phase] : "Your cover"}</Title>
       <Awaiting loaded={loaded} />
-      {view?.isStale && <Trouble problem={STALE} />}
+      {view?.isFresh === false && <Trouble problem={STALE} />}
       {view && (
         <div class="columns">
           <div class="stack">
@@ -86,7 +88,10 @@ export function Cover({
                 <Periods session={session} kept={kept} view={view} onChange={loaded.reload} />
               </>
             )}
-            {view.phase !== "in force" && vault.contents.pending.length === 0 && again}
+            {view.phase !== "in force" &&
+              vault.contents.pending.length === 0 &&
+              kept.wish &&
+              again(kept.wish)}
           </div>
           <div class={view.phase === "unpaid" ? "stack first" : "stack"}>
             {view.phase === "in force" && (

@@ -1,19 +1,19 @@
-import { lastDay, months } from "../dates";
+import { lastDay, span } from "../dates";
 import { money } from "../money";
 import type { Session } from "../session";
 import { useLoaded } from "./hooks";
 import { Awaiting, Title } from "./parts";
-import { nextDeadline, PHASES, viewOf } from "./standing";
+import { nameOf, nextDeadline, PHASES, viewOf } from "./standing";
 
 /** Every cover on this device, the newest first. */
-export function Covers({ session: { node, vault } }: { session: Session }) {
-  const { policies } = vault.contents;
+export function Covers({ session }: { session: Session }) {
+  const { policies } = session.vault.contents;
   const load = async () => {
-    const state = await node.state();
+    const state = await session.node.state();
     return Promise.all(
       policies.toReversed().map(async (kept) => {
-        const view = await viewOf(state, node.genesis, kept);
-        return { kept, due: nextDeadline(view, kept), ...view };
+        const view = await viewOf(session, state, kept);
+        return { kept, due: nextDeadline(view), ...view };
       }),
     );
   };
@@ -26,9 +26,10 @@ export function Covers({ session: { node, vault } }: { session: Session }) {
       {covers.value?.map(({ kept, policy, phase, paid, due }) => (
         <a key={kept.id} class="card listed" href={`#/covers/${kept.id}`}>
           <span>
-            <strong>{kept.wish.product}</strong>
+            <strong>{nameOf(kept)}</strong>
             <span class="hint">
-              {months(policy.periods[0]?.days ?? "", policy.periods.at(-1)?.days)} · {kept.wish.peak_kw} kW ·{" "}
+              {span(policy.periods[0]?.days ?? "", policy.periods.at(-1)?.days)} ·{" "}
+              {kept.wish && `${kept.wish.peak_kw} kW · `}
               {money(paid, policy.currency)} paid to you
             </span>
             {due !== undefined && <span class="due">You may be owed money. Look by {lastDay(due)}.</span>}
@@ -42,6 +43,9 @@ export function Covers({ session: { node, vault } }: { session: Session }) {
         </a>
         <a class="button quiet" href="#/restore">
           Restore a backup
+        </a>
+        <a class="button quiet" href="#/add">
+          Add a policy file
         </a>
       </div>
     </>

@@ -1,12 +1,12 @@
 /** One account's money in one currency, and sending it on. */
 
 import { useState } from "preact/hooks";
+import type { Denomination } from "../../generated/types";
 import { calls } from "../chain/calls";
 import { send } from "../chain/send";
 import type { Account } from "../chain/signers";
-import type { Currency } from "../engine/types";
-import { spare } from "../flows/funds";
-import { money, parseUnits } from "../money";
+import { fundsOf } from "../flows/funds";
+import { money, parseUnits, toUnits } from "../money";
 import { Problem } from "../problem";
 import type { Session } from "../session";
 import { useLoaded, useTask } from "./hooks";
@@ -15,7 +15,7 @@ import { Address, Awaiting, Button, Field, Figure, Form, Report } from "./parts"
 interface Props {
   session: Session;
   account: Account;
-  currency: Currency;
+  currency: Denomination;
 }
 
 function Send({
@@ -102,7 +102,8 @@ export function Money({ session, account, currency }: Props) {
   const [{ address }, task] = [account, useTask()];
   const load = async () => {
     const state = await session.node.state();
-    return { ...(await state.purse(currency, address)), most: await spare(state, currency, address) };
+    const { spare } = await fundsOf(state, currency, address);
+    return { ...(await state.purse(currency, address)), most: toUnits(spare, currency) };
   };
   const loaded = useLoaded(load, [], 6);
   const purse = loaded.value;

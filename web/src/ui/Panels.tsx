@@ -1,7 +1,8 @@
 /** The first screen: where the panels are, how large, and what a kWh is worth. */
 
 import { useId, useState } from "preact/hooks";
-import { type Catalogue, desk } from "../desk";
+import type { Shopfront } from "../../generated/types";
+import { desk } from "../desk";
 import type { Quote } from "../flows/buy";
 import { Problem } from "../problem";
 import { parseDegrees, parseNumber, splitPlace } from "../typed";
@@ -12,7 +13,7 @@ type Typed = Record<"product" | "latitude" | "longitude" | "kw" | "value", strin
 type Entries = [Typed, (change: Partial<Typed>) => void];
 
 /** What has been typed. It lives above this screen, so that going back loses none of it. */
-export function useEntries({ products }: Catalogue): Entries {
+export function useEntries({ products }: Shopfront): Entries {
   const [typed, setTyped] = useState({
     product: products[0]?.name ?? "",
     latitude: "",
@@ -37,7 +38,7 @@ function Places({
   catalogue: { places },
   entries: [typed, change],
 }: {
-  catalogue: Catalogue;
+  catalogue: Shopfront;
   entries: Entries;
 }) {
   const id = useId();
@@ -66,7 +67,7 @@ function Places({
 
 const positive = (number?: number) => (number !== undefined && number > 0 ? number : undefined);
 
-export function Panels(props: { catalogue: Catalogue; entries: Entries; onQuote: (quote: Quote) => void }) {
+export function Panels(props: { catalogue: Shopfront; entries: Entries; onQuote: (quote: Quote) => void }) {
   const { catalogue, entries, onQuote } = props;
   const [[typed, change], task, finding] = [entries, useTask(), useTask()];
   const [hasTried, setTried] = useState(false);

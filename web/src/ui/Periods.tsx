@@ -1,10 +1,9 @@
 /** Each period of a cover: running, sunny or owed, with the one button that collects. */
 
 import { useEffect, useRef } from "preact/hooks";
-import type { Progress } from "../chain/state";
-import { lastDay, months } from "../dates";
-import type { Period } from "../engine/types";
-import { collect, examine, type Finding } from "../flows/claim";
+import type { Period, Verdict } from "../../generated/types";
+import { lastDay, span } from "../dates";
+import { collect, examine } from "../flows/claim";
 import { money } from "../money";
 import type { Session } from "../session";
 import type { Kept } from "../vault";
@@ -27,68 +26,59 @@ interface Words {
   action?: string;
 }
 
-/** A period that the chain has ended. */
-function ofEnded({ paid, ending }: Progress, { policy }: View, share?: number): Words {
-  if (paid > 0n) return { word: `Paid ${money(paid, policy.currency)}`, tone: "good" };
-  if (ending === "Voided")
-    return { word: "Refunded", tone: "plain", note: "Its part of the price came back." };
-  if (ending === "Cancelled") return { word: "Cancelled", tone: "plain" };
-  if (share !== undefined && share * 10_000 >= (policy.payouts.tiers[0]?.[0] ?? 0))
-    return { word: "Sunny", tone: "sunny" };
-  return { word: "Closed", tone: "plain", note: "Nothing was claimed by its last day." };
-}
+const LOST = "The provider has been struck off. The refund ends the whole cover.";
 
-/** A period that is over, and can still be claimed. */
-function ofFinding(finding: Finding, period: Period, paid: bigint, { policy: { currency } }: View): Words {
+function wordsFor({ outcome, isDue, owed, paid }: Verdict, period: Period, { policy, now }: View): Words {
   const note = `Claim by ${lastDay(period.deadline)}.`;
-  switch (finding.outcome) {
-    case "owed":
-      return { word: "Owed", tone: "owed", note, action: `Collect ${money(finding.owed, currency)}` };
-    case "void":
-      return {
-        word: "No data",
-        tone: "owed",
-        note: finding.said.some((it) => typeof it === "object")
-          ? `Its part of the price comes back. ${note}`
-          : "The provider has been struck off. The refund ends the whole cover.",
-        action: "Collect the refund",
-      };
+  const [action, sum] = ["Collect the refund", Number(paid) > 0 && `Paid ${money(paid, policy.currency)}`];
+  switch (outcome) {
+    case "unknown":
+      return { word: "Ended", tone: "plain" };
+    case "running":
+      return period.starts <= now ? { word: "Running", tone: "running" } : { word: "To come", tone: "plain" };
     case "undecided":
       return {
-        word: paid > 0n ? `Paid ${money(paid, currency)} so far` : "Waiting for data",
+        word: sum ? `${sum} so far` : "Waiting for data",
         tone: "running",
         note,
         action: "Check again",
       };
-    case "sunny":
-      return { word: "Sunny", tone: "sunny", note: "Nothing is owed." };
+    case "owed":
+      return { word: "Owed", tone: "owed", note, action: `Collect ${money(owed, policy.currency)}` };
+    case "void":
+      return { word: "No data", tone: "owed", note: `Its part of the price comes back. ${note}`, action };
+    case "lost":
+      return { word: "No data", tone: "owed", note: LOST, action };
+    case "sunny": {
+      const word = policy.subject === "sunlight" ? "Sunny" : "Not low";
+      return { word, tone: "sunny", note: isDue ? "Nothing is owed." : undefined };
+    }
     case "paid":
-      return { word: paid > 0n ? `Paid ${money(paid, currency)}` : "Settled", tone: "good" };
+      return { word: sum || "Settled", tone: "good" };
+    case "refunded":
+      return { word: "Refunded", tone: "plain", note: "Its part of the price came back." };
+    case "cancelled":
+      return { word: "Cancelled", tone: "plain" };
+    case "closed":
+      return { word: "Closed", tone: "plain", note: "Nothing was claimed by its last day." };
   }
 }
 
-function Row({ session, kept, view, onChange, period, at }: Props & { period: Period; at: number }) {
-  const { policy, standing, now } = view;
-  const progress = standing.stage === "unknown" ? undefined : standing.periods[at];
-  const isDue = progress?.ending === null && period.ends <= now;
-  const find = async () => (isDue ? examine(session, kept.file, policy, at) : undefined);
-  const [found, task, row] = [
-    useLoaded(find, [isDue, progress?.paid]),
-    useTask(),
-    useRef<HTMLLIElement>(null),
-  ];
-  const share = kept.shares[at];
+function Row(props: Props & { period: Period; verdict: Verdict; at: number }) {
+  const { session, kept, view, onChange, period, verdict, at } = props;
+  const [{ policy }, { isDue }] = [view, verdict];
+  // The view has not checked the kept answers against the chain, so a period that is due is examined.
+  const find = async () => (isDue ? examine(session, kept, policy, at) : undefined);
+  const [found, task, row] = [useLoaded(find, [isDue, verdict.paid]), useTask(), useRef<HTMLLIElement>(null)];
+  const share = found.value?.share ?? verdict.share;
   useEffect(() => {
     // The button that had the focus has gone.
     if (task.done !== undefined && document.activeElement === document.body) row.current?.focus();
   }, [task.done]);
 
   const words = (): Words => {
-    if (progress === undefined) return { word: "Ended", tone: "plain" };
-    if (progress.ending !== null) return ofEnded(progress, view, share);
-    if (!isDue)
-      return period.starts <= now ? { word: "Running", tone: "running" } : { word: "To come", tone: "plain" };
-    if (found.value !== undefined) return ofFinding(found.value, period, progress.paid, view);
+    const known = isDue ? found.value : verdict;
+    if (known !== undefined) return wordsFor(known, period, view);
     const note = `Claim by ${lastDay(period.deadline)}.`;
     return found.problem
       ? { word: "Not checked", tone: "running", note, action: "Check again" }
@@ -98,22 +88,23 @@ function Row({ session, kept, view, onChange, period, at }: Props & { period: Pe
 
   const act = () =>
     task.run(async (tell) => {
-      const done = await collect(session, kept.file, policy, at, tell);
+      const done = await collect(session, kept, policy, at, tell);
       await Promise.all([onChange(), found.reload()]);
       if (done === undefined) return undefined;
       const what = done.paid > 0n ? money(done.paid, policy.currency) : "The refund";
-      const where = done.isKept ? "is kept for you, under Account" : "is in your account";
+      const own = done.isKept ? "is kept for you, under Account" : "is in your account";
+      const where = kept.signer === undefined && policy.members === 0 ? own : "goes to those who are covered";
       return `${what} ${where}. This is final, in block ${done.block}.`;
     });
   const isIdle = !task.busy && !task.problem;
   const waiting = found.value?.outcome === "undecided" ? found.value.problems[0] : undefined;
   return (
-    <li ref={row} tabIndex={-1} aria-label={months(period.days)}>
+    <li ref={row} tabIndex={-1} aria-label={span(period.days)}>
       <div class="period">
         <div>
-          <strong>{months(period.days)}</strong> <span class={`tag ${tone}`}>{word}</span>
+          <strong>{span(period.days)}</strong> <span class={`tag ${tone}`}>{word}</span>
           <span class="hint">
-            {share !== undefined && `${Math.floor(share * 100)}% of its usual sunlight. `}
+            {share !== null && `${Math.floor(share * 100)}% of its usual ${policy.subject}. `}
             {note}
           </span>
         </div>
@@ -122,7 +113,7 @@ function Row({ session, kept, view, onChange, period, at }: Props & { period: Pe
             task={task}
             isQuiet={tone !== "owed"}
             onClick={act}
-            label={`${action} for ${months(period.days)}`}
+            label={`${action} for ${span(period.days)}`}
           >
             {action}
           </Button>
@@ -137,9 +128,10 @@ function Row({ session, kept, view, onChange, period, at }: Props & { period: Pe
 export function Periods(props: Props) {
   return (
     <ol class="card periods" aria-label="Periods">
-      {props.view.policy.periods.map((period, at) => (
-        <Row key={at} {...props} period={period} at={at} />
-      ))}
+      {props.view.policy.periods.map((period, at) => {
+        const verdict = props.view.periods[at];
+        return verdict && <Row key={at} {...props} period={period} verdict={verdict} at={at} />;
+      })}
     </ol>
   );
 }

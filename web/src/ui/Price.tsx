@@ -1,14 +1,14 @@
 /** A quote, in plain words and money. */
 
-import { months, periodWord } from "../dates";
-import type { Catalogue } from "../desk";
+import type { Shopfront } from "../../generated/types";
+import { periodWord, span } from "../dates";
 import type { Quote } from "../flows/buy";
 import { money } from "../money";
 import { Chart } from "./Chart";
 import { Figure, Title } from "./parts";
 import { Tiers } from "./Tiers";
 
-export function Price({ catalogue: { currency }, quote }: { catalogue: Catalogue; quote: Quote }) {
+export function Price({ catalogue: { currency }, quote }: { catalogue: Shopfront; quote: Quote }) {
   const { product, wish, priced } = quote;
   const [first = "", last] = [priced.periods[0]?.days, priced.periods.at(-1)?.days];
   const period = periodWord(first);
@@ -23,7 +23,7 @@ export function Price({ catalogue: { currency }, quote }: { catalogue: Catalogue
       <section class="card stack" aria-labelledby="product">
         <h2 id="product">{product.name}</h2>
         <dl class="figures">
-          <Figure name="You pay, once" note={`For ${months(first, last)}`}>
+          <Figure name="You pay, once" note={`For ${span(first, last)}`}>
             {money(priced.premium, currency)}
           </Figure>
           <Figure name="It can pay up to" note={`If every ${period} is very dull`}>

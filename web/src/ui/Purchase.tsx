@@ -2,10 +2,10 @@
 
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
+import type { Period, Policy } from "../../generated/types";
 import { moment } from "../dates";
-import type { Period, Policy } from "../engine/types";
 import { pay } from "../flows/buy";
-import { givePracticeMoney, lacking } from "../flows/funds";
+import { fundsOf, givePracticeMoney } from "../flows/funds";
 import { money, toUnits } from "../money";
 import type { Session } from "../session";
 import type { Kept } from "../vault";
@@ -17,7 +17,7 @@ import { viewOf } from "./standing";
 /** Whether two policies cover one place on some of the same days. */
 function overlap(a: Policy, b: Policy): boolean {
   const isShared = ({ starts, ends }: Period) => b.periods.some((it) => it.starts < ends && starts < it.ends);
-  return a.place.join() === b.place.join() && a.periods.some(isShared);
+  return a.places.join() === b.places.join() && a.periods.some(isShared);
 }
 
 function Step({
@@ -62,10 +62,8 @@ export function Purchase(props: {
   const [[isSaved, setSaved], funding, paying] = [useState(false), useTask(), useTask()];
   const loadFunds = async () => {
     const state = await session.node.state();
-    const lacks = await lacking(state, currency, insuree, toUnits(policy.premium, currency));
-    const others = await Promise.all(
-      session.vault.contents.policies.map((it) => viewOf(state, session.node.genesis, it)),
-    );
+    const { lacks } = await fundsOf(state, currency, insuree, toUnits(policy.premium, currency));
+    const others = await Promise.all(session.vault.contents.policies.map((it) => viewOf(session, state, it)));
     const isDouble = others.some(
       (it) => it.phase === "in force" && it.policy.id !== policy.id && overlap(it.policy, policy),
     );
@@ -103,9 +101,9 @@ export function Purchase(props: {
             <>
               <p>
                 Your account needs{" "}
-                <strong>{lacks.map((it) => money(it.units, it.currency)).join(" and ")}</strong> more, for the
-                price and a little for fees. Have your bank or exchange send it to this address on the Parasol
-                chain. This page moves on when it arrives.
+                <strong>{lacks.map(([kind, amount]) => money(amount, kind)).join(" and ")}</strong> more, for
+                the price and a little for fees. Have your bank or exchange send it to this address on the
+                Parasol chain. This page moves on when it arrives.
               </p>
               <Address address={insuree} />
             </>
@@ -132,8 +130,8 @@ export function Purchase(props: {
       <Report task={funding} />
       <Report task={paying} />
       <p class="hint">
-        This draft runs out on {moment(kept.payBy)}. If your money takes longer, it stays in your account, and
-        you can get a new price.
+        This draft runs out on {moment(kept.payBy ?? policy.lapsesAt)}. If your money takes longer, it stays
+        in your account, and you can get a new price.
       </p>
     </div>
   );

@@ -1,15 +1,12 @@
+import type { Policy, Shopfront } from "../../generated/types";
 import { calendar } from "../calendar";
-import type { Catalogue } from "../desk";
 import { download } from "../download";
-import type { Policy } from "../engine/types";
 import type { Kept } from "../vault";
 import { Button } from "./parts";
 
 /** Two ways not to miss a deadline: a calendar, and someone who claims for you. */
-export function Reminders({ catalogue, kept, policy }: { catalogue: Catalogue; kept: Kept; policy: Policy }) {
-  const services = catalogue.providers.filter(({ number }) =>
-    policy.sources.some((it) => it.provider === number),
-  );
+export function Reminders({ catalogue, kept, policy }: { catalogue: Shopfront; kept: Kept; policy: Policy }) {
+  const services = catalogue.providers.filter(({ number }) => policy.providers.includes(number));
   const page = `${location.origin}${location.pathname}#/covers`;
   const saveCalendar = () =>
     void calendar(kept.file, policy, page, Date.now()).then((text) =>

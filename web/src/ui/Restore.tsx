@@ -1,8 +1,8 @@
-import { useId, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import { Problem } from "../problem";
 import { forgotten, stored, Vault } from "../vault";
 import { go, useLoaded, useTask } from "./hooks";
-import { Button, Choice, Field, Form, Report, Title } from "./parts";
+import { Button, Choice, Field, FileField, Form, Report, Title } from "./parts";
 import { Unlock } from "./Unlock";
 
 const FILE = "file";
@@ -10,10 +10,10 @@ const FILE = "file";
 /** Adds a backup to what this browser has, which must be unlocked first so that none of it is lost. */
 export function Restore({ vault, onOpen }: { vault?: Vault; onOpen: (vault: Vault) => void }) {
   const [[file, setFile], [passphrase, setPassphrase]] = [useState<Blob>(), useState("")];
-  const [task, id, existing] = [useTask(), useId(), useLoaded(stored, [])];
+  const [task, existing] = [useTask(), useLoaded(stored, [])];
   const setAside = useLoaded(forgotten, []).value ?? [];
   const [which, setWhich] = useState(FILE);
-  if (vault === undefined && existing.value !== undefined) return <Unlock isBuying={false} onOpen={onOpen} />;
+  if (vault === undefined && existing.value !== undefined) return <Unlock isAdding={false} onOpen={onOpen} />;
   const submit = () =>
     task.run(async (tell) => {
       const chosen = which === FILE ? file : new Blob(setAside.filter((_, at) => `${at}` === which));
@@ -39,16 +39,7 @@ export function Restore({ vault, onOpen }: { vault?: Vault; onOpen: (vault: Vaul
               ]}
             />
           )}
-          {which === FILE && (
-            <div class="field">
-              <label for={id}>Backup file</label>
-              <input
-                id={id}
-                type="file"
-                onChange={({ currentTarget }) => setFile(currentTarget.files?.[0])}
-              />
-            </div>
-          )}
+          {which === FILE && <FileField label="Backup file" onFile={setFile} />}
           <Field
             label="Its passphrase"
             isSecret

@@ -1,4 +1,4 @@
-import type { Currency, Payouts } from "../engine/types";
+import type { Denomination, Payouts } from "../../generated/types";
 import { money } from "../money";
 
 /** What one period pays, by how dull it was. `period` is what a period is called. */
@@ -6,10 +6,12 @@ export function Tiers({
   payouts,
   currency,
   period,
+  subject = "sunlight",
 }: {
   payouts: Payouts;
-  currency: Currency;
+  currency: Denomination;
   period: string;
+  subject?: string;
 }) {
   return (
     <table>
@@ -22,7 +24,9 @@ export function Tiers({
       <tbody>
         {payouts.tiers.map(([threshold, payout]) => (
           <tr key={threshold}>
-            <td>under {threshold / 100}% of its usual sunlight</td>
+            <td>
+              under {threshold / 100}% of its usual {subject}
+            </td>
             <td>{money(payout, currency)}</td>
           </tr>
         ))}

@@ -103,18 +103,21 @@ function Nothing() {
           <a class="button quiet" href="#/">
             Get a price
           </a>
+          <a class="button quiet" href="#/add">
+            Add a policy file
+          </a>
         </div>
       </div>
     </div>
   );
 }
 
-export function Unlock({ isBuying, onOpen }: Opens & { isBuying: boolean }) {
+export function Unlock({ isAdding, onOpen }: Opens & { isAdding: boolean }) {
   const { value, problem } = useLoaded(async () => ({ file: await stored() }), []);
   const [isStartingAgain, setStartingAgain] = useState(false);
   if (value === undefined) return <Trouble problem={problem} />;
   const { file } = value;
-  if (file === undefined && !isBuying) return <Nothing />;
+  if (file === undefined && !isAdding) return <Nothing />;
   if (file === undefined || isStartingAgain)
     return <Choose onOpen={onOpen} isStartingAgain={isStartingAgain} />;
   return <Enter onOpen={onOpen} onForgotten={() => setStartingAgain(true)} />;

@@ -189,3 +189,13 @@ export function Figure({ name, note, children }: Parent & { name: string; note?:
     </div>
   );
 }
+
+export function FileField({ label, onFile }: { label: string; onFile: (file?: Blob) => void }) {
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      <input id={id} type="file" onChange={({ currentTarget }) => onFile(currentTarget.files?.[0])} />
+    </div>
+  );
+}

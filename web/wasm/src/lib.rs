@@ -1,17 +1,19 @@
 //! The Rust of the `parasol` command, for the page's worker. Values cross as JSON text, whose types
-//! are in `web/src/engine/types.ts`.
+//! [`declarations`] gives.
 
 mod buy;
+mod case;
+mod chain;
 mod secrets;
 mod settle;
 mod string;
 
-use anyhow::{bail, Result};
-use parasol_base::document::Either;
+use anyhow::Result;
 use parasol_claim::identity::Challenge;
-use parasol_cover::agreement::Agreement;
-use parasol_cover::policy_file::ValuePolicy;
+use parasol_underwriting::retail;
 use serde_json::from_str;
+use std::collections::BTreeSet;
+use ts_rs::{Config, TypeVisitor, TS};
 use wasm_bindgen::prelude::*;
 
 /// What JavaScript gets: the value, or an error with all its causes.
@@ -21,16 +23,36 @@ fn reply<T>(work: impl FnOnce() -> Result<T>) -> Reply<T> {
     work().map_err(|error| JsError::new(&format!("{error:#}")))
 }
 
-/// A policy's seats. A desk sells only the second statement, on one source for each provider.
-fn seats(agreement: &Agreement) -> Result<Vec<&ValuePolicy>> {
-    let mut seats = Vec::new();
-    for seat in agreement.seats() {
-        match seat {
-            Either::Second(seat) if seat.cover.sources.len() == 1 => seats.push(seat),
-            _ => bail!("this policy is of a kind that only the parasol command handles"),
+fn json<T: serde::Serialize + TS>(work: impl FnOnce() -> Result<T>) -> Reply<String> {
+    reply(|| Ok(serde_json::to_string(&work()?)?))
+}
+
+fn text(file: &[u8]) -> Result<String> {
+    Ok(std::str::from_utf8(file)?.to_owned())
+}
+
+struct Declarations(Config, BTreeSet<String>);
+
+impl TypeVisitor for Declarations {
+    fn visit<T: TS + 'static + ?Sized>(&mut self) {
+        if T::output_path().is_some() && self.1.insert(format!("export {}\n", T::decl(&self.0))) {
+            T::visit_dependencies(self);
         }
     }
-    Ok(seats)
+}
+
+/// The TypeScript of all that the page exchanges with this module and with the desk.
+#[wasm_bindgen]
+pub fn declarations() -> String {
+    let mut all = Declarations(Config::new().with_large_int("number"), BTreeSet::new());
+    <(retail::Shopfront, retail::Application, retail::Offered)>::visit_generics(&mut all);
+    <(buy::Order, buy::HistoryRequest, case::Policy, chain::Stored, chain::Funds)>::visit_generics(
+        &mut all,
+    );
+    <(settle::Facts, settle::Standing, settle::Question, settle::InsuranceCall)>::visit_generics(
+        &mut all,
+    );
+    all.1.into_iter().collect()
 }
 
 /// What to ask the service at that address to sign.

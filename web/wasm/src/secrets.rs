@@ -1,6 +1,7 @@
 //! Keys, and the encryption of all that the page stores.
 
 use crate::{reply, Reply};
+use anyhow::Result;
 use parasol_base::{document::Document, text};
 use parasol_cover::backup::{self, Backup};
 use parasol_cover::keys::{self, Key};
@@ -13,20 +14,25 @@ pub fn new_phrase() -> Reply<String> {
     reply(|| Ok(keys::new_phrase()?.to_string()))
 }
 
-/// A key's address.
+/// A secret's address.
 #[wasm_bindgen]
-pub fn address(phrase: String) -> Reply<String> {
-    reply(|| Ok(Key::from_secret(&Zeroizing::new(phrase))?.account().to_string()))
+pub fn address(secret: String) -> Reply<String> {
+    reply(|| Ok(Key::from_secret(&Zeroizing::new(secret))?.account().to_string()))
 }
 
 /// Its sr25519 signature.
 #[wasm_bindgen]
-pub fn sign(phrase: String, message: &[u8]) -> Reply<Vec<u8>> {
-    reply(|| Ok(Key::from_secret(&Zeroizing::new(phrase))?.pair().sign(message).0.to_vec()))
+pub fn sign(secret: String, message: &[u8]) -> Reply<Vec<u8>> {
+    reply(|| Ok(Key::from_secret(&Zeroizing::new(secret))?.pair().sign(message).0.to_vec()))
 }
 
-/// A backup's file, however it was saved since.
-fn parse(file: &[u8]) -> anyhow::Result<Backup> {
+/// The text of a file, however it was saved.
+#[wasm_bindgen]
+pub fn decode(file: &[u8]) -> Reply<String> {
+    reply(|| text::decode(file))
+}
+
+fn parse(file: &[u8]) -> Result<Backup> {
     Backup::from_json(text::decode(file)?.as_bytes())
 }
 

@@ -1,231 +1,263 @@
-//! From the providers' answers to what a period is owed, and the call that collects it.
+//! The inputs of [`settle::owed`] from what the page has, and its result as the page shows it.
 
-use crate::string::ChainString;
-use crate::{reply, seats, Reply};
+use crate::{case::Case, chain::decoded, json, reply, string::ChainString, text, Reply};
 use anyhow::{bail, Context, Result};
-use codec::{DecodeAll, Encode};
-use parasol_base::document::Document;
-use parasol_claim::second::{Answer, Request};
-use parasol_claim::{AnswerOf, Query};
-use parasol_cover::agreement::Agreement;
-use parasol_cover::claim::{self, Reading};
-use parasol_cover::policy_file::ValuePolicy;
-use parasol_cover::quorum::{Finding, Tally};
-use parasol_cover::strings::StringSource;
-use parasol_cover::{to_hex, Account};
-use parasol_policy::{Policy, QuorumClaim, SeatNotice, UpTo, Vote, MAX_NOTICES};
-use rand::seq::IteratorRandom;
-use serde::Deserialize;
-use serde_json::{from_str, json};
-use std::cell::Cell;
+use codec::Encode;
+use parasol_base::{coins::Coins, document::Either};
+use parasol_cover::settle::{self, Finding, Owed, Tally};
+use parasol_cover::{to_hex, Account, Answer, Policy};
+use parasol_policy::{Ending, Progress, ProviderId, Record, Stage};
+use serde::{Deserialize, Serialize};
+use std::{cell::Cell, collections::BTreeMap};
+use ts_rs::TS;
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(typescript_custom_section)]
-const PROGRESS: &str = "export interface Progress { report(share: number): void }";
+const METER: &str = "export interface Meter { report(share: number): void }";
 
 #[wasm_bindgen]
 extern "C" {
     /// Told how much of a proof is done, from 0 to 1.
-    #[wasm_bindgen(typescript_type = "Progress")]
-    pub type Progress;
+    #[wasm_bindgen(typescript_type = "Meter")]
+    pub type Meter;
 
     #[wasm_bindgen(method)]
-    fn report(this: &Progress, share: f64);
+    fn report(this: &Meter, share: f64);
 }
 
-/// What one seat's provider has said.
-#[derive(Deserialize)]
+#[derive(Deserialize, TS)]
+pub struct Facts {
+    /// What `InsuranceApi_record` answers, in hex.
+    record: String,
+    /// In Unix milliseconds.
+    now: i64,
+    /// The text of each sound answer, under its question's slot.
+    answers: BTreeMap<String, String>,
+}
+
+/// What to ask a provider, of that generation or a later one. It holds the site.
+#[derive(Serialize, TS)]
+pub struct Question {
+    slot: String,
+    provider: ProviderId,
+    generation: u32,
+    body: String,
+}
+
+#[derive(Serialize, TS)]
+pub struct Standing {
+    #[ts(type = r#""unknown" | "offered" | "dropped" | "open" | "ended""#)]
+    stage: &'static str,
+    paid: Coins,
+    periods: Vec<Verdict>,
+}
+
+/// How one period stands.
+#[derive(Serialize, TS)]
 #[serde(rename_all = "camelCase")]
-enum Said {
-    Answer(String),
-    Revoked,
-    Nothing,
+struct Verdict {
+    outcome: Outcome,
+    /// Whether it is over, and can still be claimed.
+    is_due: bool,
+    owed: Coins,
+    paid: Coins,
+    /// The deciding index as a share of the usual, once it is decided.
+    share: Option<f64>,
 }
 
-/// A policy file, parsed once for many questions.
-#[wasm_bindgen]
-pub struct Case(Agreement);
-
-fn request_of(seat: &ValuePolicy, period: usize) -> Result<&Request> {
-    seat.periods.get(period).and_then(|it| it.requests.first()).context("there is no such period")
+#[derive(Serialize, TS)]
+#[serde(rename_all = "lowercase")]
+enum Outcome {
+    Unknown,
+    Running,
+    Undecided,
+    Owed,
+    /// Its premium is owed.
+    Void,
+    /// Every premium is, since too few providers remain.
+    Lost,
+    Sunny,
+    Paid,
+    Refunded,
+    Cancelled,
+    Closed,
 }
 
-impl Case {
-    fn request(&self, seat: usize, period: usize) -> Result<&Request> {
-        request_of(seats(&self.0)?.get(seat).context("there is no such seat")?, period)
+/// A call of the insurance pallet, with its arguments in SCALE.
+#[derive(Serialize, TS)]
+pub struct InsuranceCall {
+    name: &'static str,
+    arguments: String,
+}
+
+/// Each seat's questions about a period, with their slots: "PERIOD/NUMBER", counting on from seat
+/// to seat. Backups hold these names.
+fn slots(policy: &Policy, period: usize) -> Result<Vec<Vec<(String, parasol_cover::Question)>>> {
+    let mut names = (0..).map(|number| format!("{period}/{number}"));
+    let named =
+        |all: Vec<_>| all.into_iter().zip(&mut names).map(|(it, name)| (name, it)).collect();
+    let seats = policy.seats().map(|seat| seat.questions(period)).collect::<Result<Vec<_>>>()?;
+    Ok(seats.into_iter().map(named).collect())
+}
+
+struct Inquiry<'a> {
+    policy: &'a Policy,
+    record: Option<Record<Account>>,
+    facts: Facts,
+}
+
+impl<'a> Inquiry<'a> {
+    fn new(Case(policy): &'a Case, facts: &str) -> Result<Self> {
+        let facts: Facts = serde_json::from_str(facts)?;
+        Ok(Self { policy, record: decoded(&facts.record)?, facts })
     }
 
-    /// Each seat's answer and the tally of them, with `read` giving an attestation's reading.
-    fn tally(
-        &self,
-        said: &str,
-        read: impl Fn(&ValuePolicy, &[parasol_claim::second::Attestation]) -> Result<Reading>,
-    ) -> Result<(Vec<Option<Answer>>, Tally)> {
-        let (seats, mut answers, mut findings) = (seats(&self.0)?, Vec::new(), Vec::new());
-        for (seat, said) in seats.iter().zip(from_str::<Vec<Said>>(said)?) {
-            let answer = match &said {
-                Said::Answer(text) => Some(Answer::from_json(text.as_bytes())?),
-                _ => None,
-            };
-            let finding = match (&answer, said) {
-                (Some(AnswerOf::Attestation(it)), _) => {
-                    Finding::Index(read(seat, std::slice::from_ref(it))?)
-                }
-                (Some(AnswerOf::NoData(_)), _) => Finding::NoData,
-                (None, Said::Revoked) => Finding::Revoked,
-                (None, _) => Finding::Silent(String::new()),
-            };
-            answers.push(answer);
-            findings.push((seat.provider(), finding));
-        }
-        let (needed, tiers) = (self.0.quorum().unwrap_or(1).into(), seats[0].payouts.tiers.len());
-        Ok((answers, Tally { needed, tiers, findings }))
+    fn unasked(&self) -> Tally {
+        Tally::new(self.policy, self.record.as_ref().map_or(&[], |it| &it.revoked))
     }
 
-    /// The call that refunds a period's premium, and its arguments.
-    fn void(&self, period: u8, answers: &[Option<Answer>]) -> Result<(&'static str, Vec<u8>)> {
-        let notice = |(seat, answer): (u8, &Option<Answer>)| match answer {
-            Some(AnswerOf::NoData(it)) => {
-                Some(SeatNotice { seat, request: 0, signer: it.signer, signature: it.signature })
+    fn tally(&self, period: usize, string: Option<&ChainString>) -> Result<Tally> {
+        let mut tally = self.unasked();
+        for (at, slots) in slots(self.policy, period)?.iter().enumerate() {
+            let kept = slots.iter().map_while(|(slot, _)| self.facts.answers.get(slot));
+            let answers = kept.map(|it| Answer::from_json(it.as_bytes()));
+            let answers = answers.collect::<Result<Vec<_>>>()?;
+            if answers.len() == slots.len() || answers.iter().any(|it| it.notice().is_some()) {
+                let finding = Finding::of(self.policy.seat(at)?, period, &answers, string)?;
+                tally.enter(at, finding, answers);
             }
-            _ => None,
+        }
+        Ok(tally)
+    }
+
+    fn owed(&self, period: usize, tally: &Tally) -> Owed {
+        let is_over = self.policy.terms().is_over(period, self.facts.now / 1000);
+        self.record.as_ref().map_or(Owed::NotOpen, |it| settle::owed(it, period, is_over, tally))
+    }
+
+    fn is_lost(&self) -> bool {
+        self.record.as_ref().is_some_and(|it| it.is_lost)
+    }
+
+    fn progress(&self) -> &[Progress] {
+        self.record.as_ref().map_or(&[], |it| &it.progress)
+    }
+
+    fn verdict(&self, period: usize, tally: &Tally) -> Verdict {
+        let (owed, currency) = (self.owed(period, tally), self.policy.terms().funded.currency);
+        let paid = self.progress().get(period).map_or(0, |it| it.paid);
+        let is_sunny = tally.is_settled() && !tally.is_void() && tally.tier().is_none();
+        let (outcome, is_due) = match owed {
+            Owed::Running => (Outcome::Running, false),
+            Owed::Undecided => (Outcome::Undecided, true),
+            Owed::Payout { .. } => (Outcome::Owed, true),
+            Owed::Refund if self.is_lost() => (Outcome::Lost, true),
+            Owed::Refund => (Outcome::Void, true),
+            Owed::NotBelow(_) => (Outcome::Sunny, true),
+            Owed::Paid => (Outcome::Paid, true),
+            Owed::NotOpen => (Outcome::Unknown, false),
+            _ if paid > 0 => (Outcome::Paid, false),
+            Owed::Ended(Ending::Voided) => (Outcome::Refunded, false),
+            Owed::Ended(Ending::Cancelled) => (Outcome::Cancelled, false),
+            _ if is_sunny => (Outcome::Sunny, false),
+            _ => (Outcome::Closed, false),
         };
-        let notices = (0..).zip(answers).filter_map(notice).take(MAX_NOTICES as usize);
-        let (id, notices) = (self.0.id(), notices.collect::<Vec<_>>());
-        Ok(match (self.0.quorum(), notices.first()) {
-            (_, None) => ("voidPolicy", id.encode()),
-            (Some(_), _) => ("voidQuorumPeriod", (id, period, notices).encode()),
-            (None, Some(it)) => ("voidPeriod", (id, period, 0u8, it.signer, it.signature).encode()),
+        let share = tally.share().filter(|_| owed != Owed::Undecided);
+        let owed = if let Owed::Payout { amount, .. } = owed { amount } else { 0 };
+        Verdict { outcome, is_due, owed: currency.coins(owed), paid: currency.coins(paid), share }
+    }
+}
+
+#[wasm_bindgen]
+impl Case {
+    /// Its [`Standing`], as far as the answers so far tell.
+    pub fn standing(&self, facts: &str) -> Reply<String> {
+        json(|| {
+            let it = Inquiry::new(self, facts)?;
+            let is_dropped =
+                |it: &Progress| matches!(it.ending, Some(Ending::Lapsed | Ending::Withdrawn));
+            let stage = match it.record.as_ref().map(|record| &record.policy) {
+                None => "unknown",
+                Some(Some(policy)) if policy.stage == Stage::Open => "open",
+                Some(Some(_)) => "offered",
+                Some(None) if it.progress().iter().all(is_dropped) => "dropped",
+                Some(None) => "ended",
+            };
+            // A damaged answer is fetched again.
+            let verdict = |at| it.verdict(at, &it.tally(at, None).unwrap_or_else(|_| it.unasked()));
+            let periods: Vec<_> = (0..self.0.terms().periods.len()).map(verdict).collect();
+            Ok(Standing { stage, paid: Coins(periods.iter().map(|it| it.paid.0).sum()), periods })
         })
     }
-}
 
-#[wasm_bindgen]
-impl Case {
-    /// Parses a policy file.
-    #[wasm_bindgen(constructor)]
-    pub fn new(file: &str) -> Reply<Self> {
-        reply(|| Agreement::from_json(file.as_bytes()).map(Self))
+    /// Each [`Question`] about a period whose answer could change what it is owed.
+    pub fn questions(&self, facts: &str, period: usize) -> Reply<String> {
+        json(|| {
+            let (it, mut all) = (Inquiry::new(self, facts)?, Vec::new());
+            let (tally, pinned) = (it.unasked(), it.record.as_ref().map(Record::sources));
+            let is_open = it.owed(period, &tally) == Owed::Undecided;
+            let seats = slots(&self.0, period)?.into_iter().zip(tally.findings());
+            let wanted = seats.filter(|(_, (_, finding))| is_open && finding.is_silent());
+            for (slot, question) in wanted.flat_map(|(slots, _)| slots) {
+                let (provider, body) = (question.provider, text(&question.to_json()?)?);
+                let source = pinned.into_iter().flatten().find(|it| it.provider == provider);
+                let generation = source.context("the chain has other providers")?.generation;
+                all.push(Question { slot, provider, generation, body });
+            }
+            Ok(all)
+        })
     }
 
-    /// What to ask a seat's provider about a period. It holds the site.
-    pub fn question(&self, seat: usize, period: usize) -> Reply<String> {
-        reply(|| Ok(std::str::from_utf8(&self.request(seat, period)?.to_json()?)?.to_owned()))
-    }
-
-    /// The signer of `answer`, if it is to that question. Fails if its values are not what it signed.
+    /// The signer of `answer`. Fails unless it answers that slot's question.
     pub fn signer(
         &self,
-        seat: usize,
         period: usize,
+        slot: &str,
         answer: &str,
         string: &ChainString,
-    ) -> Reply<Option<String>> {
-        reply(|| {
-            let (request, answer) =
-                (self.request(seat, period)?, Answer::from_json(answer.as_bytes())?);
-            if !answer.is_signed_for(request) {
-                return Ok(None);
-            }
-            if let AnswerOf::Attestation(attestation) = &answer {
-                let key = string.find(&request.string)?.commit_key(request.commit_key_len())?;
-                attestation.check(request, &key)?;
-            }
-            Ok(Some(answer.signer().to_string()))
-        })
-    }
-
-    /// What a period comes to, given what each seat `said` and the policy as the chain stores it.
-    pub fn judge(
-        &self,
-        period: usize,
-        said: &str,
-        stored: &[u8],
-        string: &ChainString,
     ) -> Reply<String> {
         reply(|| {
-            let on_chain = Policy::<Account>::decode_all(&mut &stored[..])?;
-            let (_, tally) = self.tally(said, |seat, data| {
-                let tier = claim::checked_tier(seat, period, data, string)?;
-                Ok(Reading { tier, ..claim::read(seat, period, data)? })
-            })?;
-            let owed = |tier: Option<usize>| tier.map_or(0, |tier| on_chain.payable(period, tier));
-            let is_pending = on_chain.periods.get(period).is_some_and(|it| it.premium_is_pending());
-            let outcome = match (owed(tally.tier()), owed(tally.best_possible())) {
-                (1.., _) => "owed",
-                _ if is_pending && tally.is_void() => "void",
-                (_, 1..) => "undecided",
-                _ if is_pending && tally.may_be_void() => "undecided",
-                _ if is_pending => "sunny",
-                _ => "paid",
-            };
-            let share = |(seat, (_, finding)): (&&ValuePolicy, &(_, Finding))| match finding {
-                Finding::Index(it) => {
-                    Some(it.kwh_per_m2 / seat.periods[period].expected_kwh_per_m2)
-                }
-                _ => None,
-            };
-            let seats = seats(&self.0)?;
-            let mut shares: Vec<_> = seats.iter().zip(&tally.findings).filter_map(share).collect();
-            shares.sort_by(f64::total_cmp);
-            let owed = self.0.funded().currency.coins(owed(tally.tier()));
-            Ok(json!({ "outcome": outcome, "owed": owed, "share": shares.get(tally.needed - 1) })
-                .to_string())
+            let question = slots(&self.0, period)?.into_iter().flatten().find(|it| it.0 == slot);
+            let answer = Answer::from_json(answer.as_bytes())?;
+            question.context("there is no such question")?.1.check(&answer, string)?;
+            Ok(answer.signer().to_string())
         })
     }
 
-    /// The insurance call for a period that is owed or void. Every proof has been verified.
+    /// A period's [`Verdict`], once its weights have been checked too.
+    pub fn judge(&self, facts: &str, period: usize, string: &ChainString) -> Reply<String> {
+        json(|| {
+            let it = Inquiry::new(self, facts)?;
+            Ok(it.verdict(period, &it.tally(period, Some(string))?))
+        })
+    }
+
+    /// The [`InsuranceCall`] that collects what a period is owed. Every proof has been verified.
     pub fn call(
         &self,
-        period: u8,
-        said: &str,
+        facts: &str,
+        period: usize,
         string: &ChainString,
-        progress: &Progress,
+        meter: &Meter,
     ) -> Reply<String> {
-        reply(|| {
-            let (answers, tally) =
-                self.tally(said, |seat, it| claim::read(seat, period.into(), it))?;
-            let (name, arguments) = match tally.tier() {
-                Some(tier) => self.claim((period, tier), (&answers, &tally), string, progress)?,
-                None if tally.is_void() => self.void(period, &answers)?,
-                None => bail!("nothing is owed for this period"),
-            };
-            Ok(json!({ "name": name, "arguments": to_hex(arguments) }).to_string())
-        })
-    }
-}
-
-impl Case {
-    fn claim(
-        &self,
-        (period, tier): (u8, usize),
-        (answers, tally): (&[Option<Answer>], &Tally),
-        string: &ChainString,
-        progress: &Progress,
-    ) -> Result<(&'static str, Vec<u8>)> {
-        let (seats, done) = (seats(&self.0)?, Cell::new(0.0));
+        let (steps, done) = (settle::STEPS * u64::from(self.0.quorum().unwrap_or(1)), Cell::new(0));
         let step = || {
-            done.set(done.get() + 1.0);
-            progress.report(done.get() / (claim::STEPS as usize * tally.needed) as f64);
+            done.set(done.get() + 1);
+            meter.report(f64::from(done.get()) / steps as f64);
         };
-        let willing = (0..answers.len()).filter(|at| tally.findings[*at].1.tier() >= Some(tier));
-        // By lot, or a seat that is left out would be known to have missed the tier.
-        let mut chosen = willing.choose_multiple(&mut rand::rngs::OsRng, tally.needed);
-        chosen.sort_unstable();
-        let mut votes = Vec::new();
-        for at in chosen {
-            let data = claim::attestations(answers[at].as_slice()).unwrap_or_default();
-            let claim = claim::prove_tier(seats[at], period.into(), tier, &data, string, &step)?;
-            if self.0.quorum().is_none() {
-                return Ok(("claim", claim.encode()));
-            }
-            votes.push(Vote {
-                seat: at as u8,
-                endorsements: claim.endorsements,
-                proof: claim.proof,
-            });
-        }
-        let (policy, votes) = (self.0.id(), UpTo::truncate_from(votes));
-        Ok(("claimQuorum", QuorumClaim { policy, period, tier: tier as u8, votes }.encode()))
+        json(|| {
+            let it = Inquiry::new(self, facts)?;
+            let tally = it.tally(period, None)?;
+            let (name, arguments) = match it.owed(period, &tally) {
+                Owed::Payout { .. } => match self.0.prove(period, &tally, string, &step)? {
+                    Either::First(claim) => ("claim", claim.encode()),
+                    Either::Second(claim) => ("claim_quorum", claim.encode()),
+                },
+                Owed::Refund if it.is_lost() => ("void_policy", self.0.id().encode()),
+                Owed::Refund => self.0.refund(period, &tally),
+                _ => bail!("nothing is owed for this period"),
+            };
+            Ok(InsuranceCall { name, arguments: to_hex(arguments) })
+        })
     }
 }
