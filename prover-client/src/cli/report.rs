@@ -5,7 +5,7 @@ use crate::session::Session;
 use anyhow::Result;
 use parasol_base::document;
 use parasol_client::{Case, Providers};
-use parasol_cover::{status::Status, terms::Percent, Course, Seat};
+use parasol_cover::{terms::Percent, Course, Seat};
 use parasol_files::strings::Strings;
 use parasol_terminal::{warn, Report};
 use parasol_underwriting::report;
@@ -76,7 +76,7 @@ impl Args {
 
     fn of_policy(&self, path: &Path, session: &Session) -> Result<String> {
         let (policy, case) = (session.policy(path)?, session.case(path)?);
-        let status = Status::read(&session.state()?, &policy.id())?;
+        let status = session.state()?.status(&policy.id())?;
         let courses = self.courses(&case, session.strings());
         let replay = || self.reading.replay((&policy, path), &self.history, self.terms.as_deref());
         let replay = (!self.history.is_empty()).then(replay).transpose()?;
