@@ -5,7 +5,7 @@ use parasol_base::quantity::{Energy, IndexUnit};
 use parasol_base::time::{DateRange, UtcOffset};
 use parasol_claim::second::{self, statement::MAX_SAMPLES};
 use parasol_claim::{GapRule, Sample, Secret};
-use parasol_cover::cover::{Cover, Model, ValueCover, ValueSource};
+use parasol_cover::cover::{Cover, Model, Source, ValueCover, ValueSource};
 use parasol_cover::form::{Form, Weighing};
 use parasol_files::measures::{Recompute, Record, Sampled};
 use parasol_files::radiance::{place_of, Column, Radiance};
@@ -164,9 +164,8 @@ impl Estimate {
     }
 
     /// From samples, as providers return them.
-    pub fn from_samples(model: &Model, samples: &[&[Sample]], gaps: usize) -> Result<Self> {
-        let index = model
-            .round(0.0, Secret([0; 32]))?
+    pub(crate) fn from_samples(model: &Model, samples: &[&[Sample]], gaps: usize) -> Result<Self> {
+        let index = Source::round(model, 0.0, Secret([0; 32]))?
             .evaluate(samples)
             .context("the samples do not match the weights")?;
         let albedo = |source: usize, index: usize| albedo(samples[source][index]);
@@ -178,7 +177,7 @@ impl Estimate {
         let of = |value| IndexUnit::KwhPerM2.of(value);
         Ok(Self {
             index: of(index.to_f64() / INDEX_SCALE),
-            ideal: of(model.clear_kwh_per_m2()),
+            ideal: of(model.clear_total()),
             piecewise: of(piecewise.iter().sum()),
             samples: samples.iter().map(|samples| samples.len()).sum(),
             gaps,

@@ -133,7 +133,7 @@ impl Model {
 
     /// The index under a sky with no cloud.
     pub fn clear_kwh_per_m2(&self) -> f64 {
-        self.terms.iter().flatten().map(|term| term.clear_kwh_per_m2).sum()
+        self.clear_total()
     }
 
     /// The most, in kWh/m², that `other` can read differently, on any imagery from black to white.
@@ -147,16 +147,7 @@ impl Model {
 
     /// The integers that a proof uses.
     pub fn round(&self, expected_kwh_per_m2: f64, blinding: Secret) -> Result<IndexTerms> {
-        Ok(IndexTerms {
-            intercept: fixed_intercept(self.terms.iter().flatten())?,
-            expected: fixed_index(expected_kwh_per_m2)?,
-            blinding,
-            weights: self
-                .terms
-                .iter()
-                .map(|terms| fixed_weights(terms))
-                .collect::<Result<_, _>>()?,
-        })
+        Source::round(self, expected_kwh_per_m2, blinding)
     }
 
     /// Sums `value` over every source and cell, for each time. It gets a term, its source and its index.
@@ -248,7 +239,16 @@ impl Form for Source {
     }
 
     fn round(model: &Model, expected_kwh_per_m2: f64, blinding: Secret) -> Result<IndexTerms> {
-        model.round(expected_kwh_per_m2, blinding)
+        Ok(IndexTerms {
+            intercept: fixed_intercept(model.terms.iter().flatten())?,
+            expected: fixed_index(expected_kwh_per_m2)?,
+            blinding,
+            weights: model
+                .terms
+                .iter()
+                .map(|terms| fixed_weights(terms))
+                .collect::<Result<_, _>>()?,
+        })
     }
 
     fn integers(terms: &IndexTerms) -> Integers {

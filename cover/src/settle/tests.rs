@@ -115,8 +115,8 @@ fn a_revoked_providers_answer_does_not_count() {
 
 #[test]
 fn a_replay_pays_by_the_same_rule_up_to_the_limit() {
-    assert_eq!(payouts().total([0.9, 0.89, f64::NAN, 0.75]), Coins(350));
-    assert_eq!(payouts().total([0.6, 0.6, 0.6]), Coins(1000));
+    assert_eq!(payouts().replay(1, [0.9, 0.89, f64::NAN, 0.75].map(|it| vec![it])), Coins(350));
+    assert_eq!(payouts().replay(1, vec![vec![0.6]; 3]), Coins(1000));
     let periods = [vec![0.6, 0.95, 0.85], vec![0.6, 1.0, 1.0]];
     assert_eq!(payouts().replay(2, periods), Coins(100));
 }
