@@ -42,15 +42,6 @@ impl Key {
 
 impl<S: Form> CoverOf<S> {
     /// Reads one radiance file for each place.
-    pub fn read_radiance(
-        &self,
-        paths: &[PathBuf],
-        options: RadianceOptions,
-    ) -> Result<Vec<Radiance>> {
-        self.read_radiance_files(paths, options).map(RadianceFile::readings)
-    }
-
-    /// As [`Self::read_radiance`], with all else that the files say.
     pub fn read_radiance_files(
         &self,
         paths: &[PathBuf],

@@ -19,29 +19,3 @@ pub trait Ledger {
     /// An insurer's offers and open policies.
     fn book(&self, insurer: &Account) -> Result<Vec<(PolicyId, Policy<Account>)>>;
 }
-
-impl<T: Ledger> Ledger for &T {
-    fn policy(&self, id: &PolicyId) -> Result<Option<Policy<Account>>> {
-        (**self).policy(id)
-    }
-
-    fn outcome(&self, id: &PolicyId) -> Result<Option<Outcome>> {
-        (**self).outcome(id)
-    }
-
-    fn insurer(&self, account: &Account) -> Result<Insurer> {
-        (**self).insurer(account)
-    }
-
-    fn totals(&self, insurer: &Account, asset: AssetId) -> Result<Totals> {
-        (**self).totals(insurer, asset)
-    }
-
-    fn funded(&self, id: &PolicyId) -> Result<Funded> {
-        (**self).funded(id)
-    }
-
-    fn book(&self, insurer: &Account) -> Result<Vec<(PolicyId, Policy<Account>)>> {
-        (**self).book(insurer)
-    }
-}

@@ -1,9 +1,8 @@
 //! Where a policy stands on chain.
 
-use crate::{ledger::Ledger, Account};
-use anyhow::Result;
+use crate::Account;
 use parasol_base::{coins::Coins, denomination::Denomination, time};
-use parasol_policy::{Balance, Ending, Millis, Policy, PolicyId, Progress, Record, Stage};
+use parasol_policy::{Balance, Ending, Millis, Policy, Progress, Record, Stage};
 
 /// A policy on chain.
 pub enum Status {
@@ -35,16 +34,6 @@ pub fn word(progress: &Progress) -> &'static str {
 }
 
 impl Status {
-    /// Reads it.
-    pub fn read(state: &impl Ledger, id: &PolicyId) -> Result<Self> {
-        Ok(match state.policy(id)? {
-            Some(policy) => Self::Live(Box::new(policy)),
-            None => state
-                .outcome(id)?
-                .map_or(Self::Unknown, |outcome| Self::Ended(outcome.into_inner())),
-        })
-    }
-
     /// From its record, if the chain has one.
     pub fn of(record: Option<&Record<Account>>) -> Self {
         match record {
@@ -72,11 +61,6 @@ impl Status {
             Self::Live(policy) => policy.periods.iter().map(|period| period.progress).collect(),
             Self::Ended(progress) => progress.clone(),
         }
-    }
-
-    /// What it has paid, if it is in coins.
-    pub fn paid(&self) -> Coins {
-        self.paid_in(Denomination::COIN)
     }
 
     /// What it has paid, given its currency.

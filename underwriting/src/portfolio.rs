@@ -50,11 +50,6 @@ pub struct Portfolio {
 }
 
 impl Portfolio {
-    /// Reads the book in coins from the chain.
-    pub fn read(state: &impl Ledger, insurer: &Account) -> Result<Self> {
-        Ok(Self::read_each(state, insurer, &[Denomination::COIN])?.remove(0))
-    }
-
     /// Reads the book in each of those currencies.
     pub fn read_each(
         state: &impl Ledger,

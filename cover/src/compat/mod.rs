@@ -11,6 +11,7 @@ pub(crate) mod draft;
 pub mod policy_file;
 #[deprecated(note = "use `Policy` and `settle`")]
 pub mod quorum;
+mod shorthands;
 #[deprecated(note = "use `Public`")]
 mod status;
 

@@ -1,10 +1,11 @@
 //! The policy file of one seat.
 
 pub use crate::deadlines::MIN_CLAIM_SECONDS;
-pub use crate::format::stored::{AnyPolicy, Period, PeriodOf, PolicyFile, PolicyOf, ValuePolicy};
+pub use crate::format::stored::{AnyPolicy, PeriodOf, PolicyOf};
 
 use super::{recast, report};
 use crate::cover::form::{DatumFor, Form};
+use crate::cover::{Source, ValueSource};
 use crate::format::{self, Alone};
 use crate::{keys::Key, policy::Policy, strings::StringSource, Account};
 use anyhow::{ensure, Result};
@@ -15,6 +16,13 @@ use parasol_files::radiance::Radiance;
 use parasol_policy::{ProviderId, Terms};
 use parasol_terminal::Report;
 use zeroize::Zeroizing;
+
+/// A policy of the first statement: version 1 of the file.
+pub type PolicyFile = PolicyOf<Source>;
+/// One of its periods.
+pub type Period = PeriodOf<Source>;
+/// A policy of the second statement: version 2.
+pub type ValuePolicy = PolicyOf<ValueSource>;
 
 impl<S: Form> Document for PolicyOf<S> {
     const FORMAT: &'static str = format::FORMAT;

@@ -126,16 +126,6 @@ impl Cover {
 }
 
 impl Model {
-    /// The samples in the largest source.
-    pub fn samples(&self) -> usize {
-        self.terms.iter().map(Vec::len).max().unwrap_or(0)
-    }
-
-    /// The index under a sky with no cloud.
-    pub fn clear_kwh_per_m2(&self) -> f64 {
-        self.clear_total()
-    }
-
     /// The most, in kWh/m², that `other` can read differently, on any imagery from black to white.
     pub(crate) fn most_apart(&self, other: &Self) -> f64 {
         let apart = |(a, b): (&Term, &Term)| {
@@ -143,11 +133,6 @@ impl Model {
             at(0.0).max(at(1.0))
         };
         self.terms.iter().flatten().zip(other.terms.iter().flatten()).map(apart).sum()
-    }
-
-    /// The integers that a proof uses.
-    pub fn round(&self, expected_kwh_per_m2: f64, blinding: Secret) -> Result<IndexTerms> {
-        Source::round(self, expected_kwh_per_m2, blinding)
     }
 
     /// Sums `value` over every source and cell, for each time. It gets a term, its source and its index.

@@ -9,18 +9,9 @@ use parasol_claim::{Commitment, Hash, SizeClass};
 use parasol_policy::{KeyId, Millis, PolicyId};
 use serde::{Deserialize, Serialize};
 
-/// A policy of the first statement: version 1 of the file.
+/// A policy of either statement.
 #[deprecated(note = "use `Policy`")]
-pub type PolicyFile = PolicyOf<Source>;
-/// One of its periods.
-#[deprecated(note = "use `Policy`")]
-pub type Period = PeriodOf<Source>;
-/// A policy of the second statement: version 2.
-#[deprecated(note = "use `Policy`")]
-pub type ValuePolicy = PolicyOf<ValueSource>;
-/// A policy of either.
-#[deprecated(note = "use `Policy`")]
-pub type AnyPolicy = Either<PolicyFile, ValuePolicy>;
+pub type AnyPolicy = Either<PolicyOf<Source>, PolicyOf<ValueSource>>;
 
 /// One period of a policy.
 #[derive(Clone, Serialize, Deserialize)]

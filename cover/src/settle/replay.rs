@@ -9,12 +9,8 @@ use parasol_claim::SizeClass;
 use parasol_policy::{Funding, Period, PeriodTerms, Policy, Record, Stage, Tier, UpTo};
 
 impl Payouts {
-    /// What periods pay in all, given each one's index as a share of the expected.
-    pub fn total(&self, shares: impl IntoIterator<Item = f64>) -> Coins {
-        self.replay(1, shares.into_iter().map(|share| vec![share]))
-    }
-
-    /// The same where `needed` seats must agree, given every seat's share for each period.
+    /// What periods pay in all where `needed` seats must agree, given every seat's index for each
+    /// period as a share of the expected.
     pub fn replay(&self, needed: u8, periods: impl IntoIterator<Item = Vec<f64>>) -> Coins {
         let paid = periods.into_iter().fold(0, |paid, shares| {
             let findings = shares.into_iter().map(|share| (0, self.finding(share))).collect();

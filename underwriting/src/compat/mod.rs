@@ -3,6 +3,8 @@
 
 #[deprecated(note = "use `parasol_underwriting::Estimate`, whose figures carry their unit")]
 pub mod estimate;
+#[deprecated(note = "use `Portfolio::read_each`")]
+mod portfolio;
 #[deprecated(note = "use the types at the root of `parasol_underwriting`, which carry their unit")]
 pub mod quote;
 #[deprecated(note = "use `quote_page`, or for a policy `parasol report`")]
