@@ -2,7 +2,7 @@
 
 use anyhow::{anyhow, Error, Result};
 use parasol_policy::{Balance, DECIMALS, SYMBOL, UNIT};
-use serde::{de, Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::{fmt, str::FromStr};
 
 /// An amount, read and written in whole coins with up to twelve decimals. JSON holds it as text.
@@ -73,8 +73,16 @@ pub fn number_or_text<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Stri
     })
 }
 
-impl<'de> Deserialize<'de> for Coins {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        number_or_text(deserializer)?.parse().map_err(de::Error::custom)
-    }
+/// Lets serde read a type, from a number or from text, by its `FromStr`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! deserialize_from_text {
+    ($($type:ty),*) => { $(
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                $crate::coins::number_or_text(from)?.parse().map_err(serde::de::Error::custom)
+            }
+        }
+    )* };
 }
+deserialize_from_text!(Coins);

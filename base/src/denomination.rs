@@ -1,10 +1,10 @@
 //! What amounts are in. Files and reports hold whole units, as [`Coins`], whatever the currency; the
 //! chain holds its smallest unit.
 
-use crate::coins::{number_or_text, Coins};
+use crate::coins::Coins;
 use anyhow::{bail, ensure, Context, Error, Result};
 use parasol_policy::{is_symbol, AssetId, Balance, Currency, DECIMALS, MAX_SYMBOL_BYTES, SYMBOL};
-use serde::{de, Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use std::{fmt, str::FromStr};
 
 /// A currency's symbol, such as `EUR`. It is read in any letter case.
@@ -59,12 +59,6 @@ impl Serialize for Symbol {
     }
 }
 
-impl<'de> Deserialize<'de> for Symbol {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        number_or_text(deserializer)?.parse().map_err(de::Error::custom)
-    }
-}
-
 /// An amount as it is written: `12.5`, or `12.5 EUR`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(type = "string"))]
@@ -87,11 +81,7 @@ impl FromStr for Amount {
     }
 }
 
-impl<'de> Deserialize<'de> for Amount {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        number_or_text(deserializer)?.parse().map_err(de::Error::custom)
-    }
-}
+crate::deserialize_from_text!(Symbol, Amount);
 
 impl Serialize for Amount {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

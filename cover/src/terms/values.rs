@@ -1,7 +1,6 @@
 //! The small values that terms and flags are written in.
 
 use anyhow::{ensure, Context, Error, Result};
-use parasol_base::coins::number_or_text;
 use parasol_claim::BasisPoints;
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -64,16 +63,7 @@ impl FromStr for Address {
     }
 }
 
-macro_rules! deserialize_from_text {
-    ($($type:ty),*) => { $(
-        impl<'de> Deserialize<'de> for $type {
-            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                number_or_text(deserializer)?.parse().map_err(de::Error::custom)
-            }
-        }
-    )* };
-}
-deserialize_from_text!(Percent, Seconds, Address);
+parasol_base::deserialize_from_text!(Percent, Seconds, Address);
 
 impl Serialize for Percent {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
