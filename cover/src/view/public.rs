@@ -6,14 +6,16 @@ use anyhow::Result;
 use parasol_base::coins::Coins;
 use parasol_base::denomination::{Denomination, Symbol};
 use parasol_claim::{BasisPoints, Commitment, Hash, SizeClass};
-use parasol_policy::{BondId, KeyId, Period, Policy, PolicyId, ProviderId, Record, Seat};
+use parasol_policy::{BondId, KeyId, Period, Policy, PolicyId, Progress, ProviderId, Record};
+use parasol_policy::{Seat, Tier};
 use serde::Serialize;
+use std::fmt;
 
 /// Everything about a policy that is on chain.
 #[derive(Serialize)]
 pub struct Public {
     #[serde(skip)]
-    text: String,
+    denomination: Denomination,
     policy: String,
     status: &'static str,
     paid: Coins,
@@ -30,6 +32,8 @@ pub struct Public {
 
 #[derive(Serialize)]
 struct TermsView {
+    #[serde(skip)]
+    proofs: String,
     insurer: Account,
     insuree: Account,
     sponsor: Option<Account>,
@@ -92,12 +96,6 @@ struct Hidden {
     requests: Vec<String>,
 }
 
-impl std::fmt::Display for Public {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(&self.text)
-    }
-}
-
 fn hidden(commitment: Commitment, requests: &[Hash]) -> Hidden {
     Hidden { commitment: to_hex(commitment), requests: requests.iter().map(to_hex).collect() }
 }
@@ -111,106 +109,108 @@ fn period_terms(Period { terms, .. }: &Period, currency: Denomination) -> Period
     }
 }
 
+fn seat_view(Seat { provider, class, periods }: &Seat) -> SeatView {
+    let periods = periods.iter().map(|it| hidden(it.commitment, &it.requests)).collect();
+    SeatView { provider: *provider, size_class: *class, periods }
+}
+
+fn terms_view(
+    policy: &Policy<Account>,
+    currency: Denomination,
+    quorum: Option<(u8, &[Seat])>,
+) -> TermsView {
+    let providers: Vec<_> = policy.sources.iter().map(|source| source.provider).collect();
+    let tier = |&Tier { threshold, payout }: &Tier| TierView {
+        threshold_basis_points: threshold,
+        payout: currency.coins(payout),
+    };
+    TermsView {
+        proofs: match policy.class {
+            _ if policy.has_quorum() => "one for each provider of a quorum".into(),
+            SizeClass::NONE => format!("the second statement, providers {providers:?}"),
+            SizeClass(class) => format!("size class {class}, providers {providers:?}"),
+        },
+        insurer: policy.insurer,
+        insuree: policy.insuree,
+        sponsor: policy.sponsor,
+        community: policy.is_community,
+        providers: quorum.map_or(providers, |(_, all)| all.iter().map(|it| it.provider).collect()),
+        key: policy.key,
+        size_class: policy.class,
+        tiers: policy.tiers.iter().map(tier).collect(),
+        limit: currency.coins(policy.limit),
+        collateral: currency.coins(policy.collateral()),
+        quorum: quorum
+            .map(|(needed, all)| QuorumView { needed, seats: all.iter().map(seat_view).collect() }),
+    }
+}
+
 impl Public {
     /// From a policy's record. Without one, `funded` says what its amounts are in.
     pub fn new(id: &PolicyId, record: Option<&Record<Account>>, funded: Funded) -> Result<Self> {
         let Some(record) = record else { return Ok(Self::of(id, &Status::Unknown, funded, None)) };
         let quorum = record.quorum.as_ref().map(|quorum| (quorum.needed, &record.seats[..]));
-        let mut view =
-            Self::of(id, &Status::of(Some(record)), (&record.funding).try_into()?, quorum);
-        view.countersigned = record.mandate.map(|mandate| mandate.is_countersigned);
-        let word = view.countersigned.map(|is_done| if is_done { "has" } else { "has not yet" });
-        view.text.extend(word.map(|word| format!("Trustee     {word} countersigned\n")));
-        Ok(view)
+        let view = Self::of(id, &Status::of(Some(record)), (&record.funding).try_into()?, quorum);
+        Ok(Self { countersigned: record.mandate.map(|mandate| mandate.is_countersigned), ..view })
     }
 
     pub(crate) fn of(
         id: &PolicyId,
         status: &Status,
-        funded: Funded,
+        Funded { currency, bond }: Funded,
         quorum: Option<(u8, &[Seat])>,
     ) -> Self {
-        let (Funded { currency, bond }, policy) = (funded, to_hex(id));
-        let (paid, status_word) = (status.paid_in(currency), status.word());
-        let mut view = Self {
-            text: format!(
-                "Policy      {policy}\nStatus      {status_word}, {} paid\n",
-                currency.show(paid)
-            ),
-            policy,
-            status: status_word,
-            paid,
+        let live = if let Status::Live(policy) = status { Some(&**policy) } else { None };
+        let cancel = live.and_then(|policy| policy.cancel).filter(|(_, until)| *until > 0);
+        let period = |(at, progress): (usize, &Progress)| PeriodView {
+            status: word(progress),
+            paid: currency.coins(progress.paid),
+            terms: live.map(|policy| period_terms(&policy.periods[at], currency)),
+        };
+        Self {
+            denomination: currency,
+            policy: to_hex(id),
+            status: status.word(),
+            paid: status.paid_in(currency),
             currency: currency.symbol,
             bond,
-            periods: Vec::new(),
-            terms: None,
-            cancel: None,
+            periods: status.progress().iter().enumerate().map(period).collect(),
+            terms: live.map(|policy| terms_view(policy, currency, quorum)),
+            cancel: cancel.map(|(by, until)| Cancel { by, until: moment(until) }),
             countersigned: None,
-        };
-        let live = if let Status::Live(policy) = status { Some(&**policy) } else { None };
-        live.into_iter().for_each(|policy| view.add_terms(policy, currency));
-        for (at, progress) in status.progress().iter().enumerate() {
-            let terms = live.map(|policy| period_terms(&policy.periods[at], currency));
-            let (status, paid) = (word(progress), currency.coins(progress.paid));
+        }
+    }
+}
+
+impl fmt::Display for Public {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let show = |amount| self.denomination.show(amount);
+        writeln!(f, "Policy      {}", self.policy)?;
+        writeln!(f, "Status      {}, {} paid", self.status, show(self.paid))?;
+        if let Some(terms) = &self.terms {
+            let bond = self.bond.map(|bond| format!(" of bond {bond}")).unwrap_or_default();
+            writeln!(f, "Insurer     {}, holding {}{bond}", terms.insurer, show(terms.collateral))?;
+            writeln!(f, "Insuree     {}", terms.insuree)?;
+            writeln!(f, "Proofs      {}, key {}", terms.proofs, terms.key)?;
+            for TierView { threshold_basis_points: threshold, payout } in &terms.tiers {
+                writeln!(f, "Tier        {} below {threshold} of a hidden amount", show(*payout))?;
+            }
+        }
+        if let Some(Cancel { by, until }) = &self.cancel {
+            writeln!(f, "Cancel      proposed by {by}, until {until}")?;
+        }
+        for (number, PeriodView { status, paid, terms }) in (1..).zip(&self.periods) {
             let deadline = terms.as_ref().map(|it| format!(", claim by {}", it.deadline));
-            let (number, deadline) = (at + 1, deadline.unwrap_or_default());
-            view.text +=
-                &format!("Period {number:<4} {status}, {} paid{deadline}\n", currency.show(paid));
-            view.periods.push(PeriodView { status, paid, terms });
+            let (paid, deadline) = (show(*paid), deadline.unwrap_or_default());
+            writeln!(f, "Period {number:<4} {status}, {paid} paid{deadline}")?;
         }
-        quorum.into_iter().for_each(|(needed, seats)| view.add_quorum(needed, seats));
-        view
-    }
-
-    fn add_terms(&mut self, policy: &Policy<Account>, currency: Denomination) {
-        let &Policy { insurer, insuree, sponsor, key, class, .. } = policy;
-        let providers: Vec<_> = policy.sources.iter().map(|source| source.provider).collect();
-        let proofs = match class {
-            _ if policy.has_quorum() => "one for each provider of a quorum".into(),
-            SizeClass::NONE => format!("the second statement, providers {providers:?}"),
-            SizeClass(class) => format!("size class {class}, providers {providers:?}"),
-        };
-        self.text += &format!(
-            "Insurer     {insurer}, holding {}{}\nInsuree     {insuree}\nProofs      {proofs}, \
-             key {key}\n",
-            currency.show_units(policy.collateral()),
-            self.bond.map(|bond| format!(" of bond {bond}")).unwrap_or_default(),
-        );
-        let mut tiers = Vec::new();
-        for tier in &policy.tiers {
-            let (threshold, payout) = (tier.threshold, currency.coins(tier.payout));
-            let shown = currency.show(payout);
-            self.text += &format!("Tier        {shown} below {threshold} of a hidden amount\n");
-            tiers.push(TierView { threshold_basis_points: threshold, payout });
+        if let Some(TermsView { quorum: Some(quorum), providers, .. }) = &self.terms {
+            writeln!(f, "Quorum      {} of the providers {providers:?}", quorum.needed)?;
         }
-        if let Some((by, until)) = policy.cancel.filter(|(_, until)| *until > 0) {
-            self.text += &format!("Cancel      proposed by {by}, until {}\n", moment(until));
-            self.cancel = Some(Cancel { by, until: moment(until) });
+        if let Some(is_done) = self.countersigned {
+            let has = if is_done { "has" } else { "has not yet" };
+            writeln!(f, "Trustee     {has} countersigned")?;
         }
-        self.terms = Some(TermsView {
-            insurer,
-            insuree,
-            sponsor,
-            community: policy.is_community,
-            providers,
-            key,
-            size_class: class,
-            tiers,
-            limit: currency.coins(policy.limit),
-            collateral: currency.coins(policy.collateral()),
-            quorum: None,
-        });
-    }
-
-    fn add_quorum(&mut self, needed: u8, seats: &[Seat]) {
-        let Some(terms) = &mut self.terms else { return };
-        let seat = |Seat { provider, class, periods }: &Seat| SeatView {
-            provider: *provider,
-            size_class: *class,
-            periods: periods.iter().map(|it| hidden(it.commitment, &it.requests)).collect(),
-        };
-        terms.providers = seats.iter().map(|seat| seat.provider).collect();
-        terms.quorum = Some(QuorumView { needed, seats: seats.iter().map(seat).collect() });
-        self.text += &format!("Quorum      {needed} of the providers {:?}\n", terms.providers);
+        Ok(())
     }
 }
