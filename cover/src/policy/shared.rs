@@ -7,6 +7,7 @@ use parasol_base::coins::Coins;
 use parasol_base::time::{DateRange, UtcOffset};
 use parasol_claim::{GapRule, Hash};
 use parasol_policy::{Balance, KeyId, Millis};
+use serde::Serialize;
 use std::ops::Range;
 
 /// One period of a policy.
@@ -24,12 +25,16 @@ pub struct Period {
 }
 
 /// A policy's chain, parties, money, sites and days.
-#[derive(Clone, PartialEq)]
+///
+/// Serialised, it is the part of a [`Summary`](crate::Summary) that is shown as it stands.
+#[derive(Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SharedTerms {
     /// The chain's genesis hash.
+    #[serde(skip)]
     pub genesis: Hash,
     /// The id of the reference string.
+    #[serde(skip)]
     pub string: Hash,
     /// The number of the verifying key.
     pub key: KeyId,
@@ -44,10 +49,13 @@ pub struct SharedTerms {
     /// The community, with each member's shares.
     pub members: Vec<(Account, u32)>,
     /// The last moment to accept, in Unix milliseconds.
+    #[serde(skip)]
     pub lapses_at: Millis,
     /// What its amounts are in, and whose capital it is on.
+    #[serde(skip)]
     pub funded: Funded,
     /// What it pays.
+    #[serde(flatten)]
     pub payouts: Payouts,
     /// When days begin.
     pub utc_offset: UtcOffset,
@@ -58,8 +66,10 @@ pub struct SharedTerms {
     /// The rule for gaps.
     pub gaps: GapRule,
     /// The sites.
+    #[serde(rename = "sites")]
     pub places: Vec<Place>,
     /// The periods.
+    #[serde(skip)]
     pub periods: Vec<Period>,
 }
 

@@ -2,11 +2,11 @@
 
 use crate::cover::{Place, SourceView};
 use crate::policy::{Period, Policy, Seat, SharedTerms};
-use crate::{printable, status::moment, to_hex, Account};
-use parasol_base::time::{DateRange, UtcOffset};
+use crate::{printable, status::moment, to_hex};
+use parasol_base::time::DateRange;
 use parasol_base::{coins::Coins, denomination::Symbol, quantity::Keyed};
-use parasol_claim::{BasisPoints, GapRule, SizeClass};
-use parasol_policy::{BondId, KeyId, ProviderId};
+use parasol_claim::{GapRule, SizeClass};
+use parasol_policy::{BondId, ProviderId};
 use serde::Serialize;
 
 /// A policy's readable terms, site and dates included: what a party agrees to.
@@ -15,28 +15,17 @@ pub struct Summary {
     #[serde(skip)]
     text: String,
     policy: String,
-    insurer: Account,
-    insuree: Account,
-    account_name: Option<String>,
-    sponsor: Option<Account>,
-    members: Vec<(Account, u32)>,
+    #[serde(flatten)]
+    terms: SharedTerms,
     premium: Coins,
     subsidy: Coins,
-    tiers: Vec<(BasisPoints, Coins)>,
-    limit: Coins,
     currency: Symbol,
     bond: Option<BondId>,
     statement: u8,
     size_class: SizeClass,
-    sites: Vec<Place>,
     sources: Vec<SourceView>,
-    correction: f64,
-    gaps: GapRule,
-    utc_offset: UtcOffset,
-    every_minutes: u16,
     periods: Vec<PeriodView>,
     genesis: String,
-    key: KeyId,
     string: String,
     lapses_at: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -193,31 +182,19 @@ impl Policy {
         Summary {
             text,
             policy: to_hex(self.id),
-            insurer: terms.insurer,
-            insuree: terms.insuree,
-            account_name: terms.account_name,
-            sponsor: terms.sponsor,
-            members: terms.members,
             premium,
             subsidy,
-            tiers: terms.payouts.tiers,
-            limit: terms.payouts.limit,
             currency: terms.funded.currency.symbol,
             bond: terms.funded.bond,
             statement: seats[0].statement,
             size_class: seats[0].size_class,
-            sites: terms.places,
             sources: seats.iter().flat_map(|seat| seat.sources.clone()).collect(),
-            correction: terms.correction,
-            gaps: terms.gaps,
-            utc_offset: terms.utc_offset,
-            every_minutes: terms.every_minutes,
             periods: terms.periods.iter().zip(expected).map(period).collect(),
             genesis,
-            key,
             string,
             lapses_at,
             quorum: self.quorum().map(|needed| QuorumView { needed, seats }),
+            terms,
         }
     }
 }
