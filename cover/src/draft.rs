@@ -8,12 +8,11 @@ use crate::cover::{AnyCover, CoverOf};
 use crate::deadlines::Schedule;
 use crate::keys::{self, Key};
 use crate::policy::{IndexOf, IndexPeriod, Period, Policy, SharedTerms};
-use crate::terms::{Payouts, TermsFile};
+use crate::terms::TermsFile;
 use crate::{funding::Funded, strings::StringSource, Account};
 use anyhow::{anyhow, ensure, Context, Result};
 use parasol_base::quantity::Energy;
-use parasol_base::time::{DateRange, UtcOffset, DAY};
-use parasol_base::{coins::Coins, document::Either, either};
+use parasol_base::{document::Either, either, time::DAY};
 use parasol_claim::{Hash, KeyInfo, Query, Secret, MAX_COPIES};
 use parasol_policy::{KeyId, Millis, MAX_TERM};
 
@@ -41,16 +40,10 @@ pub struct ChainFacts {
 #[doc(hidden)]
 pub struct Drafting<'a> {
     terms: &'a TermsFile,
-    days: Vec<DateRange>,
-    /// The insuree's part and the sponsor's, for each period.
-    premiums: Vec<(Coins, Coins)>,
-    /// Each one's cover, and what it expects of each period. There is at least one.
+    /// All but what a chain decides: its hashes, its key and the deadlines.
+    shared: SharedTerms,
+    /// Each seat's cover, and what it expects of each period. There is at least one.
     seats: Vec<(AnyCover, Vec<Energy>)>,
-    funded: Funded,
-    payouts: Payouts,
-    insurer: Account,
-    insuree: Account,
-    account_name: Option<String>,
     now: i64,
     lapse: i64,
     warnings: Vec<String>,
@@ -156,28 +149,39 @@ impl<'a> Drafting<'a> {
         let (insurer, insuree, account_name) = name_parties(terms, own_key, name)?;
         let covers = each().map(|(at, seat)| about(terms, at, cover(seat)));
         let covers = covers.collect::<Result<Vec<_>>>()?;
-        let offset = offset_of(covers.first().context("the terms need a [source]")?);
+        let first = covers.first().context("the terms need a [source]")?;
+        let (utc_offset, every_minutes, correction, gaps, places) = either!(first, it => {
+            (it.utc_offset, it.every_minutes, it.correction, it.gaps, it.places.clone())
+        });
         let mut warnings: Vec<_> = own_terms.iter().flat_map(TermsFile::advice).collect();
-        let lapse = time_offer(terms, terms.cover.span(offset).start, now, &mut warnings)?;
-        Ok(Self {
-            terms,
-            days,
-            premiums,
-            seats: covers.into_iter().zip(expected).collect(),
-            funded: Funded { currency: terms.denomination()?, bond: terms.bond },
-            payouts,
+        let lapse = time_offer(terms, terms.cover.span(utc_offset).start, now, &mut warnings)?;
+        let period = |(days, (premium, subsidy))| Period { days, deadline: 0, premium, subsidy };
+        let shared = SharedTerms {
+            genesis: [0; 32],
+            string: [0; 32],
+            key: 0,
             insurer,
             insuree,
             account_name,
-            now,
-            lapse,
-            warnings,
-        })
+            sponsor: terms.sponsor.as_ref().map(|sponsor| sponsor.account.0),
+            members: terms.member.0.iter().map(|it| (it.account.0, it.shares)).collect(),
+            lapses_at: lapse as Millis * 1000,
+            funded: Funded { currency: terms.denomination()?, bond: terms.bond },
+            payouts,
+            utc_offset,
+            every_minutes,
+            correction,
+            gaps,
+            places,
+            periods: days.into_iter().zip(premiums).map(period).collect(),
+        };
+        let seats = covers.into_iter().zip(expected).collect();
+        Ok(Self { terms, shared, seats, now, lapse, warnings })
     }
 
     /// The insuree's account, if it is derived for this policy.
     pub fn derived_account(&self) -> Option<Account> {
-        self.account_name.as_ref().map(|_| self.insuree)
+        self.shared.account_name.as_ref().map(|_| self.shared.insuree)
     }
 
     /// The policy for a chain, and the things in it that are allowed but look like mistakes.
@@ -188,7 +192,7 @@ impl<'a> Drafting<'a> {
         strings: &impl StringSource,
         progress: &dyn Fn(),
     ) -> Result<(Policy, Vec<String>)> {
-        let (terms, mut warnings) = (self.shared(chain)?, self.warnings.clone());
+        let (terms, mut warnings) = (self.terms_on(chain)?, self.warnings.clone());
         if chain.key_info.forgeable {
             let warning =
                 "this chain uses the development reference string, whose proofs anyone can forge";
@@ -203,7 +207,7 @@ impl<'a> Drafting<'a> {
         }
         let mut indices = Vec::new();
         for (at, (cover, expected)) in self.seats.iter().enumerate() {
-            let (periods, with) = ((&self.days[..], &expected[..]), (chain, strings, progress));
+            let (periods, with) = ((&terms.periods[..], &expected[..]), (chain, strings, progress));
             let index = match cover {
                 Either::First(it) => index(it, periods, with, &mut warnings).map(Either::First),
                 Either::Second(it) => index(it, periods, with, &mut warnings).map(Either::Second),
@@ -219,41 +223,19 @@ impl<'a> Drafting<'a> {
         Ok((policy, warnings))
     }
 
-    fn shared(&self, chain: &ChainFacts) -> Result<SharedTerms> {
-        let members = self.terms.member.0.iter().map(|member| (member.account.0, member.shares));
-        let period =
-            |(at, (&days, &(premium, subsidy))): (usize, (&DateRange, &(Coins, Coins)))| {
-                Ok(Period { days, deadline: self.deadline(at, chain.grid)?, premium, subsidy })
-            };
-        let periods = self.days.iter().zip(&self.premiums).enumerate().map(period);
-        let periods = periods.collect::<Result<_>>()?;
-        let (utc_offset, every_minutes, correction, gaps, places) = either!(&self.seats[0].0, it => {
-            (it.utc_offset, it.every_minutes, it.correction, it.gaps, it.places.clone())
-        });
-        Ok(SharedTerms {
-            genesis: chain.genesis,
-            string: chain.key_info.string,
-            key: chain.key,
-            insurer: self.insurer,
-            insuree: self.insuree,
-            account_name: self.account_name.clone(),
-            sponsor: self.terms.sponsor.as_ref().map(|sponsor| sponsor.account.0),
-            members: members.collect(),
-            lapses_at: self.lapse as Millis * 1000,
-            funded: self.funded,
-            payouts: self.payouts.clone(),
-            utc_offset,
-            every_minutes,
-            correction,
-            gaps,
-            places,
-            periods,
-        })
+    /// The shared terms, with what the chain decides filled in.
+    fn terms_on(&self, chain: &ChainFacts) -> Result<SharedTerms> {
+        let (genesis, string, key) = (chain.genesis, chain.key_info.string, chain.key);
+        let mut terms = SharedTerms { genesis, string, key, ..self.shared.clone() };
+        for (at, period) in terms.periods.iter_mut().enumerate() {
+            period.deadline = self.deadline(at, chain.grid)?;
+        }
+        Ok(terms)
     }
 
     /// The public deadline of a period, from zero, on a chain with that grid.
     pub(crate) fn deadline(&self, period: usize, grid: Millis) -> Result<Millis> {
-        let span = |index: usize| Some(self.days.get(index)?.span(offset_of(&self.seats[0].0)));
+        let span = |index: usize| Some(self.shared.span(self.shared.periods.get(index)?));
         let (first, own) = span(0).zip(span(period)).context("the cover has no such period")?;
         let schedule = Schedule {
             start: first.start,
@@ -271,14 +253,10 @@ impl<'a> Drafting<'a> {
     }
 }
 
-fn offset_of(cover: &AnyCover) -> UtcOffset {
-    either!(cover, it => it.utc_offset)
-}
-
-fn model_periods<S: Kind>(cover: &CoverOf<S>, days: &[DateRange]) -> Result<Vec<S::Model>> {
+fn model_periods<S: Kind>(cover: &CoverOf<S>, periods: &[Period]) -> Result<Vec<S::Model>> {
     let (mut models, mut samples) = (Vec::new(), 0);
-    for days in days {
-        let model = cover.model(*days)?;
+    for period in periods {
+        let model = cover.model(period.days)?;
         samples += model.sizes().iter().sum::<usize>();
         ensure!(
             samples <= MAX_POLICY_SAMPLES,
@@ -293,11 +271,11 @@ fn model_periods<S: Kind>(cover: &CoverOf<S>, days: &[DateRange]) -> Result<Vec<
 /// One seat's weights, commitments and requests.
 fn index<S: Kind>(
     cover: &CoverOf<S>,
-    (days, expected): (&[DateRange], &[Energy]),
+    (shared, expected): (&[Period], &[Energy]),
     (chain, strings, progress): (&ChainFacts, &impl StringSource, &dyn Fn()),
     warnings: &mut Vec<String>,
 ) -> Result<IndexOf<S>> {
-    let (models, sources) = (model_periods(cover, days)?, cover.sources.len());
+    let (models, sources) = (model_periods(cover, shared)?, cover.sources.len());
     let longest = models.iter().flat_map(Weighing::sizes).max().unwrap_or(0);
     let class = S::class(longest, sources, &chain.key_info)?;
     let key = S::key(&mut strings.find(&chain.key_info.string)?, class, longest, sources)?;
