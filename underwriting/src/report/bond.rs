@@ -1,8 +1,8 @@
 //! The two pages about a bond: the investor's report and the prospectus.
 
-use super::{charts, figures, framed};
+use super::{charts, figures, framed, table};
 use crate::investor::{BondReport, Outlook, Promise};
-use crate::prospectus::{Chance, Prospectus};
+use crate::prospectus::{Chance, Point, Prospectus};
 use maud::{html, Markup};
 
 const FOOTER: &str = "This page names no site, and can be shared.";
@@ -85,6 +85,7 @@ pub fn of_prospectus(it: &Prospectus) -> String {
     let chance = |Chance { years, range: [least, most], .. }: &Chance| {
         format!("{years} of {} years ({} to {})", it.years, percent(*least), percent(*most))
     };
+    let point = |it: &Point| [show(it.loss), percent(it.probability), show(it.note_value)];
     let body = html! {
         p.lead { "A bond that backs " @if it.covers == 1 { "one weather cover" } @else { (it.covers) " weather covers" } ", replayed over " (it.years) " past years." }
         (figures(&[
@@ -99,12 +100,7 @@ pub fn of_prospectus(it: &Prospectus) -> String {
                 (charts::exceedance(it))
                 details {
                     summary { "The curve in figures" }
-                    table {
-                        thead { tr { th { "A loss of at least" } th.number { "Years" } th.number { "A note redeems for" } } }
-                        tbody { @for point in &it.exceedance { tr {
-                            td { (show(point.loss)) } td.number { (percent(point.probability)) } td.number { (show(point.note_value)) }
-                        } } }
-                    }
+                    (table(["A loss of at least", "Years", "A note redeems for"], it.exceedance.iter().map(point)))
                 }
             }
             section {

@@ -12,7 +12,8 @@ pub use bond::{of_bond, of_prospectus};
 #[doc(hidden)]
 pub use policy::policy_page;
 
-use crate::{burn::Year, price::Quote};
+use crate::burn::Year;
+use crate::price::{Expected, Quote};
 use anyhow::{Context, Result};
 use charts::Bar;
 use jiff::civil::Date;
@@ -98,7 +99,17 @@ fn figures(items: &[(&str, String)]) -> Markup {
     html! { dl.figures { @for (name, value) in items { div { dt { (name) } dd { (value) } } } } }
 }
 
+/// A table whose rows each have a label, and then numbers.
+fn table<const N: usize>(head: [&str; N], rows: impl Iterator<Item = [String; N]>) -> Markup {
+    html! { table {
+        thead { tr { th { (head[0]) } @for it in &head[1..] { th.number { (it) } } } }
+        tbody { @for row in rows { tr { td { (row[0]) } @for it in &row[1..] { td.number { (it) } } } } }
+    } }
+}
+
 fn how_it_pays((payouts, currency, unit): Pays, periods: usize) -> Markup {
+    let below = format!("If a period’s {} is below", unit.subject());
+    let tier = |&(threshold, it): &_| [format!("{threshold} of the usual"), money(currency, it)];
     html! { section {
         h2 { "How it pays" }
         p {
@@ -106,14 +117,7 @@ fn how_it_pays((payouts, currency, unit): Pays, periods: usize) -> Markup {
             (unit.pick("No one inspects the panels", "No one reads the plant’s meter"))
             ", and the weather alone decides."
         }
-        table {
-            thead { tr {
-                th { "If a period’s " (unit.subject()) " is below" } th.number { "It pays" }
-            } }
-            tbody { @for (threshold, payout) in &payouts.tiers { tr {
-                td { (threshold) " of the usual" } td.number { (money(currency, *payout)) }
-            } } }
-        }
+        (table([&below, "It pays"], payouts.tiers.iter().map(tier)))
         @if periods > 1 { p.note {
             "Each of the " (periods) " periods is judged alone, up to "
             (money(currency, payouts.limit)) " in all."
@@ -131,6 +135,8 @@ fn past_years(years: &[Year], bias: Option<f64>, pays: Pays, periods: usize) -> 
         pays: year.payout.0 > 0,
     };
     let paying: Vec<_> = years.iter().filter(|year| year.payout.0 > 0).collect();
+    let row =
+        |it: &&Year| [it.year.to_string(), format!("{:.0}", total(it)), money(currency, it.payout)];
     let title = format!("Each past year’s {} against the average", unit.subject());
     // With several periods a year's total is not what the thresholds are compared with.
     let tiers = if periods == 1 { &payouts.tiers[..] } else { &[] };
@@ -151,14 +157,7 @@ fn past_years(years: &[Year], bias: Option<f64>, pays: Pays, periods: usize) -> 
         (charts::bars(&title, unit, years.iter().map(bar).collect(), (tiers, currency)))
         @if !paying.is_empty() { details {
             summary { "The years that would have paid" }
-            table {
-                thead { tr { th { "Year" } th.number { (heading(unit)) } th.number { "Payout" } } }
-                tbody { @for year in paying { tr {
-                    td { (year.year) }
-                    td.number { (format!("{:.0}", total(year))) }
-                    td.number { (money(currency, year.payout)) }
-                } } }
-            }
+            (table(["Year", heading(unit), "Payout"], paying.iter().map(row)))
         } }
     } }
 }
@@ -197,6 +196,10 @@ pub fn quote_page(quote: &Quote) -> Result<String> {
     let (currency, unit, count) = (price.denomination, first.expected.unit, price.periods.len());
     let [least, most] = price.premium_range.map(|bound| money(currency, bound));
     let whole = DateRange { from: first.days.from, to: last.days.to };
+    let usual = format!("Usual {}", unit.subject());
+    let row = |it: &Expected| {
+        [days(it.days), cell(Some(it.expected)), cell(it.exceedance.map(|low| low.p90))]
+    };
     let body = html! {
         p.lead { "Cover against a lack of " (wanted(unit)) ", from " (days(whole)) "." }
         (figures(&[
@@ -221,18 +224,7 @@ pub fn quote_page(quote: &Quote) -> Result<String> {
                     "A few years say little about the next, so a fair price could be from "
                     (least) " to " (most) "."
                 }
-                table {
-                    thead { tr {
-                        th { "Period" }
-                        th.number { "Usual " (unit.subject()) }
-                        th.number { "1 year in 10 has under" }
-                    } }
-                    tbody { @for period in &price.periods { tr {
-                        td { (days(period.days)) }
-                        td.number { (cell(Some(period.expected))) }
-                        td.number { (cell(period.exceedance.map(|low| low.p90))) }
-                    } } }
-                }
+                (table(["Period", &usual, "1 year in 10 has under"], price.periods.iter().map(row)))
                 @if let Some(exceedance) = quote.exceedance {
                     p.note { "For a lender, over the whole cover: " (exceedance) "." }
                 }
