@@ -3,7 +3,6 @@
 mod data;
 mod dropouts;
 mod samples;
-mod shorthands;
 mod values;
 
 pub use crate::imagery::Imagery;

@@ -3,6 +3,8 @@
 //! No error or log line from here repeats a request's places or times.
 
 pub mod answer;
+#[allow(deprecated)]
+mod compat;
 pub mod grid;
 mod history;
 mod imagery;

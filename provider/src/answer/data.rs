@@ -27,7 +27,7 @@ pub enum Data<'a> {
 }
 
 impl<'a> Data<'a> {
-    pub(super) fn store(&self) -> Option<&'a Store> {
+    pub(crate) fn store(&self) -> Option<&'a Store> {
         match *self {
             Self::Store(store) => Some(store),
             Self::File { store, .. } => store,

@@ -16,7 +16,7 @@ use crate::location::{Location, Lock};
 use crate::record::Record;
 use anyhow::{ensure, Result};
 use parasol_base::document::Document;
-use parasol_claim::{Cell, Hash};
+use parasol_claim::Cell;
 use parasol_files::radiance::{is_saturated, OTHER_POSITION_DEG};
 use parasol_irradiance::sampling::Scan;
 use serde::{Deserialize, Serialize};
@@ -113,11 +113,6 @@ impl Store {
     /// What has been answered from this store, under any key.
     pub fn record(&self) -> Record {
         Record::new(self.root.join("verdicts"))
-    }
-
-    /// Records `verdict` for a request unless it has one already, and returns the one that stands.
-    pub fn settle(&self, request: &Hash, verdict: Verdict) -> Result<Verdict> {
-        self.record().settle(request, verdict)
     }
 
     /// A reader for these cells of one band. It holds at most two months of scans in memory.

@@ -23,11 +23,6 @@ impl Document for Month {
 }
 
 impl Store {
-    /// As [`Self::add_series`], for readings whose satellite is not known.
-    pub fn ingest_series(&self, radiance: &Radiance, place: [f64; 2], band: u8) -> Result<usize> {
-        self.add_series(radiance, place, band, None)
-    }
-
     /// One cell's readings that the store lacks. Fails if any other differs from the stored one.
     fn unknown(&self, scans: &[Scan], cell: Cell, band: u8) -> Result<Vec<Scan>> {
         let (cells, mut unknown) = ([cell], Vec::new());

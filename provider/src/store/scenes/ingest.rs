@@ -106,11 +106,6 @@ fn ensure_one_satellite(scene: &Scene, near: &[Entry]) -> Result<()> {
 }
 
 impl Store {
-    /// As [`Self::add_scene`]. False if it was there already.
-    pub fn ingest_scene(&self, scene: &Scene, region: Option<[f64; 4]>) -> Result<bool> {
-        Ok(self.add_scene(scene, region)?.is_new)
-    }
-
     /// Stores a scene, or its part within `region` (south, west, north, east). Another file of a
     /// stored scan is kept only to fill what the earlier ones lack.
     pub fn add_scene(&self, scene: &Scene, region: Option<[f64; 4]>) -> Result<Ingested> {
