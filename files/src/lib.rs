@@ -4,6 +4,7 @@
 //! stop, and name the option that settles it. Their warnings go to the `log` facade.
 
 pub mod ceremony;
+mod compat;
 mod findings;
 pub mod history;
 pub mod measures;

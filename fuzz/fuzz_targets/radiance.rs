@@ -1,13 +1,13 @@
 //! Radiance CSVs.
 #![no_main]
 
-use parasol_files::{radiance::Radiance, text};
+use parasol_files::{radiance::RadianceFile, text};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let place = [36.62373, -116.01947];
     let read =
-        text::decode(bytes).and_then(|text| Radiance::parse(&text, place, Default::default()));
-    for (_, scans) in read.iter().flat_map(|radiance| &radiance.cells) {
+        text::decode(bytes).and_then(|text| RadianceFile::parse(&text, place, Default::default()));
+    for (_, scans) in read.iter().flat_map(|file| &file.radiance.cells) {
         assert!(scans.is_sorted_by(|a, b| a.time < b.time));
         // The exact sun is slow, so a few scans stand for all.
         assert!(scans

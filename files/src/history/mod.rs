@@ -142,20 +142,6 @@ impl Checked {
 }
 
 impl History {
-    /// As [`Checked::parse`], with no site and without the warnings.
-    pub fn parse(text: &str, order: Option<DateOrder>, options: HistoryOptions) -> Result<Self> {
-        Ok(Checked::parse(text, order, options, None)?.history)
-    }
-
-    /// As [`Checked::read`], with no site and the warnings on standard error.
-    pub fn read(
-        paths: &[PathBuf],
-        order: Option<DateOrder>,
-        options: HistoryOptions,
-    ) -> Result<Self> {
-        Checked::read(paths, order, options, None).map(Checked::warned)
-    }
-
     /// Adds another file's intervals, on this one's clock.
     fn append(&mut self, other: Self) -> Result<()> {
         let kind = |history: &Self| {

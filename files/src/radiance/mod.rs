@@ -90,11 +90,6 @@ impl Radiance {
         Ok(RadianceFile::read(path, place, options)?.radiance)
     }
 
-    /// The readings of [`RadianceFile::parse`].
-    pub fn parse(text: &str, place: [f64; 2], options: RadianceOptions) -> Result<Self> {
-        Ok(RadianceFile::parse(text, place, options)?.radiance)
-    }
-
     /// One column's scans.
     pub fn scans(&self, column: Column) -> Result<&[Scan]> {
         let found =

@@ -114,6 +114,7 @@ fn a_typical_year_is_known_by_its_months_and_two_real_years_are_not_one() {
     ] {
         let history = dated(year_of);
         assert!(history.typical);
+        #[allow(deprecated)]
         let whole = parasol_files::history::Daily::new(&history, None).whole_years();
         assert!(
             matches!(whole[..], [(2001, total)] if (total / true_total("2021-01-01..2022-01-01") - 1.0).abs() < 0.001)

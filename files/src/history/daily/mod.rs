@@ -1,5 +1,6 @@
 //! A history as daily totals, with short gaps filled.
 
+mod compat;
 mod slots;
 
 use super::{History, Interval, TYPICAL_YEAR};
@@ -191,21 +192,10 @@ impl Daily {
         self.monthly
     }
 
-    /// The share of all the sunlight that was filled in.
-    pub fn filled_share(&self) -> f64 {
-        let sum = |part: usize| self.days.values().map(|day| day[part]).sum::<f64>();
-        sum(1) / sum(0).max(f64::MIN_POSITIVE)
-    }
-
     /// The calendar years that the history touches.
     pub fn years(&self) -> impl Iterator<Item = i16> {
         let year = |day: i64| if self.typical { TYPICAL_YEAR } else { date_of(day * DAY).year() };
         let years = year(self.span.start)..=year(self.span.end - 1);
         (!self.span.is_empty()).then_some(years).into_iter().flatten()
-    }
-
-    /// Each whole calendar year, with its kWh/m².
-    pub fn whole_years(&self) -> Vec<(i16, f64)> {
-        self.years().filter_map(|year| Some((year, self.total(DateRange::year(year)?)?))).collect()
     }
 }
