@@ -1,10 +1,10 @@
 //! Answers of the second statement: one value a sample, by the request's measure.
 
 use super::{dropouts, Data, Job, Provider, Refused};
-use crate::store::{Store, Subject};
+use crate::store::Subject;
 use anyhow::{bail, ensure, Context, Result};
 use parasol_base::time::DAY;
-use parasol_claim::second::{Answer, Measure, Product, Request};
+use parasol_claim::second::{Answer, Measure, Request};
 use parasol_claim::Query;
 use parasol_files::measures::{self, CellData, Sampled};
 use parasol_files::radiance::place_of;
@@ -53,46 +53,19 @@ impl Provider {
         Ok(sampled)
     }
 
-    fn sample_product(
-        &self,
-        request: &Request,
-        product: &Product,
-        step_seconds: u32,
-        utc_offset_seconds: i32,
-        store: &Store,
-        job: &Job,
-    ) -> Result<Sampled<u64>> {
-        let span = gridded::span_of(&request.times, step_seconds);
-        ensure!(span.end <= job.now, Refused::NotPast);
-        let subject = Subject::Product(product.clone());
-        let is_declared =
-            self.complete || store.complete()?.covers(&subject, &request.cells, &span);
-
-        let (mut found, mut is_spanned) = (Vec::new(), true);
-        for cell in &request.cells {
-            job.go_on()?;
-            let stored =
-                store.product(&subject, place_of(cell))?.context(Refused::UnknownProduct)?;
-            let rows = stored.around(&span)?;
-            found.extend(measures::values(request, cell, CellData::Intervals(&rows))?);
-            // A polar night has no gaps even with no rows.
-            let [first, last] = stored.extent(utc_offset_seconds)?;
-            is_spanned &= first < span.start + DAY && span.end - DAY < last;
-        }
-        let sampled = Sampled::of_request(&found, request);
-        self.ensure_settled(&sampled, span.end, job.now)?;
-        ensure!(is_declared || (is_spanned && sampled.gaps.is_empty()), Refused::NotSpanned);
-        Ok(sampled)
-    }
-
-    fn sample_wind(
+    /// From a product's or a wind's series, in which each sample is of `step_seconds`.
+    fn sample_series(
         &self,
         request: &Request,
         subject: Subject,
-        store: &Store,
+        step_seconds: u32,
+        data: Data,
         job: &Job,
     ) -> Result<Sampled<u64>> {
-        let span = gridded::span_of(&request.times, DAY as u32);
+        let Data::Store(store) = data else {
+            bail!("the request is for a product; ingest its series, and answer from the store")
+        };
+        let span = gridded::span_of(&request.times, step_seconds);
         ensure!(span.end <= job.now, Refused::NotPast);
         let is_declared =
             self.complete || store.complete()?.covers(&subject, &request.cells, &span);
@@ -102,10 +75,20 @@ impl Provider {
             job.go_on()?;
             let stored =
                 store.product(&subject, place_of(cell))?.context(Refused::UnknownProduct)?;
-            let readings = stored.wind_around(&span)?;
-            found.extend(measures::values(request, cell, CellData::Wind(&readings))?);
-            // A day that lacks a few hours is no gap, though they may still come.
-            is_whole &= wind::is_whole(&readings, &request.times);
+            if let Measure::Irradiance { utc_offset_seconds, .. } = request.measure {
+                let rows = stored.around(&span)?;
+                let values = measures::values(request, cell, CellData::Intervals(&rows))?;
+                is_whole &= values.iter().flatten().all(Result::is_ok);
+                found.extend(values);
+                // A polar night has no gaps even with no rows.
+                let [first, last] = stored.extent(utc_offset_seconds)?;
+                is_whole &= first < span.start + DAY && span.end - DAY < last;
+            } else {
+                let readings = stored.wind_around(&span)?;
+                found.extend(measures::values(request, cell, CellData::Wind(&readings))?);
+                // A day that lacks a few hours is no gap, though they may still come.
+                is_whole &= wind::is_whole(&readings, &request.times);
+            }
         }
         let sampled = Sampled::of_request(&found, request);
         self.ensure_settled(&sampled, span.end, job.now)?;
@@ -117,26 +100,15 @@ impl Provider {
     pub fn answer_values(&self, request: &Request, data: Data, job: &Job) -> Result<Answer> {
         request.validate().map_err(Refused::from)?;
         measures::ensure_known(&request.measure).map_err(Refused::from)?;
-        self.answer_once(request, data, job, || match (&request.measure, data) {
-            (Measure::ClearSkyIndex { band, .. }, _) => {
-                self.sample_imagery(request, *band, data, job)
+        self.answer_once(request, data, job, || match &request.measure {
+            Measure::ClearSkyIndex { band, .. } => self.sample_imagery(request, *band, data, job),
+            Measure::Irradiance { product, step_seconds, .. } => {
+                let subject = Subject::Product(product.clone());
+                self.sample_series(request, subject, *step_seconds, data, job)
             }
-            (
-                Measure::Irradiance { product, step_seconds, utc_offset_seconds, .. },
-                Data::Store(store),
-            ) => self.sample_product(
-                request,
-                product,
-                *step_seconds,
-                *utc_offset_seconds,
-                store,
-                job,
-            ),
-            (Measure::Wind { product, height_m, .. }, Data::Store(store)) => {
-                self.sample_wind(request, Subject::Wind(product.clone(), *height_m), store, job)
-            }
-            (Measure::Irradiance { .. } | Measure::Wind { .. }, Data::File { .. }) => {
-                bail!("the request is for a product; ingest its series, and answer from the store")
+            Measure::Wind { product, height_m, .. } => {
+                let subject = Subject::Wind(product.clone(), *height_m);
+                self.sample_series(request, subject, DAY as u32, data, job)
             }
         })
     }
