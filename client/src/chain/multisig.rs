@@ -8,10 +8,9 @@ use anyhow::{ensure, Context, Result};
 use codec::{Compact, Decode, Encode};
 use parasol_base::document::Document;
 use parasol_claim::Hash;
-use parasol_cover::{from_hex, keys::Key, terms::Address, to_hex, Account};
+use parasol_cover::{keys::Key, terms::Address, Account};
 use parasol_policy::{Balance, MAX_SIGNATORIES};
 use serde::{Deserialize, Deserializer, Serialize};
-use serde_json::json;
 use sp_crypto_hashing::blake2_256;
 
 /// The block and the extrinsic in which a call was first approved.
@@ -140,10 +139,8 @@ impl State<'_> {
     fn weight_of(&self, call: &[u8]) -> Result<Weight> {
         const BARE_VERSION_4: u8 = 4;
         let extrinsic = [&[BARE_VERSION_4], call].concat();
-        let arguments = to_hex((extrinsic, 0u32).encode());
-        let query = json!(["TransactionPaymentApi_query_info", arguments, self.at.block_hash()]);
-        let info: String = self.chain.rpc("state_call", query)?;
-        Ok(Decode::decode(&mut &from_hex(&info)?[..])?)
+        let info = self.call("TransactionPaymentApi_query_info", (extrinsic, 0u32))?;
+        Ok(Decode::decode(&mut &info[..])?)
     }
 }
 

@@ -3,9 +3,8 @@
 use super::State;
 use anyhow::{Context, Result};
 use codec::{DecodeAll, Encode};
-use parasol_cover::{from_hex, status::Status, to_hex, Account};
+use parasol_cover::{status::Status, Account};
 use parasol_policy::{Funding, Millis, PolicyId, Record};
-use serde_json::json;
 
 const API: &str = "InsuranceApi";
 
@@ -17,9 +16,7 @@ impl State<'_> {
     }
 
     fn ask<T: DecodeAll>(&self, method: &str, argument: impl Encode) -> Result<T> {
-        let query =
-            json!([format!("{API}_{method}"), to_hex(argument.encode()), self.at.block_hash()]);
-        let reply = from_hex(&self.chain.rpc::<String>("state_call", query)?)?;
+        let reply = self.call(&format!("{API}_{method}"), argument)?;
         T::decode_all(&mut &reply[..]).with_context(|| format!("{API}.{method} does not decode"))
     }
 

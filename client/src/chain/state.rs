@@ -88,6 +88,12 @@ impl State<'_> {
         value.as_deref().map(from_hex).transpose()
     }
 
+    /// The reply of a runtime API's method, in SCALE.
+    pub(super) fn call(&self, method: &str, arguments: impl Encode) -> Result<Vec<u8>> {
+        let query = json!([method, to_hex(arguments.encode()), self.at.block_hash()]);
+        from_hex(&self.chain.rpc::<String>("state_call", query)?)
+    }
+
     fn checked_prefix(&self, pallet: &str, entry: &str) -> Result<Vec<u8>> {
         ensure_matches(self.at.metadata_ref(), pallet, entry, |pallet, name| {
             pallet.storage_hash(name)
