@@ -95,6 +95,7 @@ impl Journal {
 
     /// A record that `wanted` picks and that no running process is following.
     pub fn abandoned(&self, wanted: impl Fn(&Pending) -> bool) -> Result<Option<Entry>> {
+        let _turn = self.turn()?;
         for entry in self.0.read_dir()? {
             let path = entry?.path();
             let Ok(lock) = File::open(&path) else { continue };

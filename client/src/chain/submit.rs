@@ -174,9 +174,7 @@ impl Chain {
         let hash = parasol_sonic::digest(&self.best_state()?.encode(call)?);
         let journal = Journal::open(&self.journal, &self.genesis()?, &key.account())?;
         loop {
-            let earlier = journal
-                .turn()
-                .and_then(|_turn| journal.abandoned(|pending| pending.call == hash))?;
+            let earlier = journal.abandoned(|pending| pending.call == hash)?;
             let resumed = earlier.is_some();
             let entry = earlier.map_or_else(|| self.start(key, call, &journal, give_up), Ok)?;
             if let Some(receipt) = self.follow(key, entry, resumed, give_up)? {
@@ -211,7 +209,7 @@ impl Chain {
     ) -> Result<Vec<Result<Receipt>>> {
         let (journal, mut results) =
             (Journal::open(&self.journal, &self.genesis()?, &key.account())?, Vec::new());
-        while let Some(entry) = journal.turn().and_then(|_turn| journal.abandoned(wanted))? {
+        while let Some(entry) = journal.abandoned(wanted)? {
             match self.follow(key, entry, true, Instant::now() + self.timeout) {
                 Err(error) if matches!(error.downcast_ref(), Some(Failure::Unknown(_))) => {
                     return Err(error)
