@@ -23,7 +23,7 @@ pub use proxies::ProxyKind;
 pub use receipt::{Event, Receipt};
 pub use state::{Funds, Motion, State};
 
-use anyhow::{anyhow, ensure, Context, Result};
+use anyhow::{anyhow, bail, ensure, Context, Result};
 use parasol_claim::Hash;
 use parasol_cover::{from_hex, keys::Key};
 use parasol_policy::Balance;
@@ -126,21 +126,17 @@ impl Chain {
     ) -> Result<T> {
         let result =
             self.runtime.block_on(async { tokio::time::timeout(REQUEST_TIMEOUT, request).await });
-        let result = result
-            .map_err(|_| anyhow!("no answer in {} s", REQUEST_TIMEOUT.as_secs()))
-            .and_then(|result| result.map_err(Into::into));
-        result.map_err(|error| {
-            if submit::rejection(&error).is_some() {
-                return error;
-            }
-            self.connection.take();
-            Failure::NotSent(format!(
-                "cannot reach the node at {} ({})",
-                self.url,
-                error.root_cause()
-            ))
-            .into()
-        })
+        let error: anyhow::Error = match result {
+            Ok(Ok(answer)) => return Ok(answer),
+            Ok(Err(error)) => error.into(),
+            Err(_) => anyhow!("no answer in {} s", REQUEST_TIMEOUT.as_secs()),
+        };
+        if submit::rejection(&error).is_some() {
+            return Err(error);
+        }
+        self.connection.take();
+        let cause = format!("cannot reach the node at {} ({})", self.url, error.root_cause());
+        bail!(Failure::NotSent(cause))
     }
 
     fn connection(&self) -> Result<Connection> {
@@ -164,11 +160,9 @@ impl Chain {
     /// Makes an RPC request.
     pub fn rpc<T: DeserializeOwned>(&self, method: &str, arguments: Value) -> Result<T> {
         let mut parameters = RpcParams::new();
-        arguments
-            .as_array()
-            .into_iter()
-            .flatten()
-            .try_for_each(|argument| parameters.push(argument))?;
+        for argument in arguments.as_array().into_iter().flatten() {
+            parameters.push(argument)?;
+        }
         self.wait(self.connection()?.rpc.request(method, parameters))
     }
 
@@ -241,11 +235,10 @@ impl Chain {
             }
             std::thread::sleep(Duration::from_millis(500));
         }
-        Err(Failure::NotSent(format!(
+        bail!(Failure::NotSent(format!(
             "the node at {} is still syncing; try again when it has caught up",
             self.url
-        ))
-        .into())
+        )))
     }
 
     /// The state of the best block, which may yet be replaced.

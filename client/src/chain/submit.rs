@@ -4,7 +4,7 @@ use super::claims::Unaffordable;
 use super::journal::{Entry, Journal, Pending};
 use super::signed::LIFETIME;
 use super::{Call, Chain, Failure, Receipt};
-use anyhow::{anyhow, Result};
+use anyhow::{bail, Result};
 use parasol_cover::{keys::Key, to_hex};
 use serde_json::json;
 use std::time::{Duration, Instant};
@@ -139,17 +139,13 @@ impl Chain {
                 Ok(Sighting::Dead) => return entry.finish().map(|()| None),
                 Ok(Sighting::Forgotten(block)) => {
                     entry.finish()?;
-                    return Err(anyhow!("an earlier run's transaction was finalised in block {block}, too long ago to read its result; nothing was sent now, so check the result before running this again"));
+                    bail!("an earlier run's transaction was finalised in block {block}, too long ago to read its result; nothing was sent now, so check the result before running this again");
                 }
                 Ok(Sighting::NotYet) => "the transaction is not finalised yet",
                 Err(_) => "the node stopped answering",
             };
             if Instant::now() > give_up {
-                return Err(Failure::Unknown(format!(
-                    "after {} s, {trouble}",
-                    self.timeout.as_secs()
-                ))
-                .into());
+                bail!(Failure::Unknown(format!("after {} s, {trouble}", self.timeout.as_secs())));
             }
             if sent.is_none_or(|sent| sent.elapsed() > RESEND) {
                 // The pool refuses what it already has, and `look` finds out what became of it.
