@@ -10,6 +10,8 @@ use anyhow::{bail, ensure, Result};
 
 /// The most rows in a table: ten years of minutes.
 pub const MAX_ROWS: usize = 5_300_000;
+/// The most lines that are tried as the header.
+pub const MOST_TRIED: usize = 8;
 const MAX_LINE_BYTES: usize = 1 << 16;
 /// The most lines, such as one of units, between a header and its first row.
 const MAX_SUBHEADINGS: usize = 8;
@@ -113,6 +115,17 @@ impl Table<'_> {
             between.push(cells);
         }
         (between, Vec::new())
+    }
+
+    /// What those lines, comments apart, have in one column.
+    pub fn beneath(&self, column: usize) -> Vec<String> {
+        let lines = self.top().0.into_iter().filter(|cells| !cells[0].starts_with('#'));
+        lines.filter_map(|cells| cells.into_iter().nth(column)).collect()
+    }
+
+    /// Whether its header is only a title, with one that `is_header` accepts among those lines.
+    pub fn is_title(&self, is_header: impl Fn(&[String]) -> bool) -> bool {
+        self.top().0.iter().any(|names| is_header(names) && *names != self.names)
     }
 
     /// Whether it has at least that many lines that are not blank.

@@ -85,8 +85,8 @@ pub fn choose(table: &Table, source: &Source, options: &WindOptions) -> Result<S
 
     let name = quoted(&names[column]);
     let mut spelled = SpeedUnit::spelled_in(&names[column])?;
-    for cells in table.top().0.iter().filter(|cells| !cells[0].starts_with('#')) {
-        let beneath = cells.get(column).map_or(Ok(None), |cell| SpeedUnit::spelled_in(cell))?;
+    for cell in table.beneath(column) {
+        let beneath = SpeedUnit::spelled_in(&cell)?;
         let agree = spelled.zip(beneath).is_none_or(|(a, b)| a == b);
         ensure!(agree, "{name} and the line beneath it give different units");
         spelled = spelled.or(beneath);

@@ -2,10 +2,9 @@
 
 use super::SpeedUnit;
 use crate::history::units::words;
-use crate::table::{Head, Table};
+use crate::table::{Head, Table, MOST_TRIED};
 use anyhow::{bail, ensure, Context, Result};
-use parasol_base::text::quoted;
-use parasol_base::text::{read_with, MAX_SETTINGS_MIB};
+use parasol_base::text::{quoted, read_with, MAX_SETTINGS_MIB};
 use parasol_irradiance::wind::PowerCurve;
 use std::path::Path;
 
@@ -47,10 +46,7 @@ fn only(table: &Table, passes: fn(&str) -> bool, what: &str) -> Result<(usize, S
     let [column] = all[..] else {
         bail!("several columns could be the {what}; keep one, for the site's air density")
     };
-    let between = table.top().0;
-    let beneath = between.iter().filter(|cells| !cells[0].starts_with('#'));
-    let lines = [&table.names].into_iter().chain(beneath).filter_map(|cells| cells.get(column));
-    Ok((column, lines.cloned().collect::<Vec<_>>().join(" ")))
+    Ok((column, [vec![table.names[column].clone()], table.beneath(column)].concat().join(" ")))
 }
 
 impl CurveFile {
@@ -59,14 +55,11 @@ impl CurveFile {
         let is_header = |names: &[String]| {
             names.iter().any(|name| is_speed(name)) && names.iter().any(|name| is_power(name))
         };
-        let is_over_its_rows = |table: &Table| {
-            !table.top().0.iter().any(|names| {
-                is_header(names)
-                    && names.iter().any(|it| says(it, &["power"]))
-                    && *names != table.names
-            })
-        };
-        let table = Head::new(text).tables(is_header).take(8).find(is_over_its_rows).context(
+        let names_power =
+            |names: &[String]| is_header(names) && names.iter().any(|it| says(it, &["power"]));
+        let head = Head::new(text);
+        let mut tables = head.tables(is_header).take(MOST_TRIED);
+        let table = tables.find(|table| !table.is_title(names_power)).context(
             "it is no table of a power curve; save one with the header wind (m/s),power (kW)",
         )?;
         let ((speed, speed_name), (power, power_name)) =

@@ -17,7 +17,7 @@ pub use units::SpeedUnit;
 use crate::history::clock::Clock;
 use crate::history::rows::Rows;
 use crate::history::{steps, HistoryOptions, Label};
-use crate::table::{Head, Table, MAX_ROWS};
+use crate::table::{Head, Table, MAX_ROWS, MOST_TRIED};
 use anyhow::{bail, ensure, Context, Result};
 use parasol_base::text::{read_with, MAX_FILE_MIB};
 use parasol_base::time::{date_of, DateOrder, UtcOffset};
@@ -26,8 +26,6 @@ use std::path::PathBuf;
 
 /// A mean over more than this has lost the gusts and lulls that a power curve tells apart.
 const MAX_STEP_SECONDS: i64 = 3 * 3600;
-/// The most lines that are tried as the header.
-const MOST_TRIED: usize = 8;
 
 /// What a wind file may leave unsaid.
 #[derive(Clone, Default, clap::Args)]
@@ -91,16 +89,9 @@ fn find<'a>(head: &Head<'a>, options: &WindOptions) -> Result<(Table<'a>, Clock)
         }
     }
     // A title that speaks of wind has the real header between it and the rows.
-    let is_over_its_rows = |table: &Table| {
-        let is_lower = |names: &Vec<String>| is_header(names) && *names != table.names;
-        !table.top().0.iter().any(is_lower)
-    };
+    let mut tables = tables.into_iter().filter(|table| !table.is_title(is_header));
     let timed = |table: Table<'a>| sources::clock(&table).map(|clock| (table, clock));
-    tables
-        .into_iter()
-        .filter(is_over_its_rows)
-        .find_map(timed)
-        .context("it has no column of times, or no rows")
+    tables.find_map(timed).context("it has no column of times, or no rows")
 }
 
 impl Wind {

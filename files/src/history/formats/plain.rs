@@ -6,13 +6,10 @@ use crate::history::clock::{is_time, label_in, zone_in, Clock};
 use crate::history::quantity::{ensure_nothing_else, ghi_column, is_of_the_sun};
 use crate::history::rows::{Conventions, Rows};
 use crate::history::units::{spelled_in, unit_in, words};
-use crate::table::{Head, Table};
+use crate::table::{Head, Table, MOST_TRIED};
 use anyhow::{ensure, Context, Result};
 use parasol_base::text::quoted;
 use parasol_base::time::DateOrder;
-
-/// The most lines that are tried as the header.
-const MOST_TRIED: usize = 8;
 
 fn is_header(names: &[String]) -> bool {
     let Some(time) = names.iter().position(|name| is_time(name)) else { return false };
@@ -34,15 +31,13 @@ fn is_no_unit(table: &Table) -> bool {
 /// The header, which a title above it may resemble.
 fn find<'a>(head: &Head<'a>) -> Option<Table<'a>> {
     let mut tables: Vec<_> = head.tables(is_header).take(MOST_TRIED).filter(is_no_unit).collect();
+    let is_lower = |names: &[String]| {
+        is_header(names)
+            && !names[0].starts_with("utc")
+            && names.iter().any(|name| !name.is_empty() && is_time(name))
+    };
     let is_over_its_rows = |table: &Table| {
-        let (between, first) = table.top();
-        let is_named = |names: &[String]| {
-            !names[0].starts_with("utc")
-                && names.iter().any(|name| !name.is_empty() && is_time(name))
-        };
-        let is_lower =
-            |names: &Vec<String>| is_header(names) && is_named(names) && *names != table.names;
-        first.len() > 1 && Clock::find(table).is_some() && !between.iter().any(is_lower)
+        table.top().1.len() > 1 && Clock::find(table).is_some() && !table.is_title(is_lower)
     };
     if let Some(found) = tables.iter().position(is_over_its_rows) {
         return Some(tables.swap_remove(found));
@@ -58,37 +53,32 @@ pub fn read(head: &Head, order: Option<DateOrder>) -> Result<Rows> {
         "it is in no format that docs/reference/files.md lists, and no table with a time column \
          and one of global horizontal irradiance, named ghi",
     )?;
-    let (clock, between) = (clock_of(&table)?, table.top().0);
-    let beneath = |column: usize| {
-        let cells = between.iter().filter(|cells| !cells[0].starts_with('#'));
-        cells.filter_map(move |cells| cells.get(column))
-    };
-    let ghi = ghi_column(&table)?;
-    let mut unit = unit_in(&table.names[ghi])?;
-    for cell in beneath(ghi) {
+    let (clock, ghi) = (clock_of(&table)?, ghi_column(&table)?);
+    let (name, beneath) = (&table.names[ghi], table.beneath(ghi));
+    let mut unit = unit_in(name)?;
+    for cell in &beneath {
         let other = unit_in(cell)?;
         ensure!(
             unit.zip(other).is_none_or(|(a, b)| a == b),
             "the header {} and the {} beneath it give different units",
-            quoted(&table.names[ghi]),
+            quoted(name),
             quoted(cell)
         );
         unit = unit.or(other);
     }
     // A second line of the header may say what the first leaves open, such as "tilted".
-    beneath(ghi)
-        .try_for_each(|cell| ensure_nothing_else(&format!("{} {cell}", table.names[ghi])))?;
+    beneath.iter().try_for_each(|cell| ensure_nothing_else(&format!("{name} {cell}")))?;
 
-    let times = clock.columns();
-    let said = || times.iter().flat_map(|at| [&table.names[*at]].into_iter().chain(beneath(*at)));
+    let heading = |at: usize| [table.names[at].clone()].into_iter().chain(table.beneath(at));
+    let said: Vec<_> = clock.columns().into_iter().flat_map(heading).collect();
     let title = words(&table.preamble);
     let is_typical = title.iter().any(|word| word.starts_with("tmy"))
         || title
             .array_windows()
             .any(|[a, b]| a == "typical" && (b == "year" || b.starts_with("meteo")));
     let conventions = Conventions {
-        offset: said().find_map(|name| zone_in(name)),
-        label: said().find_map(|name| label_in(name)),
+        offset: said.iter().find_map(|name| zone_in(name)),
+        label: said.iter().find_map(|name| label_in(name)),
         unit,
         typical: is_typical,
         ..Conventions::default()
