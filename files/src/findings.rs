@@ -3,7 +3,7 @@
 use parasol_base::time::{date_of, DAY};
 use std::{collections::BTreeSet, path::Path, sync::Mutex};
 
-/// The most stretches that a message lists.
+/// The most items that a message lists.
 const MOST_LISTED: usize = 4;
 
 /// Puts the name of the file that they are about before each warning.
@@ -23,28 +23,28 @@ pub fn are_few(faults: usize, lit: usize) -> bool {
     faults <= (lit / 200).max(1)
 }
 
-/// Lists stretches, each given by its first and last, as "3, 7 to 9 and 12".
-pub fn list(stretches: impl Iterator<Item = [String; 2]>) -> String {
-    let mut stretches = stretches.map(|[first, last]| match first == last {
-        true => first,
-        false => format!("{first} to {last}"),
-    });
-    let mut shown: Vec<_> = stretches.by_ref().take(MOST_LISTED).collect();
-    shown.extend(Some(stretches.count()).filter(|more| *more > 0).map(|n| format!("{n} more")));
+/// Lists the first few items, as "a, b and c".
+pub fn list(mut items: impl Iterator<Item = String>) -> String {
+    let mut shown: Vec<_> = items.by_ref().take(MOST_LISTED).collect();
+    shown.extend(Some(items.count()).filter(|more| *more > 0).map(|n| format!("{n} more")));
     match &shown[..] {
         [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => shown.concat(),
     }
 }
 
-/// The first and last of each run of consecutive numbers.
-pub fn runs(sorted: &[i64]) -> impl Iterator<Item = [i64; 2]> + '_ {
-    sorted.chunk_by(|a, b| b - a <= 1).map(|run| [run[0], run[run.len() - 1]])
+/// Lists numbers by their runs, as "3, 7 to 9 and 12".
+fn runs(sorted: &[i64], name: impl Fn(i64) -> String) -> String {
+    let describe = |run: &[i64]| match [run[0], run[run.len() - 1]].map(&name) {
+        [first, last] if first == last => first,
+        [first, last] => format!("{first} to {last}"),
+    };
+    list(sorted.chunk_by(|a, b| b - a <= 1).map(describe))
 }
 
 /// Days since 1970, in order, as dates.
 pub fn dates(days: &[i64]) -> String {
-    list(runs(days).map(|run| run.map(|day| date_of(day * DAY).to_string())))
+    runs(days, |day| date_of(day * DAY).to_string())
 }
 
 /// Rows, each given by its line and its time, as "lines 5 to 9 (2021-06-10)". A JSON file's rows
@@ -54,7 +54,7 @@ pub fn rows(rows: impl Iterator<Item = (usize, i64)>) -> String {
         rows.map(|(line, time)| (line as i64, time.div_euclid(DAY))).unzip();
     lines.sort_unstable();
     days.sort_unstable();
-    let numbers = list(runs(&lines).map(|run| run.map(|line| line.to_string())));
+    let numbers = runs(&lines, |line| line.to_string());
     match lines[..] {
         [] | [0, ..] => format!("the rows of {}", dates(&days)),
         [_] => format!("line {numbers} ({})", dates(&days)),

@@ -67,12 +67,8 @@ pub fn steps(rows: &Rows, place: [f64; 2]) -> Option<String> {
         let (day, change) = if near[0].1 < 0.0 { near[near.len() - 1] } else { near[0] };
         let (line, way) =
             (rows.lines[days[&day].0], if change < 0.0 { "darker" } else { "brighter" });
-        let step = format!(
-            "{:.1}% {way} from about {} (line {line})",
-            100.0 * change.abs(),
-            date_of(day * DAY)
-        );
-        [step.clone(), step]
+        let (percent, date) = (100.0 * change.abs(), date_of(day * DAY));
+        format!("{percent:.1}% {way} from about {date} (line {line})")
     };
     let steps = found.chunk_by(|a, b| b.0 - a.0 <= WINDOW_DAYS && a.1 * b.1 > 0.0).map(describe);
     (!found.is_empty()).then(|| {

@@ -70,8 +70,7 @@ pub fn choose(table: &Table, source: &Source, options: &WindOptions) -> Result<S
     let (mut all, names) = (speeds(&table.names, options), &table.names);
     let height_of = |column: usize| height_in(&names[column]).or(source.height_m);
     let listed = |all: &[(usize, Option<usize>)]| {
-        let each = all.iter().map(|(column, _)| [(); 2].map(|()| quoted(&names[*column])));
-        crate::findings::list(each)
+        crate::findings::list(all.iter().map(|(column, _)| quoted(&names[*column])))
     };
     if let Some(wanted) = options.height_m.map(whole_metres).transpose()? {
         let (known, is_there) = (listed(&all), |height: f64| height.round() == f64::from(wanted));
