@@ -3,6 +3,7 @@
 use super::clock::{day_from_parts, Clock};
 use super::units::Scale;
 use super::{Label, TYPICAL_YEAR};
+use crate::findings;
 use crate::table::{Table, MAX_ROWS};
 use anyhow::{ensure, Context, Result};
 use parasol_base::time::{month_named, DateOrder, Stamp, UtcOffset};
@@ -40,6 +41,11 @@ pub struct Rows {
     pub are_months: bool,
     pub rows: Vec<Row>,
     pub warnings: Vec<String>,
+}
+
+/// Those rows, by their lines and dates.
+pub fn name(rows: &[Row]) -> String {
+    findings::rows(rows.iter().map(|row| (row.line, row.stamp.local)))
 }
 
 /// A place, if both numbers are there and on the globe.

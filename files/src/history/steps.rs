@@ -1,10 +1,9 @@
 //! From rows at their times to intervals with their energy.
 
 use super::checks::Record;
-use super::rows::{Row, Rows};
+use super::rows::{name, Row, Rows};
 use super::units::Scale;
 use super::{typical, History, HistoryOptions, Interval, Label};
-use crate::findings;
 use anyhow::{bail, ensure, Context, Result};
 use parasol_base::time::{date_of, midnight, UtcOffset, DAY};
 use std::collections::BTreeSet;
@@ -13,10 +12,6 @@ use std::collections::BTreeSet;
 const MONTH: i64 = 31 * DAY;
 /// This many spaces in a row that are not the step are another step, and not rows left out.
 const CHANGE_OF_STEP: usize = 12;
-
-fn name(rows: &[Row]) -> String {
-    findings::rows(rows.iter().map(|row| (row.line, row.stamp.local)))
-}
 
 fn in_words(seconds: i64) -> String {
     match seconds {

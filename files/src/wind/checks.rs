@@ -1,8 +1,7 @@
 //! Holding wind speeds against what the air can do. A row that fails becomes a gap.
 
 use super::{Reading, SpeedUnit};
-use crate::findings;
-use crate::history::rows::Row;
+use crate::history::rows::{name, Row};
 use anyhow::{ensure, Result};
 use parasol_base::time::DAY;
 
@@ -16,16 +15,18 @@ const LEAST_TO_JUDGE: i64 = 14 * DAY;
 const IMPOSSIBLE_MEAN: f64 = 20.0;
 const USUAL_MEANS: std::ops::Range<f64> = 1.0..13.0;
 
-fn discard(rows: &mut [Row], named: &mut Vec<(usize, i64)>) {
-    for row in rows {
+/// Makes gaps of rows, and gives them to be named.
+fn discard<'a>(rows: impl Iterator<Item = &'a mut Row>) -> Vec<Row> {
+    let gap = |row: &mut Row| {
         row.value = f64::NAN;
-        named.push((row.line, row.stamp.local));
-    }
+        *row
+    };
+    rows.map(gap).collect()
 }
 
 /// Makes gaps of fill values and impossible speeds. Fails if they are most of the file.
 pub fn discard_fills(rows: &mut [Row], unit: SpeedUnit) -> Result<Vec<String>> {
-    let (mut named, given) = (Vec::new(), rows.iter().filter(|row| !row.value.is_nan()).count());
+    let given = rows.iter().filter(|row| !row.value.is_nan()).count();
     let is_fill = |value: f64| {
         // A gale can blow at 99.9 km/h.
         let is_code = unit != SpeedUnit::KilometresPerHour && FILLS.contains(&value);
@@ -34,10 +35,8 @@ pub fn discard_fills(rows: &mut [Row], unit: SpeedUnit) -> Result<Vec<String>> {
             || is_code
             || value == 99.0 && unit == SpeedUnit::Knots
     };
-    for row in rows.iter_mut().filter(|row| is_fill(row.value)) {
-        discard(std::slice::from_mut(row), &mut named);
-    }
-    let (count, lines) = (named.len(), findings::rows(named.into_iter()));
+    let fills = discard(rows.iter_mut().filter(|row| is_fill(row.value)));
+    let (count, lines) = (fills.len(), name(&fills));
     ensure!(
         count * 2 <= given,
         "{count} of its {given} values are negative, fill values or over {MAX_M_PER_S} m/s, in \
@@ -49,14 +48,11 @@ pub fn discard_fills(rows: &mut [Row], unit: SpeedUnit) -> Result<Vec<String>> {
 
 /// Makes gaps of a day or more of one value, as an iced or a dead anemometer gives.
 pub fn discard_stuck(rows: &mut [Row], step: i64) -> Option<String> {
-    let mut named = Vec::new();
-    for run in rows.chunk_by_mut(|a, b| a.value == b.value) {
-        if run.len() as i64 * step >= DAY && run.len() >= 24 {
-            discard(run, &mut named);
-        }
-    }
-    (!named.is_empty()).then(|| {
-        let lines = findings::rows(named.into_iter());
+    let runs = rows.chunk_by_mut(|a, b| a.value == b.value);
+    let stuck =
+        discard(runs.filter(|run| run.len() as i64 * step >= DAY && run.len() >= 24).flatten());
+    (!stuck.is_empty()).then(|| {
+        let lines = name(&stuck);
         format!("the speed does not change for a day or more, and is taken as a gap: {lines}")
     })
 }
