@@ -25,6 +25,13 @@ pub struct Conventions {
     pub place: Option<[f64; 2]>,
 }
 
+impl Conventions {
+    /// Of a source that always uses this label and this unit.
+    pub fn fixed(label: Label, unit: Scale) -> Self {
+        Self { label: Some(label), unit: Some(unit), ..Self::default() }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Row {
     pub stamp: Stamp,

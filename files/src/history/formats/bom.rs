@@ -14,11 +14,7 @@ const FORMAT: &str = "BoM";
 
 pub fn read(head: &Head, order: Option<DateOrder>) -> Result<Option<Rows>> {
     let Some((table, code)) = head.table_by("product code", &["year"]) else { return Ok(None) };
-    let conventions = Conventions {
-        label: Some(Label::Start),
-        unit: Some(Scale::MJ_PER_DAY),
-        ..Conventions::default()
-    };
+    let conventions = Conventions::fixed(Label::Start, Scale::MJ_PER_DAY);
     if table.column(&["jan"]).is_some() {
         return Rows::of_years(FORMAT, conventions, &table, (code, "idcjac0003")).map(Some);
     }

@@ -40,12 +40,8 @@ pub fn read(head: &Head, order: Option<DateOrder>) -> Result<Option<Rows>> {
     )?;
     let is_daily = table.top().1.get(time).is_some_and(|date| date.len() == 8)
         || table.column(&["fg_strahl"]).is_some();
-    let conventions = Conventions {
-        offset: UTC,
-        label: Some(if is_daily { Label::Start } else { Label::End }),
-        unit: Some(Scale::J_PER_CM2),
-        ..Conventions::default()
-    };
+    let label = if is_daily { Label::Start } else { Label::End };
+    let conventions = Conventions { offset: UTC, ..Conventions::fixed(label, Scale::J_PER_CM2) };
     let by = |time| Rows::of_table("DWD", conventions, (&table, Clock::text(time), &[ghi]), order);
     let mut rows = by(time)?;
     if table.column(&["gs_10"]).is_some() {

@@ -37,10 +37,8 @@ pub fn read(head: &Head, _: Option<DateOrder>) -> Result<Option<Rows>> {
         });
     let conventions = Conventions {
         offset: hours_ahead(1.0),
-        label: Some(Label::End),
-        unit: Some(Scale::W),
         typical: true,
-        ..Conventions::default()
+        ..Conventions::fixed(Label::End, Scale::W)
     };
     Rows::new("DWD TRY", conventions, rows).map(Some)
 }

@@ -46,11 +46,9 @@ pub fn read(head: &Head, _: Option<DateOrder>) -> Result<Option<Rows>> {
     let source = location.get(4).map_or("", String::as_str);
     let conventions = Conventions {
         offset: field(8).and_then(hours_ahead),
-        label: Some(Label::End),
-        unit: Some(Scale::W),
         typical: is_undated || TYPICAL.iter().any(|name| source.contains(name)),
         place: place(field(6), field(7)),
-        ..Conventions::default()
+        ..Conventions::fixed(Label::End, Scale::W)
     };
     let mut rows = Rows::new("EPW", conventions, columns.lines.iter().enumerate().map(row))?;
     // PVGIS writes UTC whatever the zone says, and instants that are this far from the hour's end.

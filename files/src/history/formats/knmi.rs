@@ -4,7 +4,7 @@
 //! missing.
 
 use super::UTC;
-use crate::history::clock::{Calendar, Clock};
+use crate::history::clock::Clock;
 use crate::history::rows::{place, Conventions, Rows};
 use crate::history::{units::Scale, Label};
 use crate::table::{number, Head, Table};
@@ -30,13 +30,12 @@ pub fn read(head: &Head, order: Option<DateOrder>) -> Result<Option<Rows>> {
     };
     let ghi = table.column(&["q"]).context("it is from KNMI, and lacks Q, the global radiation")?;
     let hour = table.column(&["hh", "h"]);
+    let label = if hour.is_some() { Label::End } else { Label::Start };
     let conventions = Conventions {
         offset: UTC,
-        label: Some(if hour.is_some() { Label::End } else { Label::Start }),
-        unit: Some(Scale::J_PER_CM2),
         place: station(&table),
-        ..Conventions::default()
+        ..Conventions::fixed(label, Scale::J_PER_CM2)
     };
-    let clock = Clock { calendar: Calendar::Text(date), hour, minute: None };
+    let clock = Clock { hour, ..Clock::text(date) };
     Rows::of_table("KNMI", conventions, (&table, clock, &[ghi]), order).map(Some)
 }

@@ -35,10 +35,8 @@ pub fn read(head: &Head, order: Option<DateOrder>) -> Result<Option<Rows>> {
     };
     let conventions = Conventions {
         offset: UTC,
-        label: Some(Label::Start),
-        unit: Some(unit),
         place: place(setting("lat"), setting("lon")),
-        ..Conventions::default()
+        ..Conventions::fixed(Label::Start, unit)
     };
     let columns = (&table, Clock::text(table.column(&TIME).unwrap_or(0)), &values[..]);
     Rows::of_table("Renewables.ninja", conventions, columns, order).map(Some)

@@ -23,10 +23,8 @@ pub fn read(head: &Head, _: Option<DateOrder>) -> Result<Option<Rows>> {
     let mut degrees = station.split_whitespace().map(number);
     let conventions = Conventions {
         offset: super::UTC,
-        label: Some(Label::End),
-        unit: Some(Scale::W),
         place: place(degrees.next().flatten(), degrees.next().flatten().map(|west| -west.abs())),
-        ..Conventions::default()
+        ..Conventions::fixed(Label::End, Scale::W)
     };
     let rows = (1..).zip(head.text.lines()).filter_map(|(line, text)| {
         let fields: Option<Vec<f64>> = text.split_whitespace().take(10).map(number).collect();

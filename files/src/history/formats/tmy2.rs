@@ -25,11 +25,9 @@ fn station(line: &str) -> Option<Conventions> {
     };
     Some(Conventions {
         offset: Some(hours_ahead(number(zone)?)?),
-        label: Some(Label::End),
-        unit: Some(Scale::WH),
         typical: true,
         place: place(degrees(north, a, b), degrees(east, c, d)),
-        ..Conventions::default()
+        ..Conventions::fixed(Label::End, Scale::WH)
     })
 }
 
