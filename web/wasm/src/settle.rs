@@ -116,18 +116,23 @@ impl<'a> Inquiry<'a> {
         Tally::new(self.policy, self.record.as_ref().map_or(&[], |it| &it.revoked))
     }
 
+    /// A seat whose answers cannot be read stays silent, which fails only if the others need it.
     fn tally(&self, period: usize, string: Option<&ChainString>) -> Result<Tally> {
-        let mut tally = self.unasked();
+        let (mut tally, mut fault) = (self.unasked(), None);
         for (at, slots) in slots(self.policy, period)?.iter().enumerate() {
-            let kept = slots.iter().map_while(|(slot, _)| self.facts.answers.get(slot));
-            let answers = kept.map(|it| Answer::from_json(it.as_bytes()));
-            let answers = answers.collect::<Result<Vec<_>>>()?;
-            if answers.len() == slots.len() || answers.iter().any(|it| it.notice().is_some()) {
-                let finding = Finding::of(self.policy.seat(at)?, period, &answers, string)?;
-                tally.enter(at, finding, answers);
-            }
+            let mut enter = || {
+                let kept = slots.iter().map_while(|(slot, _)| self.facts.answers.get(slot));
+                let answers = kept.map(|it| Answer::from_json(it.as_bytes()));
+                let answers = answers.collect::<Result<Vec<_>>>()?;
+                if answers.len() == slots.len() || answers.iter().any(|it| it.notice().is_some()) {
+                    let finding = Finding::of(self.policy.seat(at)?, period, &answers, string)?;
+                    tally.enter(at, finding, answers);
+                }
+                anyhow::Ok(())
+            };
+            fault = fault.or(enter().err());
         }
-        Ok(tally)
+        fault.filter(|_| self.owed(period, &tally) == Owed::Undecided).map_or(Ok(tally), Err)
     }
 
     fn owed(&self, period: usize, tally: &Tally) -> Owed {
@@ -247,7 +252,7 @@ impl Case {
         };
         json(|| {
             let it = Inquiry::new(self, facts)?;
-            let tally = it.tally(period, None)?;
+            let tally = it.tally(period, Some(string))?;
             let (name, arguments) = match it.owed(period, &tally) {
                 Owed::Payout { .. } => match self.0.prove(period, &tally, string, &step)? {
                     Either::First(claim) => ("claim", claim.encode()),
