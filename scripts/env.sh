@@ -7,8 +7,6 @@ export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/par
 export WASM_BUILD_WORKSPACE_HINT="$root"
 # Where web/build puts the page, and the parasol program takes it from.
 export PARASOL_PAGE="$CARGO_TARGET_DIR/page"
-# Where nodes keep the runtimes that they have compiled.
-export PARASOL_NODE_CACHE="$CARGO_TARGET_DIR/node-cache"
 # The runtime's builder compiles Binaryen, which takes GCC nearly twice as long.
 export CXX="${CXX:-clang++}"
 export OPENSSL_NO_VENDOR=1
