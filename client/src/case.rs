@@ -1,7 +1,7 @@
 //! A policy with its providers' answers, which are checked and kept beside its file.
 
 use crate::{chain::State, kept, providers::Providers, signers::Signers};
-use anyhow::{ensure, Context, Result};
+use anyhow::{bail, ensure, Context, Result};
 use parasol_claim::{BadAnswer, PublicKey};
 use parasol_cover::{Answer, Policy, Question};
 use parasol_files::strings::Strings;
@@ -180,16 +180,14 @@ impl Case {
     ) -> Result<Answer> {
         let provider = question.provider;
         // An address with no number may be another provider's, unless it proves this one's key.
-        let is_own = |signers: &Signers| {
-            providers.key(provider).is_ok_and(|key| signers.check(provider, &key).is_ok())
-        };
-        ensure!(
-            !is_blend
-                || providers.is_numbered(provider)
-                || self.known(provider).is_some_and(is_own),
-            "this policy has several providers; give provider {provider}'s address with \
-             --provider {provider}=URL"
-        );
+        if is_blend && !providers.is_numbered(provider) {
+            let advice = format!(
+                "this policy has several providers; give provider {provider}'s address with \
+                 --provider {provider}=URL"
+            );
+            let Some(signers) = self.known(provider) else { bail!(advice) };
+            ensure!(signers.check(provider, &providers.key(provider)?).is_ok(), advice);
+        }
         let answer = self.ask(question, providers)?;
         self.keep(question, &answer, strings)
             .with_context(|| format!("provider {provider}'s answer is wrong"))?;
