@@ -1,6 +1,6 @@
 //! Sending a call or printing it: as oneself, as a proxy, or as one signatory of a multisig.
 
-use crate::session::Session;
+use crate::{dissent::Dissent, session::Session};
 use anyhow::{bail, Result};
 use parasol_base::{coins::Coins, denomination::Symbol};
 use parasol_client::chain::{Approval, Call, Failure, Multisig, Proposal, Receipt};
@@ -11,6 +11,8 @@ use serde::Serialize;
 #[derive(Serialize)]
 struct Printed {
     calls: Vec<PrintedCall>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dissent: Option<Vec<Dissent>>,
 }
 
 #[derive(Serialize)]
@@ -141,13 +143,13 @@ impl Session {
         }
     }
 
-    pub fn printed(&self, all: &[Call]) -> Result<Report> {
+    pub fn printed(&self, all: &[Call], dissent: Option<Vec<Dissent>>) -> Result<Report> {
         let (state, mut calls) = (self.state()?, Vec::new());
         for call @ &Call { pallet, name, .. } in all {
             calls.push(PrintedCall { pallet, name, data: to_hex(state.encode(call)?) });
         }
         let lines: Vec<_> = calls.iter().map(|call| &call.data[..]).collect();
-        Ok(Report::new(lines.join("\n"), Printed { calls }))
+        Ok(Report::new(lines.join("\n"), Printed { calls, dissent }))
     }
 
     pub fn submit(&self, key: &Key, call: &Call) -> Result<Receipt> {
@@ -180,7 +182,7 @@ impl Session {
         describe: impl FnOnce(&Receipt) -> (String, T),
     ) -> Result<Report> {
         if self.prints_calls() {
-            return self.printed(&[self.proxied(call)?]);
+            return self.printed(&[self.proxied(call)?], None);
         }
         let receipt = match self.act(&key()?, call)? {
             Acted::Done(receipt) => receipt,

@@ -152,7 +152,7 @@ fn outcome((id, currency, dissent): About, receipts: &[Receipt]) -> Report {
 
 /// Sends notices and claims. One that fails does not stop the rest.
 fn send_all(
-    policy: About,
+    (id, currency, dissent): About,
     notices: &[Call],
     mut claims: &[AnyClaim],
     submitters: Option<Submitters>,
@@ -165,7 +165,7 @@ fn send_all(
             calls.push(call);
             claims = &claims[count..];
         }
-        return session.printed(&calls);
+        return session.printed(&calls, dissent);
     };
     let (chain, waiting) = (session.chain()?, output::spinner("Waiting for finality"));
     let mut failures = Vec::new();
@@ -179,7 +179,7 @@ fn send_all(
     notices.iter().for_each(|call| collect(chain.submit_or(&key, fallback.clone(), call)));
     chain.submit_claims(&key, &|_| fallback.clone(), claims, &mut collect);
     drop(waiting);
-    let report = outcome(policy, &receipts);
+    let report = outcome((id, currency, dissent), &receipts);
     let Some(failure) = failures.into_iter().next() else { return Ok(report) };
     if receipts.iter().any(|receipt| receipt.payments().next().is_some()) {
         output::note(report.text.trim_end());

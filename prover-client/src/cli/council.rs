@@ -211,7 +211,7 @@ impl Command {
             Self::ApplyUpgrade { wasm } => {
                 let call = Call::new("System", "apply_authorized_upgrade", runtime(&wasm)?);
                 if session.prints_calls() {
-                    return session.printed(&[call]);
+                    return session.printed(&[call], None);
                 }
                 let receipt = session.submit(&session.key()?, &call)?;
                 ensure!(
