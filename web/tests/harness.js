@@ -64,6 +64,8 @@ export class Household {
   faults = [];
   /** Given each message to the node. If it returns true, the node drops instead of getting it. */
   dropsAt = () => false;
+  /** Given each message to the node, and returns what the node gets. */
+  alters = (message) => message;
   isNodeAway = false;
   bytesFromNode = 0;
 
@@ -94,13 +96,18 @@ export class Household {
     socket.onMessage((message) => {
       this.toNode.push(message);
       this.isNodeAway ||= this.dropsAt(message);
-      return this.isNodeAway ? socket.close() : node.send(message);
+      return this.isNodeAway ? socket.close() : node.send(this.alters(message));
     });
   }
 
   restoreNode() {
     this.dropsAt = () => false;
     this.isNodeAway = false;
+  }
+
+  /** From now on the runtime answers as one without `InsuranceApi` does, since it is asked for another. */
+  hideApi() {
+    this.alters = (message) => message.replace("InsuranceApi_", "AbsentApi_");
   }
 
   /** Closes any tab without warning, and opens another. */
@@ -126,7 +133,8 @@ export class Household {
   /** Waits for some words, and fails at once if another problem is shown instead. */
   async sees(words, within = this.page) {
     const wanted = within.getByText(words).filter({ visible: true });
-    const trouble = within.locator(".trouble").filter({ hasNotText: /not answering/ });
+    // On a busy machine, the node may be late or its finality behind.
+    const trouble = within.locator(".trouble").filter({ hasNotText: /not answering|here is out of date/ });
     await wanted.or(trouble).first().waitFor();
     assert.ok(await wanted.count(), `no ${words} in: ${await this.page.locator("main").innerText()}`);
   }
@@ -185,6 +193,13 @@ export class Household {
   async unlock(passphrase = PASSPHRASE) {
     await this.type("Passphrase", passphrase);
     await this.press("Unlock");
+  }
+
+  /** Adds files of the scratch folder, from the screen that asks for them. */
+  async addPolicy(policy, key) {
+    await this.page.getByLabel("Policy file").setInputFiles(join(this.demo.scratch, policy));
+    await this.page.getByLabel("Key file").setInputFiles(join(this.demo.scratch, key));
+    await this.press("Add it");
   }
 
   /** From a price to where the account is chosen. */

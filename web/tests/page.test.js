@@ -7,12 +7,14 @@ import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
 import { Keyring } from "@polkadot/api";
 import { TypeRegistry } from "@polkadot/types";
-import { cryptoWaitReady } from "@polkadot/util-crypto";
+import { cryptoWaitReady, xxhashAsHex } from "@polkadot/util-crypto";
 import { Household, PASSPHRASE, startDemo } from "./harness.js";
 
 /** The demo's first months, by their sunlight. */
 const [DULL, SUNNY, A_LITTLE_DULL, DULLEST, RUNNING] = [0, 1, 2, 3, 4];
 const isSubmission = (message) => message.includes("author_submitExtrinsic");
+/** Whether a household has read policies from storage, and not through the runtime API. */
+const hasReadStorage = (home) => home.toNode.some((it) => it.includes(xxhashAsHex("Policies", 128).slice(2)));
 const cents = (text) => Number(/(\d+)\.(\d\d)\sEUR/.exec(text).slice(1).join(""));
 
 let demo;
@@ -170,6 +172,7 @@ describe("one household, from its quote to its last claim", () => {
     assert.equal(cents(await home.period(DULL).locator(".notice.good").innerText()), owed);
     assert.equal(paidOn(policy), (paid += owed));
     await home.inspect("paid");
+    assert.ok(home.toNode.some((it) => it.includes("InsuranceApi_record")) && !hasReadStorage(home));
   });
 
   test("a node that drops during a claim is waited for, and the claim is paid once", async () => {
@@ -321,6 +324,11 @@ test("a desk that alters the terms gets no signature and no money", async () => 
     await route.fulfill({ json: { policy: altered, status: "offered" } });
   });
   const sent = home.toNode.filter(isSubmission).length;
+  // The page gives its node twenty seconds to show the offer, which the test need not sit through.
+  await home.page.evaluate(() => {
+    const wait = setTimeout;
+    window.setTimeout = (then, millis) => wait(then, millis === 1000 ? 0 : millis);
+  });
   await home.press(/^Pay \d/);
   await home.sees("The insurer has not offered the terms that you see here");
   assert.equal(home.toNode.filter(isSubmission).length, sent);
@@ -382,17 +390,122 @@ test("a wallet buys a quorum's cover, is paid while a provider is silent, and ha
   await home.leave();
 });
 
+/** The first day of a month of the demo's covers, from zero. */
+function first(months) {
+  const pretended = new Date(demo.catalogue.pretend_now * 1000);
+  const time = Date.UTC(pretended.getUTCFullYear(), pretended.getUTCMonth() + 1 + months);
+  return new Date(time).toISOString().slice(0, 10);
+}
+
+function runProvider(provider, line) {
+  const store = join(demo.folder, `provider-${provider}/store`);
+  execFileSync("parasol-provider", [...line.split(" "), "--store", store], {
+    cwd: demo.scratch,
+    stdio: "pipe",
+  });
+}
+
+describe("policies that the command made", () => {
+  let home;
+  const draft = (name, terms) => {
+    writeFileSync(join(demo.scratch, `${name}.toml`), `insurer = 'alice'\nbackdated = true\n${terms}`);
+    demo.parasol(`policy draft ${name}.toml --out ${name}.policy --key-file owner.key`);
+  };
+  const open = (name, signer) => {
+    demo.parasol(`policy offer ${name}.policy --dev alice`);
+    demo.parasol(`policy accept ${name}.policy ${signer}`);
+  };
+
+  test("a first-version blend of imagery, by the week and in coins, pays its derived account", async () => {
+    // With a password, which comes after the path that derives the account.
+    writeFileSync(join(demo.scratch, "owner.key"), "//owner///password\n");
+    demo.parasol("demo --samples . --site 36.62373,-116.01947,1007");
+    const source = (provider) => {
+      runProvider(provider, "ingest radiance.csv --band 2 --site 36.62373,-116.01947");
+      return `{ provider = ${provider}, measure = 'albedo', radiance = 'radiance.csv', calibrate = '2019-01-01..2019-02-01' }`;
+    };
+    draft(
+      "roof",
+      `cover = '2019-02-01..2019-02-15'\nperiods = 'weekly'\nutc_offset = '-08:00'\nevery_minutes = 120
+      expected_kwh_per_m2 = [40, 5]\nthreshold = '90%'\nsum_insured = 100\npremium = 5
+      site = { latitude = 36.62373, longitude = -116.01947, elevation_m = 1007 }
+      source = [${source(1)}, ${source(2)}]`,
+    );
+    home = await Household.arrive(demo);
+    await home.press("Your covers");
+    await home.press("Add a policy file");
+    await home.choosePassphrase();
+    await home.addPolicy("roof.toml", "owner.key");
+    await home.awaits("Check that these are the files that the parasol command wrote");
+    await home.addPolicy("roof.policy", "owner.key");
+    await home.awaits("This policy is not in force");
+    await home.inspect("add");
+
+    const { insuree } = json("policy check roof.policy");
+    demo.parasol(`account send ${insuree} 10 --dev alice`);
+    open("roof", "--key-file owner.key");
+    await home.press("Add it");
+    await home.awaits("1 February 2019 to 7 February 2019");
+    await home.awaits("ask it for an access token of your own", home.period(0));
+    await home.press("Account");
+    await home.sees(insuree);
+    await home.page.getByText("Access tokens for providers").press("Enter");
+    const [, token] = /=(\w+)/.exec(readFileSync(join(demo.folder, "tokens"), "utf8"));
+    for (const { url } of demo.catalogue.providers) await home.type(url, token);
+    await home.press("Save the tokens");
+    await home.sees("Saved.");
+    await home.press("Your covers");
+    await home.press(/Cover from a policy file/);
+    await home.sees(/^Sunny$/, home.period(1));
+    await home.press(/^Collect 100/, home.period(0));
+    await home.sees(/100.00\sPSL is in your account/, home.period(0));
+    await home.inspect("added");
+    assert.equal(paidOn("roof.policy"), 10_000);
+  });
+
+  test("a community's quorum is claimed with another's key, on a runtime without the API", async () => {
+    const { latitude, longitude } = demo.catalogue.places[0];
+    const source = (provider) =>
+      `{ provider = ${provider}, measure = 'irradiance', product = 'synthetic', product_version = '1' }`;
+    draft(
+      "street",
+      `insuree = 'bob'\ncover = '${first(0)}..${first(1)}'\nutc_offset = '+01:00'\nevery_minutes = 240
+      expected_kwh_per_m2 = 1000\npremium = 5\nquorum = 2\nsource = [${[1, 2, 3].map(source)}]
+      tier = [{ threshold = '90%', payout = 10 }, { threshold = '50%', payout = 30 }]
+      member = [{ account = 'bob', shares = 1 }, { account = 'charlie', shares = 2 }]
+      site = { latitude = ${latitude}, longitude = ${longitude} }`,
+    );
+    open("street", "--dev bob");
+    writeFileSync(join(demo.scratch, "eve.key"), "//Eve");
+    assert.ok(!hasReadStorage(home));
+    home.hideApi();
+    await home.press("Your covers");
+    await home.press("Add a policy file");
+    await home.addPolicy("street.policy", "eve.key");
+    await home.press(/^Collect 30/, home.period(0));
+    await home.sees(/30.00\sPSL goes to those who are covered/, home.period(0));
+    await home.sees("This cover has ended");
+    assert.equal(paidOn("street.policy"), 3000);
+    assert.ok(hasReadStorage(home));
+  });
+
+  test("a view that is an hour old is said to be out of date", async () => {
+    await home.page.evaluate(() => {
+      const now = Date.now;
+      Date.now = () => now() + 3_600_000;
+    });
+    await home.sees("What the chain shows here is out of date");
+    await home.leave();
+  });
+});
+
 /** Has a provider lose a month at a place, and declare that it will never have it. */
 function loseMonth(provider, { latitude, longitude }, at) {
-  const first = (months) => {
-    const pretended = new Date(demo.catalogue.pretend_now * 1000);
-    return new Date(Date.UTC(pretended.getUTCFullYear(), pretended.getUTCMonth() + 1 + months)).toISOString();
-  };
   const store = join(demo.folder, `provider-${provider}/store`);
   rmSync(join(store, `products/synthetic/1/${latitude}_${longitude}/${first(at).slice(0, 7)}.json`));
-  const days = `${first(at - 1).slice(0, 10)}..${first(at + 2).slice(0, 10)}`;
+  const days = `${first(at - 1)}..${first(at + 2)}`;
   const flags = `--site ${latitude},${longitude} --days ${days} --product synthetic --product-version 1`;
-  execFileSync("parasol-provider", ["complete", "--store", store, ...flags.split(" ")], { stdio: "pipe" });
+  runProvider(provider, `complete ${flags}`);
 }
 
 test("a month with no data, and a provider that is struck off, give the premium back", async () => {
@@ -430,6 +543,11 @@ test("a month with no data, and a provider that is struck off, give the premium 
   await refund();
 
   demo.parasol("council propose revoke-provider 1 --dev alice");
+  await home.page.reload();
+  await home.unlock();
+  await home.sees("The provider has been struck off", home.period(DULL));
+  // A runtime without the API leads to the same.
+  home.hideApi();
   await home.page.reload();
   await home.unlock();
   await home.sees("The provider has been struck off", home.period(DULL));
