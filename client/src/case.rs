@@ -125,6 +125,8 @@ impl Case {
 
     /// Keeps an answer under the question that it is for, and returns [its place](Self::place_of).
     pub fn add(&self, answer: &Answer, strings: &Strings) -> Result<(usize, usize, Question)> {
+        let versions = self.questions(0)?.into_iter().map(|it| it.ensure_version_of(answer));
+        versions.reduce(Result::or).transpose()?;
         let place = self.place_of(answer).context(
             "the answer is for no request of this policy, or was changed after it was signed",
         )?;
@@ -186,7 +188,7 @@ impl Case {
                  --provider {provider}=URL"
             );
             let Some(signers) = self.known(provider) else { bail!(advice) };
-            ensure!(signers.check(provider, &providers.key(provider)?).is_ok(), advice);
+            signers.check(provider, &providers.key(provider)?).context(advice)?;
         }
         let answer = self.ask(question, providers)?;
         self.keep(question, &answer, strings)

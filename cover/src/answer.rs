@@ -94,6 +94,16 @@ impl Question {
         shortened
     }
 
+    /// Fails if `answer` is of the other statement.
+    pub fn ensure_version_of(&self, answer: &Answer) -> Result<()> {
+        let (found, needed) = match (&answer.0, &self.request) {
+            (Either::First(_), Either::Second(_)) => (1, 2),
+            (Either::Second(_), Either::First(_)) => (2, 1),
+            _ => return Ok(()),
+        };
+        bail!("the answer is version {found}, where version {needed} is needed")
+    }
+
     /// Whether `answer` has a signature for it. Its samples are not checked.
     pub fn is_signed(&self, answer: &Answer) -> bool {
         match (&self.request, &answer.0) {
