@@ -66,8 +66,9 @@ struct Health {
     version: &'static str,
 }
 
+/// With its keys in order, however its type declares them.
 fn reply(value: Result<impl Serialize>) -> Result<Response> {
-    value.map(|value| Json(value).into_response())
+    Ok(Json(serde_json::to_value(value?)?).into_response())
 }
 
 fn not_found() -> Refusal {
