@@ -481,6 +481,11 @@ describe("policies that the command made", () => {
     home.hideApi();
     await home.press("Your covers");
     await home.press("Add a policy file");
+    const street = readFileSync(join(demo.scratch, "street.policy"), "utf8");
+    const damaged = street.replaceAll('"expected_kwh_per_m2":1000', '"expected_kwh_per_m2":10');
+    writeFileSync(join(demo.scratch, "damaged.policy"), damaged);
+    await home.addPolicy("damaged.policy", "eve.key");
+    await home.awaits("Check that these are the files that the parasol command wrote");
     await home.addPolicy("street.policy", "eve.key");
     await home.press(/^Collect 30/, home.period(0));
     await home.sees(/30.00\sPSL goes to those who are covered/, home.period(0));

@@ -41,6 +41,7 @@ const text = JSON.stringify;
 const jobs = {
   newPhrase: rust.newPhrase,
   address: rust.address,
+  isPublic: rust.isPublic,
   sign: rust.sign,
   challenge: rust.challenge,
   holder: rust.holder,
@@ -68,7 +69,8 @@ const jobs = {
   historyRequests: (offering: types.Offering, wish: types.Wish) =>
     JSON.parse(rust.historyRequests(text(offering), text(wish))) as types.HistoryRequest[],
   draft: (order: types.Order, key: Uint8Array) => withString(key, (it) => rust.draft(text(order), it)),
-  check: (file: string, key: Uint8Array) => withString(key, (it) => caseOf(file).check(it)),
+  check: (file: string, key: Uint8Array, { isPurchase }: { isPurchase: boolean }) =>
+    withString(key, (it) => caseOf(file).check(it, isPurchase)),
   describe: (file: string) => JSON.parse(caseOf(file).describe()) as types.Policy,
   signingSecret: (file: string, secret: string) => caseOf(file).signingSecret(secret),
 

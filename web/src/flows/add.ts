@@ -20,11 +20,20 @@ export async function add(
     return { file, secret, policy: await engine.describe(file) };
   };
   const { file, secret, policy } = await open().catch(advising(ADVICE));
-  const { stage } = await engine.standing(file, await (await node.state()).facts(policy));
+  const state = await node.state();
+  const { stage } = await engine.standing(file, await state.facts(policy));
   if (stage !== "open" && stage !== "ended") {
     throw new Problem(
       "This policy is not in force on this insurer's chain.",
       "Accept it with the parasol command first.",
+    );
+  }
+  // The id covers neither its weights nor its days.
+  await engine.check(file, await state.keyBytes(policy.key), { isPurchase: false }).catch(advising(ADVICE));
+  if (secret !== undefined && (await engine.isPublic(secret)) && !(await state.isDevelopment())) {
+    throw new Problem(
+      "Anyone can derive this key, since it comes from the public development phrase.",
+      "Make a key of your own with the parasol command.",
     );
   }
   const [id, address] = [policy.id, secret && (await engine.address(secret))];
@@ -32,6 +41,7 @@ export async function add(
     let kept = contents.policies.find((it) => it.id === id);
     if (kept === undefined)
       contents.policies.push((kept = { id, file, answers: {}, shares: {}, isBackedUp: false }));
+    kept.file = file;
     addProviders(contents, catalogue.providers);
     if (secret === undefined) return;
     if (!contents.keys.includes(secret)) contents.keys.push(secret);

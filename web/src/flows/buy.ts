@@ -68,7 +68,8 @@ export async function pay(session: Session, kept: Kept, policy: Policy, tell: Te
     (await engine.standing(kept.file, await (await session.node.state()).facts(policy))).stage;
   const account = await accountAt(session.vault, policy.insuree);
   tell("Checking your policy once more");
-  await engine.check(kept.file, await (await session.node.state()).keyBytes(policy.key));
+  const key = await (await session.node.state()).keyBytes(policy.key);
+  await engine.check(kept.file, key, { isPurchase: true });
   if (kept.wish !== undefined && (await stage()) === "unknown") {
     tell("Signing your application");
     const signature = await account.signText(policy.application);

@@ -64,12 +64,13 @@ impl Case {
         reply(|| parasol_cover::Policy::from_json(file.as_bytes()).map(Self))
     }
 
-    /// Fails unless it may be bought: it pays only its buyer, and its id, commitments, requests and
-    /// weights follow from its readable terms.
-    pub fn check(&self, string: &ChainString) -> Reply<()> {
+    /// Fails unless its id, commitments, requests and weights follow from its readable terms. One
+    /// that is to be bought must also pay only its buyer.
+    pub fn check(&self, string: &ChainString, is_purchase: bool) -> Reply<()> {
         let terms = self.0.terms();
+        let is_own = terms.sponsor.is_none() && terms.members.is_empty();
         reply(|| {
-            ensure!(terms.sponsor.is_none() && terms.members.is_empty(), "this policy pays others");
+            ensure!(is_own || !is_purchase, "this policy pays others");
             self.0.check(string, &|| ())
         })
     }

@@ -20,6 +20,12 @@ pub fn address(secret: String) -> Reply<String> {
     reply(|| Ok(Key::from_secret(&Zeroizing::new(secret))?.account().to_string()))
 }
 
+/// Whether anyone can derive it from the development phrase.
+#[wasm_bindgen(js_name = isPublic)]
+pub fn is_public(secret: String) -> Reply<bool> {
+    reply(|| Ok(Key::from_secret(&Zeroizing::new(secret))?.is_public()))
+}
+
 /// Its sr25519 signature.
 #[wasm_bindgen]
 pub fn sign(secret: String, message: &[u8]) -> Reply<Vec<u8>> {
