@@ -1,5 +1,6 @@
 //! Parasol's own JSON files.
 #![no_main]
+#![allow(deprecated)]
 
 use parasol::agreement::Agreement;
 use parasol::claim::{AnyClaim, AnyClaimFile};

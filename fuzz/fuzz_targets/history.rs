@@ -1,5 +1,6 @@
 //! History and ground files, in every format.
 #![no_main]
+#![allow(deprecated)]
 
 use parasol::quote::{Pricing, Quote};
 use parasol::terms::TermsFile;
