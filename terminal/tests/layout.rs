@@ -216,12 +216,14 @@ impl Crate {
 
     /// The paths by which it could print.
     fn printing(&self) -> Vec<String> {
-        let prints = |path: &&Names| match path.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-            [.., "print" | "println" | "eprint" | "eprintln" | "dbg", "!"] => true,
-            [.., "io", "stdout" | "stderr"] => true,
-            ["parasol_files" | "crate", "output", ..] => true,
-            ["parasol_terminal" | "indicatif", ..] => true,
-            _ => false,
+        let prints = |path: &&Names| {
+            matches!(
+                path.iter().map(String::as_str).collect::<Vec<_>>()[..],
+                [.., "print" | "println" | "eprint" | "eprintln" | "dbg", "!"]
+                    | [.., "io", "stdout" | "stderr"]
+                    | ["parasol_files" | "crate", "output", ..]
+                    | ["parasol_terminal" | "indicatif", ..]
+            )
         };
         let found = self.0.iter().flat_map(|(name, module)| {
             // A released path, and the value that the demos have always returned.
