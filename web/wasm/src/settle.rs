@@ -130,7 +130,13 @@ impl<'a> Inquiry<'a> {
                 }
                 anyhow::Ok(())
             };
-            fault = fault.or(enter().err());
+            match enter() {
+                // That is no fault of the seat's, and leaving the seat out could lower the tier.
+                Err(error) if format!("{error:#}").contains("reference string") => {
+                    return Err(error)
+                }
+                entered => fault = fault.or(entered.err()),
+            }
         }
         fault.filter(|_| self.owed(period, &tally) == Owed::Undecided).map_or(Ok(tally), Err)
     }
