@@ -48,7 +48,7 @@ impl Estimate {
             .map(Self::released)
     }
 
-    /// As [`crate::Estimate::from_samples`].
+    /// From samples, as providers return them.
     pub fn from_samples(model: &Model, samples: &[&[Sample]], gaps: usize) -> Result<Self> {
         crate::Estimate::from_samples(model, samples, gaps).map(Self::released)
     }
