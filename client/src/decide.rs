@@ -1,7 +1,7 @@
 //! Fetching what the settlement rule needs, and preparing what it says is owed.
 
 use crate::chain::{AnyClaim, Call, State};
-use crate::{case::Case, poll::Patience, providers::Providers};
+use crate::{case::Case, poll::Patience, providers::Providers, signers::why_revoked};
 use anyhow::{anyhow, bail, Result};
 use parasol_base::{document::Either, time};
 use parasol_cover::settle::{owed, Finding, Owed, Tally};
@@ -45,11 +45,7 @@ fn undecided(tally: &Tally) -> anyhow::Error {
         [(_, Finding::NoData)] => "the provider has no data; `parasol claim submit` voids the \
                                    period and refunds its premium"
             .into(),
-        [(provider, Finding::Revoked)] => {
-            format!(
-                "provider {provider} has been revoked; `parasol policy void` returns the premium"
-            )
-        }
+        [(provider, Finding::Revoked)] => why_revoked(*provider),
         _ => [vec![tally.verdict()], tally.discreet_dissent()].concat().join("; "),
     })
 }

@@ -20,6 +20,11 @@ pub struct Signers {
     is_development: bool,
 }
 
+/// Why that provider is not asked, and what to do instead.
+pub(crate) fn why_revoked(provider: ProviderId) -> String {
+    format!("provider {provider} has been revoked; `parasol policy void` returns the premium")
+}
+
 impl Signers {
     /// From the policy's chain.
     pub fn read(policy: &Policy, state: &State) -> Result<Self> {
@@ -72,10 +77,7 @@ impl Signers {
 
     /// Fails unless the holder of `key` may be sent the site.
     pub(crate) fn check_recipient(&self, provider: ProviderId, key: &PublicKey) -> Result<()> {
-        ensure!(
-            !self.revoked.contains(&provider),
-            "provider {provider} has been revoked; `parasol policy void` returns the premium"
-        );
+        ensure!(!self.revoked.contains(&provider), why_revoked(provider));
         ensure!(!self.retired.contains(key), "{key} is no longer provider {provider}'s key");
         match self.doubt(provider) {
             // Every development chain registers that key.
