@@ -229,7 +229,9 @@ fn submit_policy(
     let is_wanted = |period: &usize| chosen.is_none_or(|chosen| chosen == *period);
     let due: Vec<_> = case.due(&record).into_iter().filter(is_wanted).collect();
     if due.is_empty() {
-        record.policy.as_ref().map(|_| chain.ensure_fresh()).transpose()?;
+        if record.policy.is_some() {
+            chain.ensure_fresh()?;
+        }
         let is_collected = |it: &Progress| it.paid > 0 || it.ending == Some(Ending::Voided);
         if record.progress.iter().enumerate().any(|(at, it)| is_wanted(&at) && is_collected(it)) {
             return send_all((id, currency, None), &[], &[], submitters, session);
@@ -281,11 +283,15 @@ fn submit_claim(path: &Path, session: &Session) -> Result<Report> {
     chain.ensure_is(&genesis)?;
     let submitters = Submitters::new(|_| None, session)?;
     let (state, (id, period, tier)) = (chain.state()?, claim.target());
-    let claims = match &state.record(&id)? {
+    let record = state.record(&id)?;
+    let (record, claims) = match &record {
         Some(record @ Record { policy: Some(live), .. }) if live.payable(period, tier) > 0 => {
-            claim.verify(genesis, record, &state).map(|()| vec![claim])?
+            claim.verify(genesis, record, &state)?;
+            (record, vec![claim])
         }
-        Some(record) if record.progress.get(period).is_some_and(|it| it.paid > 0) => Vec::new(),
+        Some(record) if record.progress.get(period).is_some_and(|it| it.paid > 0) => {
+            (record, Vec::new())
+        }
         record => {
             chain.ensure_fresh()?;
             bail!(
@@ -295,7 +301,8 @@ fn submit_claim(path: &Path, session: &Session) -> Result<Report> {
             )
         }
     };
-    send_all((id, state.funded(&id)?.currency, None), &[], &claims, submitters, session)
+    let currency = Denomination::of(record.funding.currency.as_ref())?;
+    send_all((id, currency, None), &[], &claims, submitters, session)
 }
 
 fn prove(
