@@ -4,6 +4,7 @@
 //! to the operator.
 
 pub mod answer;
+mod cf;
 #[allow(deprecated)]
 mod compat;
 pub mod grid;

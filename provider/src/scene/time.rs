@@ -1,10 +1,10 @@
 //! When a scene, and each of its rows, was scanned.
 
 use super::{global_text, DAMAGED};
+use crate::cf::{in_unix_seconds, is_usual_calendar, moment};
 use crate::grid::Grid;
 use anyhow::{ensure, Context, Result};
 use netcdf_reader::NcFile;
-use parasol_base::time::parse_stamp;
 
 /// What NOAA counts in, and so what a time with no units does.
 const ABI_UNITS: &str = "seconds since 2000-01-01 12:00:00";
@@ -14,38 +14,6 @@ const DISK_EDGE: f64 = 0.151_872;
 const TIMES: std::ops::Range<f64> = 946_684_800.0..6.95e9;
 /// The slowest full disk takes 15 minutes.
 const LONGEST_SCAN_SECONDS: f64 = 900.0;
-
-/// A number in CF's units, such as `days since 2025-04-05`, as Unix seconds.
-fn in_unix_seconds(value: f64, units: &str) -> Result<f64> {
-    let convert = || {
-        let lower = units.to_lowercase();
-        let (unit, origin) = lower.split_once(" since ")?;
-        let seconds = match unit.trim().trim_end_matches('s') {
-            "day" | "d" => 86_400.0,
-            "hour" | "hr" | "h" => 3600.0,
-            "minute" | "min" => 60.0,
-            "second" | "sec" | "" => 1.0,
-            "millisecond" => 1e-3,
-            "microsecond" => 1e-6,
-            "nanosecond" => 1e-9,
-            _ => return None,
-        };
-        Some(moment(origin)? + value * seconds)
-    };
-    convert().with_context(|| {
-        let units: String = units.chars().take(60).collect();
-        format!("its time is in {units:?}, which is not a unit since a date")
-    })
-}
-
-/// An ISO time, in UTC unless it says otherwise, as Unix seconds.
-fn moment(text: &str) -> Option<f64> {
-    let stamp = parse_stamp(text)?;
-    let digits =
-        text.split_once('.').and_then(|(_, rest)| rest.split(|c: char| !c.is_ascii_digit()).next());
-    let fraction = digits.and_then(|digits| format!("0.{digits}").parse().ok()).unwrap_or(0.0);
-    Some((stamp.local - i64::from(stamp.offset.unwrap_or_default().seconds)) as f64 + fraction)
-}
 
 /// How a scan moves down its rows. A small sector takes too little time to count.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -100,10 +68,7 @@ pub(super) fn timing(
 ) -> Result<(i64, Sweep)> {
     let text = |name: &str, key: &str| file.variable(name).ok()?.attribute(key)?.value.as_string();
     let units = text("t", "units").unwrap_or_else(|| ABI_UNITS.into());
-    ensure!(
-        text("t", "calendar").is_none_or(|name| name == "standard" || name.ends_with("gregorian")),
-        "its time is not on the usual calendar"
-    );
+    ensure!(is_usual_calendar(text("t", "calendar")), "its time is not on the usual calendar");
     let middle = in_unix_seconds(*values("t")?.first().context(DAMAGED)?, &units)?;
     ensure!(TIMES.contains(&middle), "its time is missing");
 
