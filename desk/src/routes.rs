@@ -70,7 +70,9 @@ struct Health {
 
 /// With its keys in order, however its type declares them.
 fn reply(value: Result<impl Serialize>) -> Result<Response> {
-    Ok(Json(serde_json::to_value(value?)?).into_response())
+    let mut value = serde_json::to_value(value?)?;
+    value.sort_all_objects();
+    Ok(Json(value).into_response())
 }
 
 fn not_found() -> Refusal {

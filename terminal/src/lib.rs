@@ -94,6 +94,12 @@ pub fn completions<C: clap::CommandFactory>(
     line(String::from_utf8_lossy(&script))
 }
 
+/// Whether a map keeps its keys in order depends on which crates are built together.
+fn in_order(mut json: serde_json::Value) -> serde_json::Value {
+    json.sort_all_objects();
+    json
+}
+
 /// A command's result, in both its forms.
 pub struct Report {
     /// For scripts.
@@ -109,13 +115,13 @@ impl Report {
     ///
     /// If `json` has no form in JSON, as `serde_json::json!` does.
     pub fn new(text: impl Into<String>, json: impl serde::Serialize) -> Self {
-        Self { json: serde_json::json!(json), text: text.into() }
+        Self { json: in_order(serde_json::json!(json)), text: text.into() }
     }
 
     /// Prints the form that was asked for.
     pub fn print(&self, json: bool) -> std::io::Result<()> {
         match json {
-            true => line(&self.json),
+            true => line(in_order(self.json.clone())),
             false => line(self.text.trim_end()),
         }
     }
@@ -126,6 +132,6 @@ pub fn fail(error: &anyhow::Error, kind: &str, mut details: serde_json::Value, j
     note(format_args!("error: {error:#}"));
     if json {
         (details["error"], details["kind"]) = (format!("{error:#}").into(), kind.into());
-        let _ = line(details);
+        let _ = line(in_order(details));
     }
 }
