@@ -20,7 +20,7 @@ use crate::table::MAX_ROWS;
 use anyhow::{bail, ensure, Context, Result};
 use parasol_base::text::{read_with, MAX_FILE_MIB};
 use parasol_base::time::{date_of, DateOrder, UtcOffset};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The year that a typical year's rows are moved into. It is no leap year.
 pub const TYPICAL_YEAR: i16 = 2001;
@@ -105,6 +105,24 @@ impl Checked {
         formats::read(text, order)?.into_record(options)?.check(site)
     }
 
+    /// One file, as it settles a claim: what its source marks as filled in is missing. A price
+    /// keeps those values, which are a better guess than any that could be made here.
+    #[doc(hidden)]
+    pub fn observed(
+        path: &Path,
+        order: Option<DateOrder>,
+        options: HistoryOptions,
+        site: [f64; 2],
+    ) -> Result<Self> {
+        let mut file = read_with(path, MAX_FILE_MIB, |text| {
+            let mut rows = formats::read(text, order)?;
+            rows.discard_filled();
+            rows.into_record(options)?.check(Some(site))
+        })?;
+        crate::findings::name_file(&mut file.warnings, path);
+        file.in_order()
+    }
+
     /// Reads files of one source, such as one for each year, as one history.
     pub fn read(
         paths: &[PathBuf],
@@ -124,14 +142,18 @@ impl Checked {
             all.history.append(history)?;
             all.warnings.extend(warnings);
         }
-        let intervals = &mut all.history.intervals;
+        all.in_order()
+    }
+
+    fn in_order(mut self) -> Result<Self> {
+        let intervals = &mut self.history.intervals;
         intervals.sort_by_key(|interval| interval.start);
         if let Some([_, b]) =
             intervals.array_windows().find(|[a, b]| a.start + a.seconds / 2 >= b.start)
         {
             bail!("the history covers some times twice, first on {}", date_of(b.start));
         }
-        Ok(all)
+        Ok(self)
     }
 
     /// The history, once its warnings are logged.

@@ -4,9 +4,10 @@ use super::clock::{day_from_parts, Clock};
 use super::units::Scale;
 use super::{Label, TYPICAL_YEAR};
 use crate::findings;
-use crate::table::{Table, MAX_ROWS};
+use crate::table::{number, Table, MAX_ROWS};
 use anyhow::{ensure, Context, Result};
 use parasol_base::time::{month_named, DateOrder, Stamp, UtcOffset};
+use std::collections::BTreeMap;
 
 /// What a source means by its rows. The user's options settle what is `None`.
 #[derive(Clone, Copy, Default)]
@@ -47,6 +48,8 @@ pub struct Rows {
     /// Whether the times name months, and no moment in them.
     pub are_months: bool,
     pub rows: Vec<Row>,
+    /// The column that marks rows as filled in, and their places in `rows`.
+    pub filled: (&'static str, Vec<usize>),
     pub warnings: Vec<String>,
 }
 
@@ -61,6 +64,14 @@ pub fn place(latitude: Option<f64>, longitude: Option<f64>) -> Option<[f64; 2]> 
     (place[0].abs() <= 90.0 && place[1].abs() <= 180.0).then_some(place)
 }
 
+/// The numbers in the column with one of those names, by line. None if there is no such column.
+pub fn by_line(table: &Table, clock: &Clock, names: &[&str]) -> Result<BTreeMap<usize, f64>> {
+    let Some(column) = table.column(names) else { return Ok(BTreeMap::new()) };
+    let columns = table.columns(&[clock.columns()[0], column])?;
+    let numbers = columns.cells[1].iter().map(|cell| number(&cell.replace(',', ".")));
+    Ok(columns.lines.iter().zip(numbers).filter_map(|(line, it)| Some((*line, it?))).collect())
+}
+
 impl Rows {
     pub fn new(
         format: &'static str,
@@ -69,7 +80,14 @@ impl Rows {
     ) -> Result<Self> {
         let rows = rows.take(MAX_ROWS + 1).collect::<Result<Vec<_>>>()?;
         ensure!(rows.len() <= MAX_ROWS, "it has more than {MAX_ROWS} rows");
-        Ok(Self { format, conventions, are_months: false, rows, warnings: Vec::new() })
+        Ok(Self {
+            format,
+            conventions,
+            are_months: false,
+            rows,
+            filled: Default::default(),
+            warnings: Vec::new(),
+        })
     }
 
     /// A table's rows, each with the sum of its `values` columns.
@@ -123,6 +141,26 @@ impl Rows {
         let rows = Self::new(format, conventions, rows)?;
         ensure!(!rows.rows.is_empty(), "it has no row of {}", wanted.to_uppercase());
         Ok(Self { are_months: true, ..rows })
+    }
+
+    /// Notes the rows that their source marks, in its column `flag`, as filled in.
+    pub fn mark_filled(&mut self, flag: &'static str, mut is_filled: impl FnMut(&Row) -> bool) {
+        self.filled =
+            (flag, (0..self.rows.len()).filter(|at| is_filled(&self.rows[*at])).collect());
+    }
+
+    /// Makes gaps of those.
+    pub fn discard_filled(&mut self) {
+        let (flag, marked) = &self.filled;
+        let lit: Vec<_> =
+            marked.iter().map(|at| self.rows[*at]).filter(|it| it.value > 0.0).collect();
+        marked.iter().for_each(|at| self.rows[*at].value = f64::NAN);
+        if !lit.is_empty() {
+            let (count, rows) = (lit.len(), name(&lit));
+            self.warnings.push(format!(
+                "{flag} marks {count} rows of daylight as filled in, and so they are gaps: {rows}"
+            ));
+        }
     }
 
     /// Moves every time later by `seconds`.

@@ -128,7 +128,7 @@ pub fn span(time: i64, step: i64, label: Label) -> (i64, i64) {
 impl Rows {
     /// Applies the source's conventions, and the user's options.
     pub fn into_record(self, options: HistoryOptions) -> Result<Record> {
-        let Self { format, conventions, are_months, mut rows, warnings } = self;
+        let Self { format, conventions, are_months, mut rows, warnings, .. } = self;
         let label = options.time_label.or(conventions.label);
         let place = if are_months { Label::Start } else { label.unwrap_or(Label::Start) };
         let typical = typical::fold(&mut rows, conventions.typical, place == Label::End);

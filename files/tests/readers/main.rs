@@ -1,6 +1,7 @@
 //! The readers, on SYNTHETIC weather that is written out as each source would write it.
 
 mod checks;
+mod filled;
 mod formats;
 mod plain;
 mod radiance;

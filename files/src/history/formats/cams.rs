@@ -4,25 +4,49 @@
 //! `Observation period` gives each row's start and end, in universal or true solar time. `GHI` is
 //! the period's Wh/m², with `nan` for missing. McClear's files have only a clear sky's.
 //!
+//! `Reliability` is the share of a period's minutes whose clouds were seen, and not interpolated.
+//! They cannot be seen under a low sun, so every dawn and dusk has less, and that is no fault.
+//!
 //! pvlib drops the header, and turns the values to mean W/m² unless it is asked not to, under the
 //! same names. The sunlight above the atmosphere shows which it did.
 
 use super::{clock_of, UTC};
 use crate::history::clock::{hours_ahead, Clock};
-use crate::history::rows::{place, Conventions, Rows};
+use crate::history::rows::{by_line, place, Conventions, Rows};
 use crate::history::{quantity::ghi_column, units::unit_in, units::Scale, Label};
 use crate::table::{Head, Table};
 use anyhow::Result;
-use parasol_base::time::DateOrder;
+use parasol_base::time::{DateOrder, DAY};
 
 const PERIOD: &str = "observation period";
 /// Just over the most that arrives above the atmosphere, in W/m².
 const MOST_W: f64 = 1420.0;
+/// A row with less `Reliability` than this counts as filled in.
+const RELIABLE: f64 = 0.75;
+/// The sun is low while less than this arrives above the atmosphere, in W/m².
+const LOW_SUN_W: f64 = 150.0;
+
+fn step_of(rows: &Rows) -> i64 {
+    let spaces = rows.rows.array_windows().map(|[a, b]| (b.stamp.local - a.stamp.local).abs());
+    spaces.filter(|space| *space > 0).min().unwrap_or(3600)
+}
+
+fn mark_filled(rows: &mut Rows, table: &Table, clock: &Clock) -> Result<()> {
+    let reliability = by_line(table, clock, &["reliability"])?;
+    let step = step_of(rows);
+    let above = by_line(table, clock, if step < DAY { &["toa", "ghi_extra"] } else { &[] })?;
+    let unit = rows.conventions.unit.unwrap_or(Scale::WH);
+    let low = LOW_SUN_W * step as f64 / 3.6e6 / unit.kwh_per_m2(1.0, step);
+    rows.mark_filled("Reliability", |row| {
+        reliability.get(&row.line).is_some_and(|it| *it < RELIABLE)
+            && !above.get(&row.line).is_some_and(|it| *it < low)
+    });
+    Ok(())
+}
 
 /// `None` where a dark season's W/m² and a bright one's Wh/m² look alike.
 fn unit_of_export(table: &Table, time: usize, rows: &Rows) -> Result<Option<Scale>> {
-    let spaces = rows.rows.array_windows().map(|[a, b]| (b.stamp.local - a.stamp.local).abs());
-    let hours = spaces.filter(|space| *space > 0).min().unwrap_or(3600) as f64 / 3600.0;
+    let hours = step_of(rows) as f64 / 3600.0;
     let peak = |names: &[&str]| {
         let values = table.column(names).map(|column| table.columns(&[time, column])?.numbers(1));
         anyhow::Ok(values.transpose()?.and_then(|values| values.into_iter().reduce(f64::max)))
@@ -62,5 +86,6 @@ pub fn read(head: &Head, order: Option<DateOrder>) -> Result<Option<Rows>> {
         None if is_export => unit_of_export(&table, clock.columns()[0], &rows)?,
         said => said.or(Some(Scale::WH)),
     };
+    mark_filled(&mut rows, &table, &clock)?;
     Ok(Some(rows))
 }

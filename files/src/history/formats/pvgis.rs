@@ -2,11 +2,12 @@
 //!
 //! Times are UTC. An hourly row is W/m² at or around its time, once a typical year's "irradiance
 //! time offset" is added. `H(h)_m` is a month's kWh/m². Hourly data are always named for a plane,
-//! as `G(i)` or its three parts, and are GHI only if that plane is fixed and level.
+//! as `G(i)` or its three parts, and are GHI only if that plane is fixed and level. An `Int` of
+//! 1 marks a value as reconstructed.
 
 use super::{clock_of, json, TILTED, UTC};
 use crate::history::clock::day_from_parts;
-use crate::history::rows::{place, Conventions, Rows};
+use crate::history::rows::{by_line, place, Conventions, Rows};
 use crate::history::{units::Scale, Label};
 use crate::table::{position, Head};
 use anyhow::{bail, Context, Result};
@@ -14,6 +15,7 @@ use parasol_base::time::{DateOrder, Stamp};
 use serde_json::Value;
 
 const FORMAT: &str = "PVGIS";
+const FILLED: &str = "Int";
 const MONTHLY: &str = "H(h)_m";
 
 /// The names to add up, of those that the file `has`.
@@ -51,7 +53,10 @@ pub fn read(head: &Head, order: Option<DateOrder>) -> Result<Option<Rows>> {
     let values: Vec<_> = names.iter().filter_map(|name| column(name)).collect();
     let place = place(table.number_after("latitude"), table.number_after("longitude"));
     let conventions = Conventions { place, ..Conventions::default() };
-    let rows = Rows::of_table(FORMAT, conventions, (&table, clock_of(&table)?, &values), order)?;
+    let clock = clock_of(&table)?;
+    let mut rows = Rows::of_table(FORMAT, conventions, (&table, clock, &values), order)?;
+    let flags = by_line(&table, &clock, &["int"])?;
+    rows.mark_filled(FILLED, |row| flags.get(&row.line) == Some(&1.0));
     let is_typical = column("time(utc)").is_some();
     Ok(Some(settle(rows, names, is_typical, table.number_after("irradiance time offset"))))
 }
@@ -90,7 +95,9 @@ pub fn read_json(json: &Value) -> Result<Option<Rows>> {
     let place = place(location("latitude"), location("longitude"));
     let conventions = Conventions { place, ..Conventions::default() };
     let rows = Rows::new(FORMAT, conventions, entries.iter().map(row))?;
-    let rows = Rows { are_months: names == [MONTHLY], ..rows };
+    let mut rows = Rows { are_months: names == [MONTHLY], ..rows };
+    let mut flags = entries.iter().map(|entry| entry[FILLED].as_f64() == Some(1.0));
+    rows.mark_filled(FILLED, |_| flags.next() == Some(true));
     let is_typical = outputs.get("tmy_hourly").is_some();
     Ok(Some(settle(rows, names, is_typical, location("irradiance_time_offset"))))
 }
