@@ -115,7 +115,8 @@ impl Providers {
         is_trusted(&answer.signer()).map(|()| answer)
     }
 
-    /// A product's past, from a service that first proves a key which `is_trusted`.
+    /// A product's past, from a service that first proves a key which `is_trusted`, and signed by
+    /// one.
     pub fn history(
         &self,
         provider: ProviderId,
@@ -123,8 +124,9 @@ impl Providers {
         is_trusted: &dyn Fn(&PublicKey) -> Result<()>,
     ) -> Result<PastDays> {
         let reply = self.post_to_holder(provider, "history", &request.to_json()?, is_trusted)?;
-        PastDays::from_json(&reply)
-            .with_context(|| format!("provider {provider}'s history is unreadable"))
+        let (days, signer) = PastDays::with_signer(&reply, request)
+            .with_context(|| format!("provider {provider}'s history cannot be used"))?;
+        is_trusted(&signer).map(|()| days)
     }
 
     /// As [`Self::post`], to a service that first proves a key which `is_trusted`.

@@ -62,7 +62,7 @@ impl Desk {
             // A provider's own words could repeat the site.
             match status {
                 Some(status) => log::error!("provider {id} refused a history with {status}"),
-                None => log::error!("{error}"),
+                None => log::error!("{error:#}"),
             }
             refuse(StatusCode::BAD_GATEWAY, format!("provider {id} is not answering the desk"))
         })

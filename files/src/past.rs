@@ -1,10 +1,10 @@
 //! A provider's history of a product near a place, and the request for it.
 
 use crate::history::Daily;
-use anyhow::{ensure, Result};
+use anyhow::{ensure, Context, Result};
 use parasol_base::document::Document;
 use parasol_base::time::{midnight, DateRange, UtcOffset, DAY};
-use parasol_claim::second::Product;
+use parasol_claim::{identity::Identity, second::Product, PublicKey, SigningKey};
 use parasol_irradiance::gridded;
 use serde::{Deserialize, Serialize};
 
@@ -32,7 +32,7 @@ pub struct HistoryRequest {
     pub utc_offset: UtcOffset,
 }
 
-/// The reply. It is not signed, and settles nothing.
+/// The reply. It prices a cover, and settles nothing.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct PastDays {
@@ -74,7 +74,53 @@ impl Document for PastDays {
     const FORMAT: &'static str = "parasol-history";
 }
 
+/// A reply as it is sent. The signature stands beside its content, where earlier releases pass over
+/// it.
+#[derive(Serialize, Deserialize)]
+struct Signed {
+    format: String,
+    version: u32,
+    content: PastDays,
+    signed: Option<Identity>,
+}
+
 impl PastDays {
+    /// What is signed: the request too, so that no reply serves for another product, place or days.
+    fn message(&self, request: &HistoryRequest) -> Vec<u8> {
+        let (mut bytes, span) = (Vec::new(), request.days.span(request.utc_offset));
+        for text in [&request.product.name, &request.product.version] {
+            bytes.extend((text.len() as u64).to_le_bytes().iter().chain(text.as_bytes()));
+        }
+        bytes.extend([span.start, span.end].into_iter().flat_map(i64::to_le_bytes));
+        let numbers = request.place.into_iter().chain([request.within_km]).chain(self.place);
+        let days = self.kwh_per_m2.iter().map(|day| day.unwrap_or(-1.0));
+        // JSON does not keep the sign of a zero everywhere.
+        bytes.extend(numbers.chain(days).flat_map(|it| (it + 0.0).to_le_bytes()));
+        bytes
+    }
+
+    /// The reply to `request`, under a provider's key.
+    #[doc(hidden)]
+    pub fn signed(self, request: &HistoryRequest, key: &SigningKey) -> Result<Vec<u8>> {
+        let signed = Some(Identity::of_history(&self.message(request), key));
+        let (format, version) = (Self::FORMAT.into(), Self::VERSION);
+        Ok(serde_json::to_vec(&Signed { format, version, content: self, signed })?)
+    }
+
+    /// Reads a reply to `request`, with the key that signed it. Whose key that is, is for the
+    /// caller to check.
+    pub fn with_signer(reply: &[u8], request: &HistoryRequest) -> Result<(Self, PublicKey)> {
+        let days = Self::from_json(reply)?;
+        let signed = serde_json::from_slice(reply).ok().and_then(|it: Signed| it.signed);
+        let signed = signed.context("it is not signed; the provider must upgrade")?;
+        ensure!(
+            days.kwh_per_m2.iter().flatten().all(|day| *day >= 0.0)
+                && signed.is_of_history(&days.message(request)),
+            "its signature is not of these days, or not for this request"
+        );
+        Ok((days, signed.key))
+    }
+
     /// Its days, if it answers `request`. As in a policy, a gap copies the nearest day. Days
     /// before its first and after its last are no gaps, and stay unknown.
     pub fn daily(&self, request: &HistoryRequest) -> Result<Daily> {

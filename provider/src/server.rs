@@ -83,9 +83,12 @@ fn parse(body: &[u8]) -> Result<AnyRequest, Failure> {
     Ok(request)
 }
 
+fn json_bytes(body: Vec<u8>) -> Response {
+    ([(header::CONTENT_TYPE, "application/json")], body).into_response()
+}
+
 fn json(document: &impl Document) -> Result<Response> {
-    let body = document.to_json()?.to_vec();
-    Ok(([(header::CONTENT_TYPE, "application/json")], body).into_response())
+    Ok(json_bytes(document.to_json()?.to_vec()))
 }
 
 impl Service {
@@ -232,7 +235,8 @@ impl Service {
             .map_err(|error| Failure(StatusCode::BAD_REQUEST, error.to_string()))?;
         let work = self.apart(move |own| {
             let (_turn, days) = (turn, crate::history::past_days(&own.store, &request));
-            days.and_then(|days| json(&days)).map_err(|error| own.failure(error))
+            let signed = days.and_then(|days| days.signed(&request, &own.provider.key));
+            signed.map(json_bytes).map_err(|error| own.failure(error))
         });
         work.await
     }

@@ -24,6 +24,8 @@ pub struct Traffic {
     pub timeouts: usize,
     /// Whether a write whose condition failed is reported as done.
     pub hides_conditions: bool,
+    /// In replies, the first text is replaced by the second, which is as long.
+    pub alters: Option<[String; 2]>,
     /// Requests that start so are held back until this is cleared.
     pub delays: Option<String>,
     /// Whether one has been.
@@ -91,7 +93,10 @@ fn carry(client: &TcpStream, server: &TcpStream, traffic: &Mutex<Traffic>) {
             Some(rest) if traffic.hides_conditions => {
                 [b"HTTP/1.1 200 OK\r\netag: \"0\"", rest].concat()
             }
-            _ => piece.to_vec(),
+            _ => match &traffic.alters {
+                Some([from, to]) => String::from_utf8_lossy(piece).replace(from, to).into(),
+                None => piece.to_vec(),
+            },
         })
     };
     std::thread::scope(|scope| {

@@ -1,4 +1,5 @@
-//! A service's proof that it holds a provider's key, which comes before any site is sent to it.
+//! A service's proof that it holds a provider's key, which comes before any site is sent to it;
+//! and its signature of a history.
 
 use crate::{Hash, PublicKey, Signature, SigningKey};
 use codec::Encode;
@@ -47,5 +48,22 @@ impl Challenge {
     /// The key that the reply shows its sender to hold, if it shows any.
     pub fn holder(&self, reply: &Identity) -> Option<PublicKey> {
         reply.key.verifies(&self.message(), &reply.signature).then_some(reply.key)
+    }
+}
+
+#[doc(hidden)]
+impl Identity {
+    fn history_message(history: &[u8]) -> Hash {
+        parasol_sonic::digest(&[b"parasol/history/v1", history].concat())
+    }
+
+    /// Signs a history's bytes.
+    pub fn of_history(history: &[u8], key: &SigningKey) -> Self {
+        Self { key: key.public(), signature: key.sign(&Self::history_message(history)) }
+    }
+
+    /// Whether this is the signature of those bytes.
+    pub fn is_of_history(&self, history: &[u8]) -> bool {
+        self.key.verifies(&Self::history_message(history), &self.signature)
     }
 }

@@ -143,8 +143,17 @@ fn one_caller_cannot_use_up_a_shared_token() {
     let is_limited = || (post("history", "192.0.2.1", &request(12.0)).0 == 429).then_some(());
     parasol_system_tests::eventually("the first caller is limited", is_limited);
 
-    let past =
-        PastDays::from_json(&post("history", "192.0.2.1, 192.0.2.2", &request(12.0)).1).unwrap();
+    let reply = post("history", "192.0.2.1, 192.0.2.2", &request(12.0)).1;
+    let signer = |reply: &[u8], within_km| {
+        let request = HistoryRequest::from_json(&request(within_km)).unwrap();
+        PastDays::with_signer(reply, &request).map(|(_, key)| key).ok()
+    };
+    assert_eq!(signer(&reply, 12.0), Some(parasol_claim::SigningKey::development().public()));
+    let altered = String::from_utf8_lossy(&reply).replace("[6.0,", "[5.0,");
+    assert_eq!([signer(&reply, 13.0), signer(altered.as_bytes(), 12.0)], [None, None]);
+    // As an earlier release reads it.
+    let past = PastDays::from_json(&reply).unwrap();
+    assert_eq!(signer(&past.to_json().unwrap(), 12.0), None);
     assert_eq!((past.place, past.kwh_per_m2), ([35.0, -106.0], vec![Some(6.0), Some(3.0), None]));
     assert_eq!(post("history", "192.0.2.3", &request(11.0)).0, 422);
     let of_imagery = std::fs::read(repository("system-tests/fixtures/v1/request.json")).unwrap();

@@ -74,6 +74,7 @@ const jobs = {
 
   historyRequests: (offering: types.Offering, wish: types.Wish) =>
     JSON.parse(rust.historyRequests(text(offering), text(wish))) as types.HistoryRequest[],
+  historySigner: rust.historySigner,
   draft: (order: types.Order, key: Uint8Array) => withString(key, (it) => rust.draft(text(order), it)),
   check: (file: string, key: Uint8Array, { isPurchase }: { isPurchase: boolean }) =>
     withString(key, (it) => caseOf(file).check(it, isPurchase)),

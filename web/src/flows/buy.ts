@@ -36,8 +36,16 @@ export async function draft(session: Session, quote: Quote, insuree: string, tel
   tell("Fetching the past years' sunlight from the provider");
   const histories = [];
   for (const { provider, body } of await engine.historyRequests(offering, wish)) {
-    const { generation } = await state.provider(provider);
-    histories.push(await askProvider(session, state, { provider, generation }, "history", body));
+    const { generation, name } = await state.provider(provider);
+    const history = await askProvider(session, state, { provider, generation }, "history", body);
+    const signer = await engine.historySigner(body, history);
+    if (signer === undefined || !(await state.isServedBy({ provider, generation }, signer))) {
+      throw new Problem(
+        `The record of past sunlight does not carry the signature of the provider “${name}”.`,
+        "You have signed nothing. Tell the insurer, and do not buy here meanwhile.",
+      );
+    }
+    histories.push(history);
   }
 
   tell("Checking the price, and writing your policy");

@@ -53,6 +53,23 @@ test("a desk that alters the terms gets no signature and no money", async () => 
   await home.leave();
 });
 
+test("a history that its provider did not sign drafts no policy", async () => {
+  const home = await Household.arrive(demo);
+  // Only a day from before the priced years is changed, so the price would come out the same.
+  await home.context.route("**/v1/history", async (route) => {
+    const response = await route.fetch();
+    const history = await response.json();
+    history.content.kwh_per_m2[0] = 1;
+    await route.fulfill({ response, json: history });
+  });
+  await home.askPrice();
+  await home.goToCheckout();
+  await home.press("Prepare my policy");
+  await home.sees("does not carry the signature of the provider “Synthetic A”");
+  assert.equal(home.submissions(), 0);
+  await home.context.close();
+});
+
 test("the desk has logged no site, and its page runs no script but its own", async () => {
   const log = readFileSync(join(demo.folder, "desk.log"), "utf8");
   assert.match(log, /POST \/v1\/offer 200/);

@@ -50,6 +50,13 @@ pub fn history_requests(offering: &str, wish: &str) -> Reply<String> {
     })
 }
 
+/// The key that signed a reply to one of those requests, if any did.
+#[wasm_bindgen(js_name = historySigner)]
+pub fn history_signer(request: &str, reply: &str) -> Option<String> {
+    let request = past::HistoryRequest::from_json(request.as_bytes()).ok()?;
+    Some(PastDays::with_signer(reply.as_bytes(), &request).ok()?.1.to_string())
+}
+
 /// Prices the order from the providers' own histories. If that gives what was quoted, this is the
 /// policy file of just those terms; if not, there is none.
 #[wasm_bindgen]
