@@ -147,6 +147,11 @@ impl Answer {
 
 #[doc(hidden)]
 impl Answer {
+    /// The samples that its provider filled by the gap rule.
+    pub fn gaps(&self) -> &[u32] {
+        either!(&self.0, it => if let AnswerOf::Attestation(it) = it { &it.gaps } else { &[] })
+    }
+
     /// How many of the samples of all `answers` were gaps, and how many there are.
     pub fn gaps_and_samples(answers: &[Self]) -> (usize, usize) {
         answers.iter().fold((0, 0), |(gaps, samples), answer| {

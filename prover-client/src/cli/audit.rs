@@ -6,7 +6,7 @@ use anyhow::{ensure, Context, Result};
 use parasol_base::quantity::{Energy, Keyed};
 use parasol_claim::PublicKey;
 use parasol_client::{Case, Providers};
-use parasol_cover::audit::{Audit, Difference};
+use parasol_cover::audit::{Audit, Cause, Difference};
 use parasol_cover::{Answer, Question, Seat};
 use parasol_files::history::{Checked, HistoryOptions};
 use parasol_files::radiance::{Radiance, RadianceOptions};
@@ -35,6 +35,10 @@ pub struct Args {
     /// Your copy of the product or the wind: one for each site of each source that is one.
     #[arg(long, value_name = "FILE")]
     series: Vec<PathBuf>,
+    /// For each --series, a copy that was downloaded when the days were first published. It tells a
+    /// later revision from a false answer.
+    #[arg(long, value_name = "FILE", requires = "series")]
+    earlier: Vec<PathBuf>,
     #[command(flatten)]
     providers: Providers,
     #[command(flatten)]
@@ -71,6 +75,8 @@ struct Source {
     signer: PublicKey,
     agrees: bool,
     same_kind: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cause: Option<Cause>,
     differences: Vec<Difference>,
 }
 
@@ -107,6 +113,45 @@ fn in_words(audit: &Audit<()>) -> String {
     text
 }
 
+fn cause_in_words(cause: Cause, audit: &Audit<()>, has_earlier: bool) -> String {
+    let lower = audit.differences.iter().filter(|it| it.attested < it.own).count();
+    let lean = match audit.differences.len() {
+        0 => String::new(),
+        count => {
+            format!(" It is lower than yours in {lower} samples, and higher in {}.", count - lower)
+        }
+    };
+    let words = match cause {
+        Cause::Revision => {
+            "The source has been revised: your earlier copy has what was attested, and that stands."
+        }
+        Cause::Gaps => {
+            "They differ only where you lack data, or the provider says that it did. No copy \
+             can show whether it did."
+        }
+        Cause::Mixed => {
+            "Each sample is in one of your copies. They cannot show whether the provider stored it \
+             first, or picked it."
+        }
+        Cause::False if has_earlier => {
+            "Neither of your copies gives this answer. It is false, unless the source had a \
+             third version."
+        }
+        Cause::False => {
+            "Imagery is not revised, so this answer is false, unless one of you has \
+             NOAA's reprocessed scans."
+        }
+        Cause::Unknown => {
+            "One copy cannot tell a later revision of the source from a false answer. Give \
+             --earlier a copy with no gaps, from when these days were first published."
+        }
+    };
+    format!(
+        "  {words}{}\n",
+        if matches!(cause, Cause::Revision | Cause::Gaps) { "" } else { &lean }
+    )
+}
+
 /// The period's index and tier, if these are attestations for all its sources.
 fn reading(seat: Seat, period: usize, answers: &[Answer]) -> Option<(Energy, Option<usize>)> {
     let reading = seat.read(period, answers).ok()?;
@@ -117,25 +162,25 @@ fn reading(seat: Seat, period: usize, answers: &[Answer]) -> Option<(Energy, Opt
 struct Files<'a> {
     radiance: std::slice::Iter<'a, PathBuf>,
     series: std::slice::Iter<'a, PathBuf>,
+    first_published: std::slice::Iter<'a, PathBuf>,
+}
+
+/// One audited source's records, one for each site.
+struct Copies {
+    /// Its place within its seat.
+    source: usize,
+    own: Vec<Record>,
+    /// None, unless they were given.
+    first_published: Vec<Record>,
 }
 
 impl Args {
-    /// Each audited source's number within its seat, with its record for each site. `earlier`
-    /// sources belong to the seats before this one.
-    fn records(
-        &self,
-        seat: Seat,
-        earlier: usize,
-        Files { radiance, series }: &mut Files,
-    ) -> Result<Vec<(usize, Vec<Record>)>> {
-        let mut read = |question: &Question, place: [f64; 2]| {
-            let lack =
-                |flag| format!("give one {flag} file for each site of each source that reads one");
+    /// Each audited source's copies. `earlier` sources belong to the seats before this one.
+    fn records(&self, seat: Seat, earlier: usize, files: &mut Files) -> Result<Vec<Copies>> {
+        let read = |question: &Question, path: &PathBuf, place: [f64; 2]| {
             let Some(wind_height_m) = question.series() else {
-                let path = radiance.next().with_context(|| lack("--radiance"))?;
                 return Radiance::read(path, place, self.radiance_options).map(Record::Radiance);
             };
-            let path = series.next().with_context(|| lack("--series"))?;
             let order = self.radiance_options.date_order;
             let paths = std::slice::from_ref(path);
             if let Some(height_m) = wind_height_m {
@@ -144,7 +189,7 @@ impl Args {
                 let hints = Hints { wind, order, times: self.series_options, assumed_offset: None };
                 return Ok(Record::Wind(Wind::read(paths, &hints)?.warned()));
             }
-            let history = Checked::read(paths, order, self.series_options, Some(place))?.warned();
+            let history = Checked::observed(path, order, self.series_options, place)?.warned();
             let series =
                 Series::new(&history).and_then(|series| series.check_place(place).map(|()| series));
             series.map(Record::Series).with_context(|| format!("cannot use {}", path.display()))
@@ -152,8 +197,21 @@ impl Args {
         let mut all = Vec::new();
         for (source, question) in seat.questions(0)?.iter().enumerate() {
             if self.source.is_none_or(|chosen| chosen == earlier + source + 1) {
-                let records = seat.places_of(source).iter().map(|it| read(question, it.degrees()));
-                all.push((source, records.collect::<Result<_>>()?));
+                let mut copies = Copies { source, own: Vec::new(), first_published: Vec::new() };
+                for place in seat.places_of(source).iter().map(|it| it.degrees()) {
+                    let (flag, paths, first) = match question.series() {
+                        Some(_) => ("--series", &mut files.series, files.first_published.next()),
+                        None => ("--radiance", &mut files.radiance, None),
+                    };
+                    let path = paths.next().with_context(|| {
+                        format!("give one {flag} file for each site of each source that reads one")
+                    })?;
+                    copies.own.push(read(question, path, place)?);
+                    copies
+                        .first_published
+                        .extend(first.map(|it| read(question, it, place)).transpose()?);
+                }
+                all.push(copies);
             }
         }
         Ok(all)
@@ -163,7 +221,7 @@ impl Args {
     fn audit(
         &self,
         (case, seat, earlier): (&Case, usize, usize),
-        records: &[(usize, Vec<Record>)],
+        records: &[Copies],
         (text, findings): (&mut String, &mut Findings),
         session: &Session,
     ) -> Result<()> {
@@ -174,20 +232,26 @@ impl Args {
             let (questions, mut own, mut sources) =
                 (seat.questions(period)?, answers.clone(), Vec::new());
             // After one source's notice the period is void, and the others are not asked.
-            for (at, records) in records.iter().filter(|(at, _)| *at < answers.len()) {
-                let (question, answer, source) = (&questions[*at], &mut own[*at], earlier + at + 1);
+            for copies in records.iter().filter(|it| it.source < answers.len()) {
+                let (at, source) = (copies.source, earlier + copies.source + 1);
+                let (question, answer) = (&questions[at], &answers[at]);
                 question.check(answer, session.strings())?;
-                let (signer, audit) = (answer.signer(), question.audit(answer, records)?);
+                let audit = question.audit(&mut own[at], &copies.own)?;
+                let first = Some(&copies.first_published).filter(|it| !it.is_empty());
+                let first = first.map(|it| question.audit(&mut answer.clone(), it)).transpose()?;
+                let is_revised = question.series().is_some();
+                let cause = (!audit.agrees())
+                    .then(|| Cause::of(&audit, first.as_ref(), answer.gaps(), is_revised));
                 *text += &format!("Period {number}, source {source}: {}", in_words(&audit));
-                let (agrees, Audit { is_same_kind, differences, .. }) = (audit.agrees(), audit);
+                text.extend(cause.map(|cause| cause_in_words(cause, &audit, first.is_some())));
+                if cause == Some(Cause::Revision) {
+                    own[at] = answer.clone();
+                }
+                let agrees = cause.is_none_or(|it| it == Cause::Revision);
                 findings.agrees &= agrees;
-                sources.push(Source {
-                    source,
-                    signer,
-                    agrees,
-                    same_kind: is_same_kind,
-                    differences,
-                });
+                let (signer, Audit { is_same_kind: same_kind, differences, .. }) =
+                    (answer.signer(), audit);
+                sources.push(Source { source, signer, agrees, same_kind, cause, differences });
             }
             ensure!(!sources.is_empty(), "period {number} is void by an earlier source's notice");
             let [attested, own] = [&answers, &own].map(|answers| reading(seat, period, answers));
@@ -211,7 +275,12 @@ impl Args {
         let case = session.case(&self.policy)?;
         let count = case.questions(0)?.len();
         self.source.map(|_| choose("source", self.source, count)).transpose()?;
-        let mut files = Files { radiance: self.radiance.iter(), series: self.series.iter() };
+        ensure!(
+            [0, self.series.len()].contains(&self.earlier.len()),
+            "give one --earlier file for each --series"
+        );
+        let (radiance, series) = (self.radiance.iter(), self.series.iter());
+        let mut files = Files { radiance, series, first_published: self.earlier.iter() };
         let (mut seats, mut earlier) = (Vec::new(), 0);
         for (number, seat) in case.policy().seats().enumerate() {
             let records = self.records(seat, earlier, &mut files)?;
