@@ -154,20 +154,18 @@ impl Table<'_> {
         tables
     }
 
-    /// The cells of `wanted` columns, the first of which is a time.
-    ///
-    /// Blank rows, notes, totals and repeated headers are passed over. A row that is data by its
-    /// time or by its numbers, but is incomplete, is an error.
-    pub fn columns(&self, wanted: &[usize]) -> Result<Columns> {
-        let mut columns =
-            Columns { lines: Vec::new(), cells: vec![Cells::default(); wanted.len()] };
+    /// Each record with its last line, as it is written.
+    pub fn records(&self) -> impl Iterator<Item = Result<(usize, csv::StringRecord)>> + '_ {
         let mut reader = csv::ReaderBuilder::new()
             .delimiter(self.delimiter)
             .has_headers(false)
             .flexible(true)
             .from_reader(self.body.as_bytes());
-        let mut record = csv::StringRecord::new();
-        while reader.read_record(&mut record)? {
+        let mut next = move || {
+            let mut record = csv::StringRecord::with_capacity(256, self.names.len().min(64));
+            if !reader.read_record(&mut record)? {
+                return Ok(None);
+            }
             // The record's own position is that of any blank lines before it.
             let end = reader.position();
             let has_ended = self.body.as_bytes()[..end.byte() as usize].ends_with(b"\n");
@@ -176,6 +174,20 @@ impl Table<'_> {
                 record.as_slice().len() <= MAX_LINE_BYTES,
                 "line {line} is too long; is a quote left open?"
             );
+            Ok(Some((line, record)))
+        };
+        std::iter::from_fn(move || next().transpose())
+    }
+
+    /// The cells of `wanted` columns, the first of which is a time.
+    ///
+    /// Blank rows, notes, totals and repeated headers are passed over. A row that is data by its
+    /// time or by its numbers, but is incomplete, is an error.
+    pub fn columns(&self, wanted: &[usize]) -> Result<Columns> {
+        let mut columns =
+            Columns { lines: Vec::new(), cells: vec![Cells::default(); wanted.len()] };
+        for record in self.records() {
+            let (line, record) = record?;
             let cell = |column: usize| record.get(column).map(clean);
             let (first, time) = (cell(0).unwrap_or(""), cell(wanted[0]).unwrap_or(""));
             let has_value =
