@@ -9,6 +9,7 @@ mod page;
 mod refusal;
 mod routes;
 mod sales;
+mod towns;
 
 pub use page::Page;
 pub use routes::{serve, Access};
@@ -20,7 +21,7 @@ use parasol_claim::Hash;
 use parasol_client::chain::{Chain, ProxyKind, State};
 use parasol_client::{policy_files, Policy, Providers};
 use parasol_cover::keys::Key;
-use parasol_files::strings::Strings;
+use parasol_files::{strings::Strings, towns::Towns};
 use parasol_policy::{Balance, UNIT};
 use parasol_underwriting::retail::{Catalogue, Product, Service};
 use std::collections::{BTreeMap, BTreeSet};
@@ -28,6 +29,7 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use towns::Gazetteer;
 
 /// With fewer coins than this, the key may not afford its next offer.
 const LEAST_FOR_FEES: Balance = UNIT / 10;
@@ -57,6 +59,7 @@ pub struct Desk {
     currency: Denomination,
     strings: BTreeMap<Hash, File>,
     book: Mutex<Book>,
+    towns: Gazetteer,
     idle_chains: Mutex<Vec<Chain>>,
     /// Why it cannot sell, as last seen.
     trouble: Mutex<Option<String>>,
@@ -138,6 +141,7 @@ impl Desk {
             has_damaged_string: AtomicBool::new(false),
             damaged_files: Mutex::default(),
             book: Mutex::new(book),
+            towns: Gazetteer::new(&settings.catalogue.place.0, None),
             idle_chains: Mutex::default(),
             trouble: Mutex::new(trouble),
             settings,
@@ -145,6 +149,12 @@ impl Desk {
             currency,
         };
         desk.read_files(book::Scope::All).map(|()| desk)
+    }
+
+    /// Lets households find these towns too, beside the products file's places.
+    #[doc(hidden)]
+    pub fn with_towns(self, towns: Option<Towns>) -> Self {
+        Self { towns: Gazetteer::new(&self.settings.catalogue.place.0, towns), ..self }
     }
 
     fn with_chain<T>(&self, work: impl FnOnce(&Chain) -> Result<T>) -> Result<T> {

@@ -2,7 +2,7 @@
 
 use super::book::Scope;
 use super::page::{self, Page};
-use super::refusal::Refusal;
+use super::refusal::{refuse, Refusal};
 use super::{locked, Desk};
 use anyhow::{Context, Result};
 use axum::extract::{Path, Request, State};
@@ -12,7 +12,7 @@ use axum::routing::{get, post};
 use axum::{Json, Router};
 use parasol_service::Visitors;
 use parasol_underwriting::retail::Product;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::os::unix::fs::FileExt;
@@ -22,6 +22,7 @@ use tokio::signal::unix::{signal, SignalKind};
 use tokio::sync::Semaphore;
 
 const MAX_QUOTE_KIB: usize = 4;
+const SEARCHES_A_QUOTE: u32 = 10;
 /// Quotes that are worked on at once, and as many offers.
 const AT_ONCE: usize = 4;
 /// The most of a reference string in one reply: one of its chunks.
@@ -49,6 +50,14 @@ struct Service {
     desk: Arc<Desk>,
     page: Page,
     visitors: Visitors,
+    /// A search is made as a name is typed, so it has an allowance of its own.
+    searchers: Visitors,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Search {
+    name: String,
 }
 
 /// A route that makes the desk work.
@@ -56,6 +65,7 @@ struct Service {
 struct Job {
     name: &'static str,
     kib: usize,
+    is_search: bool,
     turns: Arc<Semaphore>,
     run: fn(&Desk, &[u8]) -> Result<Response>,
 }
@@ -75,6 +85,12 @@ fn reply(value: Result<impl Serialize>) -> Result<Response> {
     Ok(Json(value).into_response())
 }
 
+fn search(desk: &Desk, body: &[u8]) -> Result<Response> {
+    let malformed = |_| refuse(StatusCode::BAD_REQUEST, "a search has only a name");
+    let Search { name } = serde_json::from_slice(body).map_err(malformed)?;
+    reply(Ok(desk.towns.find(&name)))
+}
+
 fn not_found() -> Refusal {
     Refusal(StatusCode::NOT_FOUND, "there is nothing here".into())
 }
@@ -90,7 +106,8 @@ fn range(headers: &HeaderMap, length: u64) -> Option<RangeInclusive<u64>> {
 
 impl Service {
     async fn work(&self, job: &Job, request: Request) -> Result<Response, Refusal> {
-        if !self.visitors.admit(&request) {
+        let visitors = if job.is_search { &self.searchers } else { &self.visitors };
+        if !visitors.admit(&request) {
             let reason = "that is too many requests; wait a minute";
             return Err(Refusal(StatusCode::TOO_MANY_REQUESTS, reason.into()));
         }
@@ -147,7 +164,13 @@ impl Service {
             std::future::ready(response)
         };
         let job = |name, kib, run| {
-            let job = Job { name, kib, run, turns: Arc::new(Semaphore::new(AT_ONCE)) };
+            let job = Job {
+                name,
+                kib,
+                run,
+                is_search: name == "towns",
+                turns: Arc::new(Semaphore::new(AT_ONCE)),
+            };
             post(|State(service): Shared, request: Request| async move {
                 let started = Instant::now();
                 let response = service.work(&job, request).await.into_response();
@@ -175,6 +198,7 @@ impl Service {
                 "/v1/offer",
                 job("offer", most_offered_kib, |desk, body| reply(desk.offer(body))),
             )
+            .route("/v1/towns", job("towns", 1, search))
             .route("/v1/strings/{id}", get(string))
             .fallback(get(file))
             .layer(axum::middleware::map_response(guard))
@@ -200,7 +224,9 @@ pub fn serve(
         }
     });
     let visitors = Visitors::new(access.rate, access.behind_proxy);
-    let router = Service { desk, page, visitors }.router()?;
+    let searchers =
+        Visitors::new(access.rate.saturating_mul(SEARCHES_A_QUOTE), access.behind_proxy);
+    let router = Service { desk, page, visitors, searchers }.router()?;
     let runtime = tokio::runtime::Runtime::new()?;
     let served = runtime.block_on(async {
         let listener = tokio::net::TcpListener::bind(access.listen).await;

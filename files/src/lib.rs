@@ -17,6 +17,8 @@ pub mod series;
 mod sky;
 pub mod strings;
 mod table;
+#[doc(hidden)]
+pub mod towns;
 pub mod wind;
 
 // Released paths of what is now in other crates.

@@ -5,6 +5,7 @@ use anyhow::{ensure, Result};
 use parasol_base::{text, time};
 use parasol_client::Providers;
 use parasol_desk::{Access, Desk, Page, Settings};
+use parasol_files::towns::Towns;
 use parasol_terminal::Report;
 use parasol_underwriting::retail::Catalogue;
 use std::path::PathBuf;
@@ -21,6 +22,10 @@ pub struct Args {
     /// Serve the page in this folder, instead of the built-in one.
     #[arg(long, value_name = "FOLDER")]
     page: Option<PathBuf>,
+    /// Towns that households can find by name: a file of GeoNames, such as cities500.txt, or a CSV
+    /// with name, latitude and longitude.
+    #[arg(long, value_name = "FILE")]
+    towns: Option<PathBuf>,
     /// On a development chain, sell as if it were this day, to practise claims on past weather.
     #[arg(long, value_name = "DATE")]
     pretend_date: Option<jiff::civil::Date>,
@@ -43,6 +48,8 @@ impl Args {
             "a desk signs for itself, as the proxy of the insurer in its products file"
         );
         let page = self.page.as_deref().map_or_else(Page::built_in, Page::read)?;
+        let towns = self.towns.map(|path| text::read_with(&path, text::MAX_FILE_MIB, Towns::parse));
+        let towns = towns.transpose()?;
         let desk = Desk::open(Settings {
             catalogue,
             folder: self.policies,
@@ -52,7 +59,7 @@ impl Args {
             strings: session.strings().clone(),
             pretend_now: self.pretend_date.map(time::midnight),
         })?;
-        parasol_desk::serve(desk, page, &self.access, |address| {
+        parasol_desk::serve(desk.with_towns(towns), page, &self.access, |address| {
             let url = format!("http://{address}");
             Ok(Report::new(format!("Listening on {url}"), Listening { url })
                 .print(session.json())?)

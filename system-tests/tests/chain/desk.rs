@@ -8,7 +8,7 @@ use parasol::terms::{Seconds, TermsFile};
 use parasol::{draft, to_hex};
 use parasol_files::time::{self, DateRange, DAY};
 use parasol_files::{coins::Coins, strings::Strings};
-use parasol_system_tests::{eventually, on_small_disk, World, SITE};
+use parasol_system_tests::{eventually, on_small_disk, relay::Relay, World, SITE};
 use serde_json::{json, Value};
 
 /// Each policy of these tests can pay 3 x 23.
@@ -121,6 +121,27 @@ fn signed(policy: &Agreement, signer: &Key) -> String {
 
 fn by(policy: &Agreement, name: &str) -> String {
     signed(policy, &Key::development(name).unwrap())
+}
+
+fn prices_on_no_history_but_the_one_that_was_signed(shop: &Shop) {
+    let relay = Relay::to(shop.world.provider_port);
+    let _desk = shop.open(&format!("--rate 1000 --provider {}", relay.endpoint));
+    shop.expect("v1/quote", WISH, 200, "premium");
+    relay.traffic().alters = Some([",5.".into(), ",6.".into()]);
+    shop.expect("v1/quote", WISH, 502, "provider 0");
+    assert!(shop.world.read("desk.log").contains("its signature is not of these days"));
+}
+
+fn finds_towns_in_its_list(shop: &Shop) {
+    shop.world
+        .write("towns.csv", "Name;State;Lat;Lon\nEspañola;NM;35,99;-106,08\nTaos;NM;36,41;north");
+    shop.world.run(&shop.command("--towns towns.csv")).failed(1, "line 3 has");
+    shop.world.write("towns.csv", shop.world.read("towns.csv").replace("north", "-105,57"));
+    let _desk = shop.open("--towns towns.csv");
+    let found: Value = shop.expect("v1/towns", r#"{"name":"espan"}"#, 200, "").parse().unwrap();
+    let town = json!({ "name": "Española, NM", "latitude": 35.99, "longitude": -106.08 });
+    assert_eq!(found, json!({ "towns": [town], "listed": 2, "credit": null }));
+    shop.expect("v1/towns", "{", 400, "only a name");
 }
 
 fn offers_only_what_it_prices(shop: &Shop) {
@@ -268,6 +289,8 @@ fn a_desk_offers_only_what_it_prices_within_its_limits_and_across_a_kill() {
     assert_eq!(Coins(held), "6.2".parse().unwrap());
 
     drop(desk);
+    prices_on_no_history_but_the_one_that_was_signed(&shop);
+    finds_towns_in_its_list(&shop);
     health_tells_of_a_full_disk_and_a_damaged_string(&shop);
     let _desk = shop.open("--rate 1");
     let statuses = || shop.call("v1/quote", Some("{")).unwrap().0;

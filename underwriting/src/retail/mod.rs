@@ -12,7 +12,7 @@ pub use catalogue::{Catalogue, Limits, Place, Service};
 pub use price::{Offering, PastPayout, Priced, PricedPeriod, Wish};
 pub use product::{Product, Source};
 #[doc(hidden)]
-pub use replies::{Application, Offered, Shopfront};
+pub use replies::{Application, FoundTowns, Offered, Shopfront};
 
 /// What an insuree signs to ask a desk for the offer of a policy. Wallets put these brackets around
 /// whatever is no transaction.

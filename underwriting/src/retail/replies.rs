@@ -32,6 +32,19 @@ pub struct Shopfront {
     pub pretend_now: Option<i64>,
 }
 
+/// The towns that match what a household has typed.
+#[doc(hidden)]
+#[derive(Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct FoundTowns {
+    /// The likeliest first.
+    pub towns: Vec<Place>,
+    /// How many the desk knows in all.
+    pub listed: usize,
+    /// Whose list that is, if it asks for credit.
+    pub credit: Option<String>,
+}
+
 /// A household's request for an offer.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -42,7 +42,7 @@ function explain(error: unknown): never {
 
 export function Panels(props: { catalogue: Shopfront; enquiry: Enquiry; onQuote: (quote: Quote) => void }) {
   const {
-    catalogue: { currency, places, products },
+    catalogue: { currency, products },
     enquiry: { typed, change },
     onQuote,
   } = props;
@@ -100,7 +100,7 @@ export function Panels(props: { catalogue: Shopfront; enquiry: Enquiry; onQuote:
       <section class="card" aria-labelledby="panels">
         <Form onSubmit={() => submit(withPlaceSplit(typed), sure)}>
           <h2 id="panels">Your panels</h2>
-          <Where places={places} typed={typed} change={change} faults={faults} />
+          <Where typed={typed} change={change} faults={faults} />
           {spot === "place" && report}
           <div class="pair">
             <Field

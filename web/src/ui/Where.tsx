@@ -1,15 +1,14 @@
 /** The entries that say where the panels are. */
 
-import { useId } from "preact/hooks";
-import type { Place } from "../../generated/types";
 import { Problem } from "../problem";
 import type { Faults } from "../roof";
 import { splitPlace } from "../typed";
 import type { Enquiry } from "./enquiry";
 import { useTask } from "./hooks";
 import { Field, Report } from "./parts";
+import { Towns } from "./Towns";
 
-type Props = Pick<Enquiry, "typed" | "change"> & { places: Place[] };
+type Props = Pick<Enquiry, "typed" | "change"> & { faults: Faults };
 
 function locate(): Promise<GeolocationCoordinates> {
   return new Promise((resolve, reject) => {
@@ -21,33 +20,8 @@ function locate(): Promise<GeolocationCoordinates> {
   });
 }
 
-function Towns({ places, typed, change }: Props) {
-  const id = useId();
-  if (places.length === 0) return null;
-  const chosen = places.findIndex(
-    (it) => `${it.latitude}` === typed.latitude && `${it.longitude}` === typed.longitude,
-  );
-  const choose = (at: string) => {
-    const place = places[Number(at)];
-    change({ latitude: `${place?.latitude ?? ""}`, longitude: `${place?.longitude ?? ""}` });
-  };
-  return (
-    <div class="field">
-      <label for={id}>Nearest town</label>
-      <select id={id} value={chosen} onChange={({ currentTarget }) => choose(currentTarget.value)}>
-        <option value={-1}>Choose, or type below</option>
-        {places.map(({ name }, at) => (
-          <option key={at} value={at}>
-            {name}
-          </option>
-        ))}
-      </select>
-    </div>
-  );
-}
-
-export function Where({ faults, ...props }: Props & { faults: Faults }) {
-  const [{ typed, change }, finding] = [props, useTask()];
+export function Where({ typed, change, faults }: Props) {
+  const finding = useTask();
   const split = (text: string) => {
     const place = splitPlace(text);
     if (place !== undefined) change({ latitude: place[0], longitude: place[1] });
@@ -72,7 +46,7 @@ export function Where({ faults, ...props }: Props & { faults: Faults }) {
     });
   return (
     <>
-      <Towns {...props} />
+      <Towns onChoose={(town) => change({ latitude: `${town.latitude}`, longitude: `${town.longitude}` })} />
       <div class="pair">
         <Field label="Latitude" unit="°N" {...entry("latitude")} />
         <Field label="Longitude" unit="°E" {...entry("longitude")} />

@@ -45,7 +45,9 @@ impl TypeVisitor for Declarations {
 #[wasm_bindgen]
 pub fn declarations() -> String {
     let mut all = Declarations(Config::new().with_large_int("number"), BTreeSet::new());
-    <(retail::Shopfront, retail::Application, retail::Offered)>::visit_generics(&mut all);
+    <(retail::Shopfront, retail::Application, retail::Offered, retail::FoundTowns)>::visit_generics(
+        &mut all,
+    );
     <(buy::Order, buy::HistoryRequest, case::Policy, chain::Stored, chain::Funds)>::visit_generics(
         &mut all,
     );
