@@ -17,3 +17,4 @@ pub mod scene;
 pub mod server;
 pub mod store;
 pub mod sync;
+mod together;

@@ -19,6 +19,7 @@ pub(crate) use documents::{Checked, Checksum};
 pub use lock::Lock;
 pub(crate) use room::NearlyFull;
 
+use crate::together;
 use anyhow::{ensure, Context, Result};
 use bucket::Bucket;
 use parasol_base::document::make_folder;
@@ -201,14 +202,7 @@ impl Location {
         if !self.is_remote() || items.len() < 2 {
             return each(items);
         }
-        std::thread::scope(|scope| {
-            let shares = items.chunks(items.len().div_ceil(CONCURRENT_READS));
-            let threads: Vec<_> = shares.map(|share| scope.spawn(|| each(share))).collect();
-            let mut all = Vec::new();
-            for thread in threads {
-                all.extend(thread.join().ok().context("a reader of the bucket stopped")??);
-            }
-            Ok(all)
-        })
+        let shares: Vec<_> = items.chunks(items.len().div_ceil(CONCURRENT_READS)).collect();
+        Ok(together::each(&shares, |share| each(share))?.into_iter().flatten().collect())
     }
 }
