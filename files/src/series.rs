@@ -3,7 +3,7 @@
 use crate::findings;
 use crate::history::{checks::sun::daylight_at_night, History, Interval};
 use anyhow::{ensure, Context, Result};
-use parasol_base::time::{UtcOffset, DAY};
+use parasol_base::time::{now, UtcOffset, DAY};
 
 /// The intervals that have a value, in order: days and months on the calendar, and shorter ones in
 /// UTC.
@@ -52,4 +52,23 @@ impl Series {
         );
         Ok(())
     }
+}
+
+/// When a file was last written, or now if that is unknown or later.
+#[doc(hidden)]
+pub fn made(path: &std::path::Path) -> i64 {
+    /// Some tools give every file a date before 2000.
+    const BLANK: u64 = 946_684_800;
+    let written = path.metadata().and_then(|about| about.modified()).ok();
+    let written = written.and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
+    let written = written.map(|it| it.as_secs()).filter(|it| *it > BLANK);
+    written.map_or(now(), |it| now().min(it.try_into().unwrap_or(i64::MAX)))
+}
+
+/// Whether a series' interval had ended by `time`. If not, a value that was known then is a
+/// forecast. A calendar day must be over in UTC, and by the sun at that longitude.
+#[doc(hidden)]
+pub fn is_over(interval: &Interval, longitude: f64, time: i64) -> bool {
+    let behind = if interval.is_whole_days() { (-longitude * 240.0).max(0.0) as i64 } else { 0 };
+    interval.end() + behind <= time
 }

@@ -7,6 +7,8 @@ pub mod answer;
 mod cf;
 #[allow(deprecated)]
 mod compat;
+#[doc(hidden)]
+pub mod fields;
 pub mod grid;
 mod history;
 mod imagery;
