@@ -1,8 +1,11 @@
 //! Regional data as their sources publish them: one quantity, on a grid, through time.
 
 mod grid;
+mod netcdf;
 mod sun;
 mod units;
+
+pub use netcdf::{fields_in, is_regional};
 
 pub(crate) use grid::{Cut, Grid};
 pub(crate) use sun::{screen, Sky};
