@@ -5,6 +5,7 @@
 
 pub mod answer;
 mod cf;
+mod chunks;
 #[allow(deprecated)]
 mod compat;
 #[doc(hidden)]

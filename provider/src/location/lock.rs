@@ -62,7 +62,11 @@ impl Lock {
     }
 
     pub(crate) fn save_bytes(&self, to: &Location, document: &[u8]) -> Result<()> {
-        let bytes = to.with_checksum(document);
+        self.replace(to, to.with_checksum(document))
+    }
+
+    /// As [`Self::save`], for any bytes.
+    pub(crate) fn replace(&self, to: &Location, bytes: Vec<u8>) -> Result<()> {
         let Some(bucket) = &to.bucket else {
             return self.write(to, |file| Ok(file.write_all(&bytes)?));
         };

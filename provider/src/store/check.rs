@@ -86,6 +86,16 @@ impl Store {
         Ok(paths)
     }
 
+    /// Has each sync of a region begin again from what is stored, or it would count lost hours as
+    /// taken, and declare their days.
+    pub(super) fn forget_followed(&self, lock: &Lock) -> Result<()> {
+        let notes = self.notes()?;
+        notes
+            .iter()
+            .filter(|it| it.ends_with("/arco.json"))
+            .try_for_each(|it| self.note(it).remove(lock))
+    }
+
     /// Takes a file off its list. What was declared of its days is withdrawn first, so that no
     /// request takes the loss for a gap until the operator says so.
     fn write_off(&self, lock: &Lock, part: &Part, name: &str, damaged: &Damaged) -> Result<()> {
@@ -128,6 +138,7 @@ impl Store {
             }
             advance(1);
         }
+        self.review_regions(writes_off, &mut findings)?;
         let (notes, lock) = (self.notes()?, self.root.lock()?);
         for note in notes.iter().map(String::as_str).chain([MANIFEST]).map(|it| self.note(it)) {
             if findings.count(note.review(&lock))?.filter(is_given_up).is_some() {

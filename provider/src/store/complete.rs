@@ -1,7 +1,7 @@
 //! The operator's word that some data are all in, so that a gap in them is a real one.
 
 use super::{places::NEAR_DEGREES, Store};
-use crate::{imagery::Imagery, location::Lock};
+use crate::{fields::Quantity, imagery::Imagery, location::Lock};
 use anyhow::Result;
 use parasol_base::document::Document;
 use parasol_base::time::DAY;
@@ -26,6 +26,14 @@ pub enum Subject {
 }
 
 impl Subject {
+    /// The data that a region's quantity belongs to.
+    pub(crate) fn with(product: &Product, quantity: Quantity) -> Self {
+        match quantity {
+            Quantity::Wind(height_m) => Self::Wind(product.clone(), height_m),
+            Quantity::Global | Quantity::Direct => Self::Product(product.clone()),
+        }
+    }
+
     /// The data that a measure is made from.
     pub(crate) fn of(measure: &Measure) -> Self {
         match measure.clone() {
@@ -59,7 +67,8 @@ impl Area {
 
     fn holds(&self, [latitude, longitude]: [f64; 2]) -> bool {
         let [south, west, north, east] = self.0;
-        (south..=north).contains(&latitude) && (west..=east).contains(&longitude)
+        let is_between = |turn: &f64| (west..=east).contains(&(longitude + turn));
+        (south..=north).contains(&latitude) && [-360.0, 0.0, 360.0].iter().any(is_between)
     }
 
     fn meets(&self, other: &Self) -> bool {
@@ -150,11 +159,26 @@ impl Store {
         self.amend_complete_under(&self.lock()?, change)
     }
 
-    pub(super) fn amend_complete_under(
+    /// Withdraws declarations, since data may be missing from `folder`.
+    pub(super) fn withdraw_for_loss(
         &self,
         lock: &Lock,
-        change: impl FnOnce(&mut Complete),
+        gone: &[Declaration],
+        folder: &dyn std::fmt::Display,
     ) -> Result<()> {
+        self.amend_complete_under(lock, |complete| {
+            let before: Vec<_> = complete.0.iter().map(|it| it.span.clone()).collect();
+            gone.iter().for_each(|it| complete.withdraw(it));
+            if !complete.0.iter().map(|it| &it.span).eq(&before) {
+                log::warn!(
+                    "data may be missing from {folder}, so some days are no longer declared \
+                     complete; declare them again once they are"
+                );
+            }
+        })
+    }
+
+    fn amend_complete_under(&self, lock: &Lock, change: impl FnOnce(&mut Complete)) -> Result<()> {
         let note = self.note(COMPLETE);
         let mut complete = note.load_or_forget()?.unwrap_or_default();
         change(&mut complete);

@@ -14,6 +14,7 @@ mod note;
 mod part;
 mod places;
 mod products;
+mod regions;
 mod scenes;
 mod series;
 mod shelf;
@@ -37,6 +38,8 @@ pub use complete::{Area, Complete, Declaration, Subject};
 pub(crate) use note::Note;
 pub use places::same_place;
 pub use products::StoredProduct;
+#[doc(hidden)]
+pub use regions::{Added, Summary, Tally};
 pub use scenes::{Ingested, OtherSatellite};
 
 /// Readings this many seconds apart are of one scan, whose time was rounded another way.

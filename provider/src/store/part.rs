@@ -41,19 +41,9 @@ impl Part<'_> {
     fn withdraw(&self, lock: &Lock, spans: &[Range<i64>]) -> Result<()> {
         let area =
             if let Holds::Months(place) = self.holds { Area::around(place) } else { EVERYWHERE };
-        self.store.amend_complete_under(lock, |complete| {
-            let before: Vec<_> = complete.0.iter().map(|it| it.span.clone()).collect();
-            for span in spans.iter().filter(|span| !span.is_empty()).cloned() {
-                complete.withdraw(&Declaration { subject: self.subject.clone(), area, span });
-            }
-            if !complete.0.iter().map(|it| &it.span).eq(&before) {
-                log::warn!(
-                    "data may be missing from {}, so some days are no longer declared complete; \
-                     declare them again once they are",
-                    self.shelf.folder
-                );
-            }
-        })
+        let spans = spans.iter().filter(|span| !span.is_empty()).cloned();
+        let gone = spans.map(|span| Declaration { subject: self.subject.clone(), area, span });
+        self.store.withdraw_for_loss(lock, &gone.collect::<Vec<_>>(), &self.shelf.folder)
     }
 
     /// Withdraws what was declared of one file's days.

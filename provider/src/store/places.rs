@@ -12,6 +12,12 @@ pub fn same_place(a: [f64; 2], b: [f64; 2]) -> bool {
     (a[0] - b[0]).abs() <= NEAR_DEGREES && (a[1] - b[1]).abs() <= NEAR_DEGREES
 }
 
+/// The corners of the square that a point answers for.
+pub(super) fn corners([latitude, longitude]: [f64; 2]) -> [[f64; 2]; 4] {
+    let corners = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]];
+    corners.map(|[north, east]| [latitude + north * NEAR_DEGREES, longitude + east * NEAR_DEGREES])
+}
+
 /// The one of those folders' names that is the place's.
 pub(super) fn name_of(names: &[String], place: [f64; 2]) -> Option<&String> {
     names.iter().find(|name| place_named(name).is_some_and(|stored| same_place(stored, place)))
