@@ -4,23 +4,23 @@ use crate::ingest::ingest;
 use crate::{Cli, Command, Csv, KeyCommand, Signer};
 use anyhow::{ensure, Context, Result};
 use parasol_base::document::{ensure_absent, AnyRequest, Document, Either};
-use parasol_base::time::{self, DateRange, UtcOffset, DAY};
+use parasol_base::time;
 use parasol_claim::{AnswerOf, PublicKey, Query, SigningKey};
-use parasol_files::radiance::{Column, Place, RadianceFile};
-use parasol_provider::answer::{Data, Imagery, Job, Provider};
+use parasol_files::radiance::{Place, RadianceFile};
+use parasol_provider::answer::{Data, Job, Provider};
 use parasol_provider::location::Location;
 use parasol_provider::{key, record::Record, scene::Scene, store::Store};
 use parasol_terminal::Report;
 use serde::Serialize;
-use std::io::Write;
 use std::path::Path;
 
 pub fn region(text: &str) -> Result<[f64; 4]> {
     let numbers: Option<Vec<f64>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
     let region = numbers.and_then(|numbers| <[f64; 4]>::try_from(numbers).ok());
-    region
-        .filter(|[south, west, north, east]| south < north && west < east)
-        .context("a region is four numbers, with south below north and west below east")
+    region.filter(|[south, west, north, east]| south < north && west < east).context(
+        "a region is four numbers, with south below north and west below east, which may \
+         be past 180",
+    )
 }
 
 impl Signer {
@@ -102,46 +102,6 @@ fn inspect(file: &Path, site: Place) -> Result<Report> {
     Ok(Report::new(text, pixel))
 }
 
-fn export(store: &Path, site: Place, days: DateRange, band: u8, columns: &[Column]) -> Result<()> {
-    let (store, cells) = (
-        Store::open(store)?,
-        columns.iter().map(|column| column.at(site.degrees)).collect::<Vec<_>>(),
-    );
-    let (mut imagery, mut out, mut count) =
-        (store.reader(band, &cells)?, std::io::BufWriter::new(std::io::stdout()), 0);
-    // Last, so that the other columns stand where they do without it.
-    let [heading, longitude] = match store.satellite_longitude()? {
-        Some(longitude) => [",satellite_longitude".into(), format!(",{}", longitude as f32)],
-        None => [String::new(), String::new()],
-    };
-    writeln!(
-        out,
-        "time,channel,kappa0,{}{heading}",
-        columns.iter().map(Column::to_string).collect::<Vec<_>>().join(",")
-    )?;
-    for start in days.span(UtcOffset::default()).step_by(DAY as usize) {
-        let mut rows = std::collections::BTreeMap::new();
-        for (cell, scans) in imagery.scans(start..=start + DAY - 1)?.iter().enumerate() {
-            for scan in scans.iter().filter(|scan| scan.radiance > 0.0) {
-                rows.entry(scan.time)
-                    .or_insert_with(|| (scan.kappa0, vec![String::new(); cells.len()]))
-                    .1[cell] = format!("{:.6}", scan.radiance);
-            }
-        }
-        count += rows.len();
-        for (time, (kappa0, values)) in rows {
-            writeln!(
-                out,
-                "{},C{band:02},{kappa0},{}{longitude}",
-                time::iso(time),
-                values.join(",")
-            )?;
-        }
-    }
-    ensure!(count > 0, "the store has no usable scan of that place in band {band} on those days");
-    Ok(out.flush()?)
-}
-
 #[derive(Serialize)]
 struct Saved<'a> {
     answer: &'static str,
@@ -215,9 +175,7 @@ pub fn run(command: Command, json: bool) -> Result<()> {
         }
         Command::Check(args) => args.run()?,
         Command::Complete(args) => args.run()?,
-        Command::Export { store, site, days, band, column, side } => {
-            return export(&store, site, days, band, &side.map_or(Ok(column), Column::square)?);
-        }
+        Command::Export(args) => return args.run(),
         Command::Answer { request, out, store, radiance, complete, never_covered, csv, signer } => {
             ensure_absent(&out)?;
             let (request, signer) = (AnyRequest::load(&request)?, signer.open(complete)?);

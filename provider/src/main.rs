@@ -3,15 +3,15 @@
 mod check;
 mod commands;
 mod complete;
+mod export;
 mod follow;
 mod ingest;
 mod serve;
 
 use clap::{Args, Parser, Subcommand};
-use parasol_base::time::DateRange;
 use parasol_claim::Scheme;
 use parasol_files::history::HistoryOptions;
-use parasol_files::radiance::{Column, Place, RadianceOptions};
+use parasol_files::radiance::{Place, RadianceOptions};
 use parasol_files::strings::Strings;
 use std::{path::PathBuf, process::ExitCode};
 
@@ -69,12 +69,11 @@ struct Csv {
 
 #[derive(Args)]
 struct Gridded {
-    /// The files are series of this gridded product at --site, in any format that `parasol quote`
-    /// reads.
-    #[arg(long, value_name = "NAME", requires = "product_version")]
-    #[arg(conflicts_with_all = ["region", "band"])]
+    /// The files are of this gridded product: regional NetCDF, or series at --site in any format
+    /// that `parasol quote` reads.
+    #[arg(long, value_name = "NAME", requires = "product_version", conflicts_with = "band")]
     product: Option<String>,
-    /// The product's version. A revised series needs a new one.
+    /// The product's version. Within one, the first value stored stands.
     #[arg(long, value_name = "VERSION", requires = "product")]
     product_version: Option<String>,
     #[command(flatten)]
@@ -122,17 +121,17 @@ enum Command {
         )]
         site: Place,
     },
-    /// Add ABI Level 1b files, radiance CSVs or a product's series to a store. Safe to repeat,
-    /// kill, and run while serving.
+    /// Add ABI Level 1b files, radiance CSVs, or a product's regions or series to a store. Safe to
+    /// repeat, kill, and run while serving.
     Ingest {
         /// Files, or folders of them. In a folder, NetCDF and .csv files are taken, and for a
-        /// product also .txt, .tsv, .dat, .json and .epw.
+        /// product also .zip, .tar, .txt, .tsv, .dat, .json and .epw.
         #[arg(required = true)]
         files: Vec<PathBuf>,
         /// The store, which is made if need be: a folder, or s3://BUCKET/PREFIX.
         #[arg(long, env = "PARASOL_STORE", value_name = "FOLDER")]
         store: PathBuf,
-        /// Keep only this part of each scene.
+        /// Keep only this part of each scene or regional file.
         #[arg(long, allow_hyphen_values = true, value_name = "SOUTH,WEST,NORTH,EAST", value_parser = commands::region)]
         region: Option<[f64; 4]>,
         #[command(flatten)]
@@ -140,41 +139,16 @@ enum Command {
         #[command(flatten)]
         gridded: Gridded,
     },
-    /// Follow NOAA's public GOES buckets into a store: backfill some days, then keep up. Safe to
-    /// kill, and to run while serving.
+    /// Follow ARCO-ERA5 or NOAA's GOES buckets into a store: backfill some days, then keep up. Safe
+    /// to kill, and to run while serving.
     Sync(follow::Args),
     /// Declare that some days are all in, so that their gaps are real ones. Without --days, list
     /// what is declared.
     Complete(complete::Args),
     /// Read a whole store, and name each file that is damaged or lost. Safe to run while serving.
     Check(check::Args),
-    /// Print a place's scans as a radiance CSV, for estimating, calibrating or auditing.
-    Export {
-        /// The store.
-        #[arg(long, env = "PARASOL_STORE", value_name = "FOLDER")]
-        store: PathBuf,
-        /// The place.
-        #[arg(
-            long,
-            env = "PARASOL_SITE",
-            hide_env_values = true,
-            allow_hyphen_values = true,
-            value_name = "LAT,LON"
-        )]
-        site: Place,
-        /// The days, in UTC; the range excludes its end.
-        #[arg(long, env = "PARASOL_DAYS", hide_env_values = true, value_name = "FROM..TO")]
-        days: DateRange,
-        /// The band.
-        #[arg(long, default_value_t = 2)]
-        band: u8,
-        /// The cells to print.
-        #[arg(long, default_value = "1x1,3x3", value_delimiter = ',')]
-        column: Vec<Column>,
-        /// Print each pixel of the square with this side instead.
-        #[arg(long = "box", value_name = "SIDE")]
-        side: Option<u8>,
-    },
+    /// Print a place's scans, or its series of a product, as a CSV for pricing or auditing.
+    Export(export::Args),
     /// Answer a request file.
     Answer {
         /// The request, from `parasol data request`.

@@ -2,7 +2,7 @@
 
 use crate::values::{draft, ANSWER, PRODUCT};
 use parasol_files::time::{self, DAY};
-use parasol_system_tests::World;
+use parasol_system_tests::{real_data, World};
 use serde_json::json;
 
 /// 1 February 2019 at the site.
@@ -64,6 +64,7 @@ fn a_product_is_answered_once_it_is_complete_and_its_own_gaps_are_filled() {
         json!([difference["time"], difference["attested"], difference["own"]]),
         json!(["2019-02-14T19:30:00Z", 0.4, 0.1])
     );
+    assert_eq!(audit["periods"][0]["sources"][0]["cause"], "gaps");
 }
 
 #[test]
@@ -81,16 +82,18 @@ fn too_many_missing_days_are_no_data_for_good_and_an_audit_says_if_that_was_fals
     world.json(&ingest(&world, &series(1..29)));
     assert_eq!(world.json(&answer)["answer"], "no_data");
     world.run(audit).failed(7, "your copy has enough");
+    world.write("short.csv", series(1..20));
+    world.run(&format!("{audit} --earlier short.csv")).failed(7, "cannot tell");
+    world.run(&format!("{audit} --earlier series.csv")).failed(7, "It is false");
 }
 
 #[test]
-fn a_series_that_is_wrong_or_would_change_the_store_is_refused_whole() {
+fn a_series_that_is_wrong_or_does_not_fit_the_store_is_refused_whole() {
     let world = World::default();
     world.json(&ingest(&world, &series(1..10)));
     let contents = || world.run("find store -name '*.json' | sort | xargs cat").stdout;
     let (before, later) = (contents(), series(9..40));
     for (csv, cause) in [
-        (later.replace("2019-02-09T19:00:00Z,400", "2019-02-09T19:00:00Z,401"), "never changes"),
         (later.replace(":00:00Z", ":30:00Z"), "overlap"),
         ("date,ghi (kWh/m2)\n2019-06-01,5\n2019-06-02,5\n".into(), "differ in step"),
         (later.replace('Z', ""), "--ground-utc-offset"),
@@ -103,4 +106,45 @@ fn a_series_that_is_wrong_or_would_change_the_store_is_refused_whole() {
         .run(&ingest(&world, &later).replace("--product-version 1", ""))
         .failed(2, "--product-version");
     assert_eq!(contents(), before);
+}
+
+#[test]
+fn a_revised_value_is_counted_and_holds_up_no_new_day() {
+    let world = World::default();
+    world.json(&ingest(&world, &series(1..10)));
+    let later = series(9..29).replace("2019-02-09T19:00:00Z,400", "2019-02-09T19:00:00Z,100");
+    let ingested = world.run(&(ingest(&world, &later) + " --json")).succeeded();
+    assert!(ingested.stderr.contains("1 values differ from the stored ones"), "{ingested:?}");
+    assert_eq!(json!([ingested.json()["added"], ingested.json()["revised"]]), json!([19 * 13, 1]));
+    draft(&world, PRODUCT);
+    world.json(&format!("{ANSWER} --store store"));
+    assert_eq!(index(&world), 123.2);
+
+    let changed = |days: [&str; 2]| {
+        days.iter().fold(series(1..29), |csv, day| {
+            csv.replace(&format!("{day}T19:00:00Z,400"), &format!("{day}T19:00:00Z,300"))
+        })
+    };
+    let audit = "parasol data audit roof.policy --series own.csv --earlier earlier.csv";
+    world.write("own.csv", changed(["02-20", "02-25"]));
+    world.write("earlier.csv", series(1..29));
+    assert!(world.run(audit).succeeded().stdout.contains("has been revised"));
+    world.write("earlier.csv", changed(["02-03", "02-05"]));
+    world.run(audit).failed(7, "stored it first, or picked it");
+    world.write("earlier.csv", changed(["02-03", "02-20"]));
+    world.run(audit).failed(7, "It is false");
+}
+
+#[test]
+fn a_real_file_is_stored_without_the_rows_that_its_source_filled_in() {
+    let (world, Some(file)) = (World::default(), real_data("histories/nsrdb-2017.csv")) else {
+        return;
+    };
+    let of_product = "--store store --site 40.53,-108.54 --product nsrdb --product-version 3";
+    let ingested = world.run(&format!("parasol-provider ingest '{file}' {of_product}")).succeeded();
+    assert!(ingested.stderr.contains("Fill Flag marks 179 rows"), "{ingested:?}");
+    let csv = world
+        .run(&format!("parasol-provider export {of_product} --days 2016-12-31..2018-01-02"))
+        .stdout;
+    assert_eq!(csv.lines().filter(|line| line.ends_with(',')).count(), 334);
 }

@@ -195,7 +195,7 @@ fn a_provider_waits_for_a_missing_hour_fills_a_missing_day_and_signs_no_data_pas
     }
     assert_eq!(answer("march", march, "100").succeeded().json()["answer"], "no_data");
     series(&world, "revised.csv", "2019-01-01..2019-01-03", |_| 9.0);
-    world
-        .run(&format!("parasol-provider ingest revised.csv --measure wind {product}"))
-        .failed(1, "never changes");
+    let revised =
+        world.json(&format!("parasol-provider ingest revised.csv --measure wind {product}"));
+    assert_eq!([&revised["added"], &revised["revised"]], [0, 48]);
 }
