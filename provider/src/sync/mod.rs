@@ -5,10 +5,13 @@
 //! a few downloads.
 
 mod archive;
+mod arco;
 mod closing;
 mod journal;
 
 pub use archive::{Archive, Sector};
+#[doc(hidden)]
+pub use arco::{Arco, Followed, ARCO_ERA5};
 
 use crate::location::{BucketError, NearlyFull};
 use crate::scene::{is_damaged, Scene};
@@ -68,10 +71,12 @@ enum Pass {
     KeepUp,
 }
 
-/// Whether trying again may help: the fault lies with a bucket or a full disk, and not with the data.
+/// Whether trying again may help: the fault lies with a bucket, an archive or a full disk, and not
+/// with the data.
 pub fn may_pass(error: &anyhow::Error) -> bool {
     let is_full = |it: &io::Error| matches!(it.kind(), StorageFull | QuotaExceeded);
     error.is::<BucketError>()
+        || error.is::<arco::Outage>()
         || error.is::<NearlyFull>()
         || error.downcast_ref().is_some_and(is_full)
 }
