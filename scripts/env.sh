@@ -7,6 +7,8 @@ export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/par
 export WASM_BUILD_WORKSPACE_HINT="$root"
 # Where web/build puts the page, and the parasol program takes it from.
 export PARASOL_PAGE="$CARGO_TARGET_DIR/page"
+# The Python that scripts/setup gives xarray, for the tests of regions.
+export PARASOL_TEST_PYTHON="${XDG_CACHE_HOME:-$HOME/.cache}/parasol/xarray/bin/python"
 # The runtime's builder compiles Binaryen, which takes GCC nearly twice as long.
 export CXX="${CXX:-clang++}"
 export OPENSSL_NO_VENDOR=1

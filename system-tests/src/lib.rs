@@ -62,6 +62,18 @@ pub fn real_data(name: &str) -> Option<String> {
     Some(path.to_str().unwrap().to_owned())
 }
 
+/// The command that runs one of the scripts in `regions/` with xarray. If there is none, this says
+/// that the test is skipped, or fails under CI.
+pub fn with_xarray(script: &str) -> Option<String> {
+    let python = std::env::var("PARASOL_TEST_PYTHON").ok().filter(|it| Path::new(it).exists());
+    python.is_none().then(|| skip_for_lack_of("xarray, which scripts/test installs"));
+    Some(format!(
+        "'{}' -B '{}'",
+        python?,
+        repository("system-tests/regions").join(script).display()
+    ))
+}
+
 /// The verifying key `key` under the string's id in `label`, both in hex.
 pub fn relabelled(key: &str, label: &str) -> String {
     let [mut key, label] = [key, label].map(|text| parasol::from_hex(text).unwrap());

@@ -27,6 +27,7 @@ mod provider;
 mod quorum;
 mod quote;
 mod reference;
+mod regions;
 mod replay;
 mod retail;
 mod room;

@@ -22,6 +22,10 @@ const TERMS: &str = "insurer = 'alice'\ninsuree = 'bob'\ncover = '2019-02-01..20
 pub const SKY: &str = "measure = 'clear-sky-index'";
 pub const PRODUCT: &str = "measure = 'irradiance'\nproduct = 'synthetic'\nproduct_version = '1'";
 
+pub fn terms(source: &str) -> String {
+    format!("{TERMS}{source}")
+}
+
 pub fn facts(key: &[u8]) -> ChainFacts {
     let key_info =
         parasol_claim::KeyInfo { forgeable: true, ..parasol_claim::inspect_key(key).unwrap() };
@@ -35,7 +39,7 @@ fn plan(terms: &TermsFile) -> Plan<'_, ValueSource> {
 
 /// Writes `roof.policy` and its `request.json`, for a development chain.
 pub fn draft(world: &World, source: &str) -> ValuePolicy {
-    let terms = TermsFile::parse(&format!("{TERMS}{source}")).unwrap();
+    let terms = TermsFile::parse(&terms(source)).unwrap();
     let facts = facts(&strings::development_key().to_bytes());
     let policy = plan(&terms).draft(&facts, &strings::Strings::default(), &|| ()).unwrap().policy;
     world.write("roof.policy", policy.to_json().unwrap());
