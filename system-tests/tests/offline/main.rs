@@ -17,6 +17,7 @@ mod fixtures_v4;
 mod fixtures_v5;
 mod fixtures_v6;
 mod fixtures_v7;
+mod fixtures_v8;
 mod histories;
 mod library;
 mod limits;
