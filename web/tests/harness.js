@@ -17,14 +17,17 @@ export const HOME = ["48.01234", "7.86789"];
 const PATIENCE_MS = 300_000;
 export const SIZES = { phone: { width: 320, height: 640 }, desktop: { width: 1280, height: 800 } };
 
-export async function startDemo() {
+export async function startDemo(...more) {
   const isOwn = ([name]) => !/^PARASOL_(?!NODE_CACHE$)/.test(name) && !/_proxy$/i.test(name);
   const env = Object.fromEntries(Object.entries(process.env).filter(isOwn));
-  const demo = spawn("parasol", ["demo", "--web", "--json"], { env, stdio: ["ignore", "pipe", "inherit"] });
+  const demo = spawn("parasol", ["demo", "--web", "--json", ...more], {
+    env,
+    stdio: ["ignore", "pipe", "inherit"],
+  });
   process.on("exit", () => demo.kill());
   const lines = createInterface(demo.stdout);
   const [line] = await Promise.race([once(lines, "line"), once(lines, "close")]);
-  const { url, folder } = JSON.parse(line ?? "{}");
+  const { url, folder, synthetic } = JSON.parse(line ?? "{}");
   assert.ok(url, `the demo did not start: ${line}`);
   const catalogue = await (await fetch(`${url}v1/products`)).json();
   const browser = await chromium.launch({
@@ -52,7 +55,7 @@ export async function startDemo() {
     if (demo.kill()) await once(demo, "exit");
     rmSync(scratch, { recursive: true });
   };
-  return { url, folder, catalogue, browser, scratch, parasol, stop };
+  return { url, folder, synthetic, catalogue, browser, scratch, parasol, stop };
 }
 
 /** A fresh browser profile, and all that leaves it. */
@@ -224,7 +227,7 @@ export class Household extends Relay {
   }
 
   /** Checks where the site went, and that nothing else was contacted. */
-  async leave() {
+  async leave(place = HOME) {
     const { url, catalogue } = this.demo;
     const providers = catalogue.providers.map((it) => it.url);
     const known = [url, catalogue.node, ...providers].map((it) => new URL(it).origin);
@@ -233,7 +236,7 @@ export class Household extends Relay {
     assert.deepEqual(this.faults, []);
 
     const point = catalogue.places[0];
-    const forms = [...HOME.map(Number), point.latitude, point.longitude].flatMap(spellings);
+    const forms = [...place.map(Number), point.latitude, point.longitude].flatMap(spellings);
     const told = (text) => forms.filter((form) => text.includes(form));
     assert.deepEqual(told(this.toNode.join("\n")), []);
     assert.deepEqual(told(this.requests.map((it) => it.url).join("\n")), []);

@@ -114,6 +114,8 @@ enum Command {
         #[arg(long, conflicts_with_all = ["story", "radiance", "site", "samples"])]
         web: bool,
         #[command(flatten)]
+        page: parasol::demo::PageOptions,
+        #[command(flatten)]
         options: parasol::demo::Options,
     },
     /// Print completions for a shell.
@@ -143,9 +145,9 @@ fn run(command: Command, session: &Session) -> Result<()> {
         Command::Chain(command) => command.run(session)?,
         Command::Council(command) => command.run(session)?,
         Command::Setup(command) => command.run()?,
-        Command::Demo { web: true, .. } => {
+        Command::Demo { web: true, page, .. } => {
             let ready = |report: output::Report| Ok(report.print(session.json())?);
-            return parasol::demo::serve_page(&|line| output::note(line), ready);
+            return page.serve(&|line| output::note(line), ready);
         }
         Command::Demo { story, options, .. } if session.json() => {
             options.tell(story, &|line| output::note(line))?

@@ -2,8 +2,10 @@
 
 mod bond;
 mod imagery;
+mod netcdf;
 mod processes;
 mod quorum;
+mod region;
 mod stage;
 mod story;
 mod web;
@@ -11,6 +13,8 @@ mod web;
 pub use imagery::synthetic_radiance;
 pub use processes::{free_port, ingest, program, Process};
 pub use web::serve as serve_page;
+#[doc(hidden)]
+pub use web::PageOptions;
 
 use anyhow::{ensure, Context, Result};
 use parasol_claim::Secret;
