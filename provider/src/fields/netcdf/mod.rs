@@ -22,6 +22,8 @@ use std::sync::Arc;
 use values::{Converted, Layer, Meaning, Reader};
 use variables::Wanted;
 
+/// The files that are open together, however many cores there are. Each holds its last chunks.
+const AT_ONCE: usize = 2;
 /// A mean over longer than this says too little about a turbine's hours.
 const LONGEST_WIND_STEP: i64 = 3 * 3600;
 /// No forecast runs further. Data that end later than this after the date in their file were joined
@@ -87,7 +89,8 @@ pub fn fields_in(paths: &[PathBuf], region: Option<[f64; 4]>) -> Vec<Result<Vec<
         refusal.map_or(Ok(()), Err)?;
         anyhow::Ok(found.into_iter().flatten().flatten().collect::<Vec<_>>())
     };
-    let all: Vec<_> = paths.par_iter().map(of_path).collect();
+    let shares = paths.par_chunks(paths.len().div_ceil(AT_ONCE).max(1));
+    let all: Vec<_> = shares.flat_map_iter(|share| share.iter().map(of_path)).collect();
 
     // The last hour of a file's last day is in the next file, as a total that needs the hour
     // before.
