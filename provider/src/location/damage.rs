@@ -75,6 +75,30 @@ impl Damaged {
         (self.is_mended)()
     }
 
+    /// The first row and the last of a series that `read` gives part by part. Damaged parts are
+    /// passed over unless all are, since they can only make the series seem shorter.
+    pub fn ends_despite<P, R: Copy>(
+        parts: &[P],
+        read: impl Fn(&P) -> Result<Vec<R>>,
+    ) -> Result<Option<[R; 2]>> {
+        let mut damage = None;
+        let mut outermost = |parts: &mut dyn Iterator<Item = &P>| {
+            for part in parts {
+                match Self::apart(read(part))? {
+                    Ok(rows) if rows.is_empty() => {}
+                    Ok(rows) => return anyhow::Ok(rows),
+                    Err(damaged) => damage = Some(damaged),
+                }
+            }
+            Ok(Vec::new())
+        };
+        let first = outermost(&mut parts.iter())?.first().copied();
+        match (first.zip(outermost(&mut parts.iter().rev())?.pop()), damage) {
+            (None, Some(damaged)) => Err(damaged.into()),
+            (ends, _) => Ok(ends.map(Into::into)),
+        }
+    }
+
     /// Sets apart damage that writing the file again would mend, from any other failure.
     pub fn apart<T>(result: Result<T>) -> Result<Result<T, Self>> {
         result.map(Ok).or_else(|error| match error.downcast_ref::<Self>() {

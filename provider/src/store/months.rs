@@ -97,25 +97,10 @@ impl<R: Row> Months<R> {
         })
     }
 
-    /// Its first row and its last. Damaged months are passed over unless all are, since they can
-    /// only make the series seem shorter.
+    /// Its first row and its last.
     pub fn ends(&self) -> Result<Option<[(i64, R); 2]>> {
-        let mut damage = None;
-        let mut outermost = |names: &mut dyn Iterator<Item = &String>| {
-            for name in names {
-                match Damaged::apart(self.read(name))? {
-                    Ok(rows) if rows.is_empty() => {}
-                    Ok(rows) => return anyhow::Ok(rows),
-                    Err(damaged) => damage = Some(damaged),
-                }
-            }
-            Ok(BTreeMap::new())
-        };
-        let first = outermost(&mut self.names())?.pop_first();
-        match (first.zip(outermost(&mut self.names().rev())?.pop_last()), damage) {
-            (None, Some(damaged)) => Err(damaged.into()),
-            (ends, _) => Ok(ends.map(Into::into)),
-        }
+        let names: Vec<_> = self.names().collect();
+        Damaged::ends_despite(&names, |name| Ok(self.read(name)?.into_iter().collect()))
     }
 
     /// Lets `change` work on a part's months under the store's lock, and keeps their list.

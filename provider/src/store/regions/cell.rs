@@ -85,24 +85,9 @@ impl Cell {
         .concat())
     }
 
-    /// Its first interval and its last. Damaged chunks are passed over unless all are, since they
-    /// can only make the series seem shorter.
+    /// Its first interval and its last.
     pub fn ends(&self) -> Result<Option<[Interval; 2]>> {
-        let mut damage = None;
-        let mut outermost = |chunks: &mut dyn Iterator<Item = &(At, Held)>| {
-            for chunk in chunks {
-                match Damaged::apart(self.read(chunk, &(0..usize::MAX)))? {
-                    Ok(rows) => return anyhow::Ok(rows),
-                    Err(damaged) => damage = Some(damaged),
-                }
-            }
-            Ok(Vec::new())
-        };
-        let first = outermost(&mut self.listed.iter())?.first().copied();
-        match (first.zip(outermost(&mut self.listed.iter().rev())?.pop()), damage) {
-            (None, Some(damaged)) => Err(damaged.into()),
-            (ends, _) => Ok(ends.map(Into::into)),
-        }
+        Damaged::ends_despite(&self.listed, |chunk| self.read(chunk, &(0..usize::MAX)))
     }
 }
 
