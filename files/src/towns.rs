@@ -92,14 +92,14 @@ fn of_table(text: &str) -> Result<Vec<Town>> {
     ];
     let columns = known.map(|names| table.column(names));
     let mut towns = Vec::new();
-    for record in table.records() {
-        let (line, record) = record?;
+    table.each_record(|line, record| {
         let cells = columns.map(|at| at.and_then(|at| record.get(at)).unwrap_or("").trim());
         let is_remark = record.get(0).is_some_and(|it| it.starts_with('#'));
         if cells[..3].iter().any(|it| !it.is_empty()) && !is_remark && towns.len() <= MAX_TOWNS {
             towns.push(town(line, cells)?);
         }
-    }
+        Ok(())
+    })?;
     Ok(towns)
 }
 

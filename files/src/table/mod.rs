@@ -154,18 +154,18 @@ impl Table<'_> {
         tables
     }
 
-    /// Each record with its last line, as it is written.
-    pub fn records(&self) -> impl Iterator<Item = Result<(usize, csv::StringRecord)>> + '_ {
+    /// Gives `take` each record as it is written, with its last line.
+    pub fn each_record(
+        &self,
+        mut take: impl FnMut(usize, &csv::StringRecord) -> Result<()>,
+    ) -> Result<()> {
         let mut reader = csv::ReaderBuilder::new()
             .delimiter(self.delimiter)
             .has_headers(false)
             .flexible(true)
             .from_reader(self.body.as_bytes());
-        let mut next = move || {
-            let mut record = csv::StringRecord::with_capacity(256, self.names.len().min(64));
-            if !reader.read_record(&mut record)? {
-                return Ok(None);
-            }
+        let mut record = csv::StringRecord::new();
+        while reader.read_record(&mut record)? {
             // The record's own position is that of any blank lines before it.
             let end = reader.position();
             let has_ended = self.body.as_bytes()[..end.byte() as usize].ends_with(b"\n");
@@ -174,9 +174,9 @@ impl Table<'_> {
                 record.as_slice().len() <= MAX_LINE_BYTES,
                 "line {line} is too long; is a quote left open?"
             );
-            Ok(Some((line, record)))
-        };
-        std::iter::from_fn(move || next().transpose())
+            take(line, &record)?;
+        }
+        Ok(())
     }
 
     /// The cells of `wanted` columns, the first of which is a time.
@@ -186,8 +186,7 @@ impl Table<'_> {
     pub fn columns(&self, wanted: &[usize]) -> Result<Columns> {
         let mut columns =
             Columns { lines: Vec::new(), cells: vec![Cells::default(); wanted.len()] };
-        for record in self.records() {
-            let (line, record) = record?;
+        self.each_record(|line, record| {
             let cell = |column: usize| record.get(column).map(clean);
             let (first, time) = (cell(0).unwrap_or(""), cell(wanted[0]).unwrap_or(""));
             let has_value =
@@ -199,7 +198,7 @@ impl Table<'_> {
                     && (is_total(time) || record.iter().any(is_note) && !has_value())
                 || !wanted.iter().filter_map(|column| cell(*column)).any(is_numeric)
             {
-                continue;
+                return Ok(());
             }
             // A decimal comma in a table of commas shifts every cell after it.
             let has_extra =
@@ -213,7 +212,8 @@ impl Table<'_> {
                 cells.push(cell)?;
             }
             columns.lines.push(line);
-        }
+            Ok(())
+        })?;
         ensure!(!columns.lines.is_empty(), "it has a header but no rows");
         Ok(columns)
     }
