@@ -128,12 +128,12 @@ impl Cause {
             false => it.own.is_none(),
         };
         let is_mixed = |earlier: &Audit<V>| {
-            let is_in_audit = |it: &Difference| {
+            let is_as_later = |it: &Difference| {
                 audit.differences.binary_search_by_key(&it.sample, |own| own.sample).is_err()
             };
             audit.is_same_kind
                 && earlier.is_same_kind
-                && earlier.differences.iter().all(|it| is_filled(it) || is_in_audit(it))
+                && earlier.differences.iter().all(|it| is_filled(it) || is_as_later(it))
         };
         match earlier {
             Some(earlier) if earlier.agrees() => Self::Revision,
