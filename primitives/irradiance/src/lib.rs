@@ -11,6 +11,8 @@ pub mod clear_sky_index;
 mod gap;
 pub mod gridded;
 pub mod heliosat;
+#[doc(hidden)]
+pub mod roof;
 pub mod sampling;
 pub mod sun;
 pub mod weights;
