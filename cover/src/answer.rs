@@ -84,7 +84,12 @@ impl Question {
         either!(&self.request, it => it.reads_series().then(|| it.wind_height_m()))
     }
 
-    /// The same for its times before the Unix time `until`. Under a salt of its own, the answer is
+    /// Whether its samples of the global sunlight are followed by those of the direct.
+    pub fn has_direct(&self) -> bool {
+        matches!(&self.request, Either::Second(it) if it.measure.has_direct())
+    }
+
+    /// Itself, for its times before the Unix time `until`. Under a salt of its own, the answer is
     /// good for nothing on chain.
     pub fn until(&self, until: i64) -> Self {
         let count = self.scope().times.partition_point(|time| *time < until);

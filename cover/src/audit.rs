@@ -70,7 +70,7 @@ impl<V: Copy> Audit<V> {
                         time: time::iso(scope.times[sample % scope.times.len()]),
                         site: place_of(cell),
                         cell: Column::of(cell),
-                        m_per_s: (scope.bands > 1).then_some(band as f64 * BAND_WIDTH),
+                        m_per_s: request.wind_height_m().map(|_| band as f64 * BAND_WIDTH),
                         attested,
                         own,
                         own_is_gap: sampled.gaps.binary_search(&(sample as u32)).is_ok(),

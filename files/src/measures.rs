@@ -7,13 +7,15 @@ use crate::series::Series;
 use crate::wind::Wind;
 use anyhow::{bail, ensure, Result};
 use parasol_claim::second::{self, Measure};
-use parasol_claim::{Cell, GapRule, Query, Request, Sample};
+use parasol_claim::{BasisPoints, Cell, GapRule, Query, Request, Sample};
 use parasol_irradiance::clear_sky_index::{self, View};
 use parasol_irradiance::sampling::{fill_gaps_of, nearest, Scan};
 use parasol_irradiance::{gridded, wind, Gap};
 use std::collections::BTreeMap;
 
 const _: () = assert!(wind::BANDS == second::WIND_BANDS);
+
+const NEEDS_DIRECT: &str = "this source is made from the global sunlight and the direct";
 
 /// What was found for one cell at each time.
 pub type Found<V> = Vec<Result<V, Gap>>;
@@ -76,10 +78,22 @@ impl Sampled<u64> {
         Self::under(found, times, rule, |value| *value > 0, gridded::fill_gaps)
     }
 
+    /// The same for each cell's global and direct sunlight, which have the same gaps. The global
+    /// alone tells day from night.
+    fn of_both(found: &[Found<u64>], times: &[i64], rule: GapRule) -> Self {
+        let global: Vec<_> = found.iter().step_by(2).cloned().collect();
+        let Self { samples, counted, .. } = Self::of_irradiance(&global, times, rule);
+        let both = Self::of_irradiance(found, times, GapRule { limit: BasisPoints::WHOLE, ..rule });
+        Self { samples: samples.and(both.samples), counted: 2 * counted, ..both }
+    }
+
     /// Applies the gap rule of the request's measure.
     pub fn of_request(found: &[Found<u64>], request: &second::Request) -> Self {
         match request.measure {
             Measure::ClearSkyIndex { .. } => Self::new(found, &request.times, request.gaps),
+            Measure::Irradiance { .. } if request.measure.has_direct() => {
+                Self::of_both(found, &request.times, request.gaps)
+            }
             Measure::Irradiance { .. } => Self::of_irradiance(found, &request.times, request.gaps),
             // A gap is one in every band, and all of them copy the same day.
             Measure::Wind { .. } => {
@@ -93,6 +107,7 @@ impl Sampled<u64> {
 pub fn name_and_version(measure: &Measure) -> (&'static str, u16) {
     match measure {
         Measure::ClearSkyIndex { .. } => ("clear-sky-index", clear_sky_index::VERSION),
+        Measure::Irradiance { .. } if measure.has_direct() => ("irradiance", second::WITH_DIRECT),
         Measure::Irradiance { .. } => ("irradiance", gridded::VERSION),
         Measure::Wind { .. } => ("wind", wind::VERSION),
     }
@@ -126,6 +141,7 @@ pub enum CellData<'a> {
 /// One cell's values for a valid request, for each of its bands.
 pub fn values(request: &second::Request, cell: &Cell, data: CellData) -> Result<Vec<Found<u64>>> {
     ensure_known(&request.measure)?;
+    ensure!(!request.measure.has_direct(), NEEDS_DIRECT);
     let ([latitude, longitude], times) = (place_of(cell), &request.times);
     match (&request.measure, data) {
         (
@@ -148,6 +164,17 @@ pub fn values(request: &second::Request, cell: &Cell, data: CellData) -> Result<
         (Measure::ClearSkyIndex { .. }, _) => bail!("clear-sky-index is made from radiance"),
         (Measure::Irradiance { .. }, _) => bail!("irradiance is made from a product's series"),
     }
+}
+
+/// As [`values`], where the measure has the direct sunlight too.
+#[doc(hidden)]
+pub fn with_direct(
+    request: &second::Request,
+    cell: &Cell,
+    series: [&[Interval]; 2],
+) -> Result<Vec<Found<u64>>> {
+    let Measure::Irradiance { step_seconds, .. } = request.measure else { bail!(NEEDS_DIRECT) };
+    Ok(gridded::with_direct(series, place_of(cell), &request.times, step_seconds).into())
 }
 
 /// Someone's own copy of one place's public data.
@@ -176,17 +203,18 @@ pub trait Recompute: Query {
     fn wind_height_m(&self) -> Option<u16> {
         None
     }
-    /// What a provider that held `records`, one for each place, would attest.
+    /// What a provider that held `records`, one for each place, would attest. Where the direct
+    /// sunlight is asked for, each place's global series is followed by its direct one.
     fn recompute(&self, records: &[Record]) -> Result<Sampled<Self::Datum>>;
     /// A sample as a number to show: an albedo, a clear-sky index, kW/m² or hours.
     fn number(sample: Self::Datum) -> f64;
 }
 
 /// `find` for each cell of a request, with its place's record.
-fn each_cell<R: Query>(
+fn each_cell<R: Query, T>(
     request: &R,
-    records: &[Record],
-    find: impl Fn(&Cell, &Record) -> Result<Vec<Found<R::Datum>>>,
+    records: &[T],
+    find: impl Fn(&Cell, &T) -> Result<Vec<Found<R::Datum>>>,
 ) -> Result<Vec<Found<R::Datum>>> {
     request.validate()?;
     let cells = request.scope().cells;
@@ -228,6 +256,16 @@ impl Recompute for second::Request {
     }
 
     fn recompute(&self, records: &[Record]) -> Result<Sampled<u64>> {
+        if self.measure.has_direct() {
+            let (pairs, []) = records.as_chunks() else { bail!(NEEDS_DIRECT) };
+            let found = each_cell(self, pairs, |cell, pair| {
+                let [Record::Series(global), Record::Series(direct)] = pair else {
+                    bail!(NEEDS_DIRECT)
+                };
+                with_direct(self, cell, [&global.0, &direct.0])
+            })?;
+            return Ok(Sampled::of_request(&found, self));
+        }
         let found = each_cell(self, records, |cell, record| {
             let data = match (&self.measure, record) {
                 (Measure::ClearSkyIndex { band, .. }, _) => {

@@ -32,7 +32,8 @@ pub struct Scope<'a> {
     pub cells: &'a [Cell],
     /// When.
     pub times: &'a [i64],
-    /// How many values each cell has at each time: one, or for wind one for each band of speed.
+    /// How many values each cell has at each time: one, two with the direct sunlight, or for wind
+    /// one for each band of speed.
     pub bands: usize,
 }
 

@@ -10,6 +10,9 @@ pub const VERSION: u16 = 1;
 pub const VALUE_SCALE: f64 = 1e6;
 /// A sun lower than this gives under 10 W/m², and many products leave such rows out.
 const NIGHT_BELOW_DEG: f64 = 1.0;
+/// Longer rows do not say where the sun stood when their direct sunlight came.
+#[doc(hidden)]
+pub const LONGEST_DIRECT_SECONDS: i64 = 4 * 3600;
 const NIGHT_CHECK_SECONDS: usize = 600;
 const DAY: i64 = 86_400;
 
@@ -106,6 +109,27 @@ pub fn values(
         Ok(libm::round(kwh_per_m2 * 3600.0 / f64::from(step_seconds) * VALUE_SCALE) as u64)
     };
     times.iter().map(value).collect()
+}
+
+/// Version 2 of the method: the [`values`] of the global sunlight, and then of its direct part.
+///
+/// A step that lacks either lacks both, so that both are filled from the same day.
+#[doc(hidden)]
+pub fn with_direct(
+    series: [&[Interval]; 2],
+    place: [f64; 2],
+    times: &[UnixSeconds],
+    step_seconds: u32,
+) -> [Vec<Result<u64, Gap>>; 2] {
+    let [global, direct] = series.map(|rows| {
+        let is_short = |row: &&Interval| row.seconds <= LONGEST_DIRECT_SECONDS;
+        let rows: Vec<_> = rows.iter().filter(is_short).copied().collect();
+        values(&rows, Some(place), times, step_seconds, 0)
+    });
+    let both = global.into_iter().zip(direct).map(|(global, direct)| Ok((global?, direct?)));
+    let apart =
+        |both: Result<(u64, u64), Gap>| (both.map(|it| it.0), both.map(|it| it.0.min(it.1)));
+    <(Vec<_>, Vec<_>)>::from_iter(both.map(apart)).into()
 }
 
 /// One place's values with every gap filled, or `None` if one cannot be.

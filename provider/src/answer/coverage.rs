@@ -29,6 +29,13 @@ fn at(store: &Store, subject: &Subject, cell: &Cell) -> Result<Coverage> {
     })
 }
 
+/// The same of the direct sunlight.
+fn direct_at(store: &Store, subject: &Subject, cell: &Cell) -> Result<Coverage> {
+    let extent = store.direct_of(subject, place_of(cell))?.map(|it| it.extent(0)).transpose()?;
+    let covered = |[since, until]: [i64; 2]| Coverage::Covered { since, until, is_monthly: false };
+    Ok(extent.map_or(Coverage::Lacking { nearest: None }, covered))
+}
+
 impl Provider {
     /// It refuses, as an answer would, a request that is past a limit or that it could never sign.
     pub(crate) fn coverage(
@@ -47,14 +54,16 @@ impl Provider {
             }
         };
         let (mut first, mut last, mut has_months) = (i64::MIN, i64::MAX, false);
+        let has_direct = matches!(request, Either::Second(it) if it.measure.has_direct());
         for cell in either!(request, it => it.scope().cells) {
             job.go_on()?;
-            match at(store, &subject, cell)? {
-                Coverage::Covered { since, until, is_monthly } => {
-                    (first, last) = (first.max(since), last.min(until));
-                    has_months |= is_monthly;
-                }
-                lacking => return Ok(lacking),
+            let direct = has_direct.then(|| direct_at(store, &subject, cell)).transpose()?;
+            for series in [at(store, &subject, cell)?].into_iter().chain(direct) {
+                let Coverage::Covered { since, until, is_monthly } = series else {
+                    return Ok(series);
+                };
+                (first, last) = (first.max(since), last.min(until));
+                has_months |= is_monthly;
             }
         }
         Ok(Coverage::Covered { since: first, until: last, is_monthly: has_months })

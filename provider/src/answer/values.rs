@@ -82,15 +82,24 @@ impl Provider {
             let stored =
                 store.product(&subject, place_of(cell))?.context(Refused::UnknownProduct)?;
             if let Measure::Irradiance { utc_offset_seconds, .. } = request.measure {
-                let rows = stored.around(&span)?;
-                let values = measures::values(request, cell, CellData::Intervals(&rows))?;
+                let direct =
+                    || store.direct_of(&subject, place_of(cell))?.context(Refused::UnknownProduct);
+                let direct = request.measure.has_direct().then(direct).transpose()?;
+                let series: Vec<_> = [stored].into_iter().chain(direct).collect();
+                let rows = series.iter().map(|it| it.around(&span)).collect::<Result<Vec<_>>>()?;
+                let values = match &rows[..] {
+                    [global, direct] => measures::with_direct(request, cell, [global, direct])?,
+                    _ => measures::values(request, cell, CellData::Intervals(&rows[0]))?,
+                };
                 is_whole &= values.iter().flatten().all(Result::is_ok);
                 found.extend(values);
-                // A nearer point could yet be ingested, or the rows of a night.
-                is_final &= stored.is_at(cell) && fill(&rows, utc_offset_seconds, &span);
-                // A polar night has no gaps even with no rows.
-                let [first, last] = stored.extent(utc_offset_seconds)?;
-                is_whole &= first < span.start + DAY && span.end - DAY < last;
+                for (stored, rows) in series.iter().zip(&rows) {
+                    // A nearer point could yet be ingested, or the rows of a night.
+                    is_final &= stored.is_at(cell) && fill(rows, utc_offset_seconds, &span);
+                    // A polar night has no gaps even with no rows.
+                    let [first, last] = stored.extent(utc_offset_seconds)?;
+                    is_whole &= first < span.start + DAY && span.end - DAY < last;
+                }
             } else {
                 let readings = stored.wind_around(&span)?;
                 found.extend(measures::values(request, cell, CellData::Wind(&readings))?);

@@ -15,6 +15,7 @@ use parasol_files::past::km_between;
 use parasol_files::radiance::place_of;
 use parasol_files::series::{is_over, Series};
 use parasol_files::wind::{Reading, Wind};
+use parasol_irradiance::gridded::LONGEST_DIRECT_SECONDS;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -165,6 +166,17 @@ impl Store {
     #[doc(hidden)]
     pub fn direct(&self, product: &Product, place: [f64; 2]) -> Result<Option<StoredProduct>> {
         self.of_cell(product, Quantity::Direct, place)
+    }
+
+    /// The same, if its steps are short enough to be attested.
+    pub(crate) fn direct_of(
+        &self,
+        subject: &Subject,
+        place: [f64; 2],
+    ) -> Result<Option<StoredProduct>> {
+        let Some(stored) = self.direct(in_region(subject)?.0, place)? else { return Ok(None) };
+        let is_short = |[_, last]: [Interval; 2]| last.seconds <= LONGEST_DIRECT_SECONDS;
+        Ok(stored.ends()?.is_some_and(is_short).then_some(stored))
     }
 
     /// The places that have a series of their own.

@@ -18,6 +18,9 @@ pub const MAX_CELL_DAYS: i64 = 40_000;
 const LOOK_BACK_ALLOWANCE_DAYS: i64 = 60;
 /// The bands of speed that wind is attested in.
 pub const WIND_BANDS: usize = 80;
+/// The version of `irradiance` that attests the direct sunlight too.
+#[doc(hidden)]
+pub const WITH_DIRECT: u16 = 2;
 /// The highest wind that can be asked for, in metres above the ground.
 pub const MAX_WIND_HEIGHT_M: u16 = 500;
 const DAY: u32 = 86_400;
@@ -79,7 +82,8 @@ pub enum Measure {
         /// Millionths of a degree east of the point below the satellite.
         satellite_longitude_microdegrees: i32,
     },
-    /// A product's mean irradiance over the step around each time, in mW/m².
+    /// A product's mean irradiance over the step around each time, in mW/m². Version 2 has two
+    /// bands: the global sunlight, and its direct part on level ground.
     #[codec(index = 2)]
     Irradiance {
         /// The method's version.
@@ -105,6 +109,12 @@ pub enum Measure {
 }
 
 impl Measure {
+    /// Whether it attests the direct sunlight after the global.
+    #[doc(hidden)]
+    pub fn has_direct(&self) -> bool {
+        matches!(self, Self::Irradiance { version: WITH_DIRECT, .. })
+    }
+
     /// Checks the limits that do not depend on the cells or the times.
     pub fn validate(&self) -> Result<(), BadRequest> {
         match self {
@@ -190,7 +200,10 @@ impl Query for Request {
 
     fn scope(&self) -> Scope<'_> {
         let Self { salt, genesis, string, gaps, cells, times, .. } = self;
-        let bands = if matches!(self.measure, Measure::Wind { .. }) { WIND_BANDS } else { 1 };
+        let bands = match &self.measure {
+            Measure::Wind { .. } => WIND_BANDS,
+            other => 1 + usize::from(other.has_direct()),
+        };
         Scope { salt, genesis, string, gaps: *gaps, cells, times, bands }
     }
 
