@@ -6,6 +6,7 @@
 pub(crate) mod checks;
 pub(crate) mod clock;
 mod daily;
+mod direct;
 mod formats;
 mod quantity;
 pub(crate) mod rows;
@@ -20,6 +21,7 @@ use crate::table::MAX_ROWS;
 use anyhow::{bail, ensure, Context, Result};
 use parasol_base::text::{read_with, MAX_FILE_MIB};
 use parasol_base::time::{date_of, DateOrder, UtcOffset};
+use parasol_irradiance::gridded::LONGEST_DIRECT_SECONDS;
 use std::path::{Path, PathBuf};
 
 /// The year that a typical year's rows are moved into. It is no leap year.
@@ -121,6 +123,35 @@ impl Checked {
         })?;
         crate::findings::name_file(&mut file.warnings, path);
         file.in_order()
+    }
+
+    /// The direct part of this history's sunlight, if each of the files that it was read from has a
+    /// column of that or of the diffuse part, and their steps are short enough to use.
+    #[doc(hidden)]
+    pub fn direct(
+        &self,
+        paths: &[PathBuf],
+        order: Option<DateOrder>,
+        options: HistoryOptions,
+    ) -> Result<Option<History>> {
+        if self.history.intervals.iter().any(|it| it.seconds > LONGEST_DIRECT_SECONDS) {
+            return Ok(None);
+        }
+        let mut all: Option<History> = None;
+        for path in paths {
+            let file = read_with(path, MAX_FILE_MIB, |text| {
+                let Some(part) = direct::Part::find(text)? else { return Ok(None) };
+                let record = formats::read(text, order)?.into_record(options)?;
+                Ok(Some(History { intervals: part.beside(&record)?, ..record.history }))
+            })?;
+            match (&mut all, file) {
+                (_, None) => return Ok(None),
+                (Some(all), Some(file)) => all.append(file)?,
+                (all, file) => *all = file,
+            }
+        }
+        all.iter_mut().for_each(|it| it.intervals.sort_by_key(|interval| interval.start));
+        Ok(all.map(|it| History { offset: self.history.offset, ..it }))
     }
 
     /// Reads files of one source, such as one for each year, as one history.
