@@ -5,6 +5,7 @@ use parasol_base::{document::Document, text};
 use parasol_claim::{identity::Challenge, PublicKey};
 use parasol_cover::{printable, Answer, Policy, Question};
 use parasol_files::past::{HistoryRequest, PastDays};
+use parasol_files::past_steps::{PastSteps, StepsRequest};
 use parasol_policy::ProviderId;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -127,6 +128,20 @@ impl Providers {
         let (days, signer) = PastDays::with_signer(&reply, request)
             .with_context(|| format!("provider {provider}'s history cannot be used"))?;
         is_trusted(&signer).map(|()| days)
+    }
+
+    /// The same in version 2.
+    #[doc(hidden)]
+    pub fn past_steps(
+        &self,
+        provider: ProviderId,
+        request: &StepsRequest,
+        is_trusted: &dyn Fn(&PublicKey) -> Result<()>,
+    ) -> Result<PastSteps> {
+        let reply = self.post_to_holder(provider, "history", &request.to_json()?, is_trusted)?;
+        let (steps, signer) = PastSteps::with_signer(&reply, request)
+            .with_context(|| format!("provider {provider}'s history cannot be used"))?;
+        is_trusted(&signer).map(|()| steps)
     }
 
     /// As [`Self::post`], to a service that first proves a key which `is_trusted`.

@@ -11,6 +11,8 @@ mod findings;
 pub mod history;
 pub mod measures;
 pub mod past;
+#[doc(hidden)]
+pub mod past_steps;
 pub mod progress;
 pub mod radiance;
 pub mod series;

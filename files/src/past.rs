@@ -6,7 +6,7 @@ use parasol_base::document::Document;
 use parasol_base::time::{midnight, DateRange, UtcOffset, DAY};
 use parasol_claim::{identity::Identity, second::Product, PublicKey, SigningKey};
 use parasol_irradiance::gridded;
-use serde::{Deserialize, Serialize};
+use serde::{de::IgnoredAny, Deserialize, Serialize};
 
 /// The most years in one history.
 pub const MAX_YEARS: u8 = 50;
@@ -14,6 +14,8 @@ pub const MAX_YEARS: u8 = 50;
 pub const MAX_KM: f64 = 200.0;
 /// No day has more kWh/m², even above the air.
 const MOST_IN_A_DAY: f64 = 15.0;
+pub(crate) const IMPOSSIBLE: &str =
+    "the history has a day with more sunlight than any gets, or less than none";
 const EARTH_KM: f64 = 6371.0;
 
 /// What a provider is asked. It holds a site.
@@ -60,6 +62,7 @@ pub fn ensure_on_earth([latitude, longitude]: [f64; 2]) -> Result<()> {
 
 impl Document for HistoryRequest {
     const FORMAT: &'static str = "parasol-history-request";
+    const LATEST: u32 = 2;
 
     fn validate(&self) -> Result<()> {
         self.product.validate()?;
@@ -74,67 +77,95 @@ impl Document for PastDays {
     const FORMAT: &'static str = "parasol-history";
 }
 
+impl HistoryRequest {
+    /// Fails unless a reply of that place answers it, given whether it has the right length.
+    pub(crate) fn ensure_answered(&self, place: [f64; 2], has_its_days: bool) -> Result<()> {
+        ensure_on_earth(place)?;
+        ensure!(
+            km_between(place, self.place) <= self.within_km && has_its_days,
+            "the history is of another place or other days than were asked for"
+        );
+        Ok(())
+    }
+}
+
 /// A reply as it is sent. The signature stands beside its content, where earlier releases pass over
 /// it.
 #[derive(Serialize, Deserialize)]
-struct Signed {
+struct Signed<T> {
     format: String,
     version: u32,
-    content: PastDays,
+    content: T,
     signed: Option<Identity>,
 }
 
+/// What is signed: the request too, so that no reply serves for another product, place or days.
+pub(crate) fn message(
+    request: &HistoryRequest,
+    place: [f64; 2],
+    days: impl IntoIterator<Item = f64>,
+) -> Vec<u8> {
+    let (mut bytes, span) = (Vec::new(), request.days.span(request.utc_offset));
+    for text in [&request.product.name, &request.product.version] {
+        bytes.extend((text.len() as u64).to_le_bytes().iter().chain(text.as_bytes()));
+    }
+    bytes.extend([span.start, span.end].into_iter().flat_map(i64::to_le_bytes));
+    let numbers = request.place.into_iter().chain([request.within_km]).chain(place);
+    // JSON does not keep the sign of a zero everywhere.
+    bytes.extend(numbers.chain(days).flat_map(|it| (it + 0.0).to_le_bytes()));
+    bytes
+}
+
+pub(crate) fn signed<T: Document>(message: &[u8], content: T, key: &SigningKey) -> Result<Vec<u8>> {
+    let signed = Some(Identity::of_history(message, key));
+    Ok(serde_json::to_vec(&Signed {
+        format: T::FORMAT.into(),
+        version: T::VERSION,
+        content,
+        signed,
+    })?)
+}
+
+/// `message` gives what the reply's content must have been signed as, unless none can be.
+pub(crate) fn with_signer<T: Document>(
+    reply: &[u8],
+    message: impl Fn(&T) -> Option<Vec<u8>>,
+) -> Result<(T, PublicKey)> {
+    let content = T::from_json(reply)?;
+    let signed = serde_json::from_slice(reply).ok().and_then(|it: Signed<IgnoredAny>| it.signed);
+    let signed = signed.context("it is not signed; the provider must upgrade")?;
+    ensure!(
+        message(&content).is_some_and(|it| signed.is_of_history(&it)),
+        "its signature is not of these days, or not for this request"
+    );
+    Ok((content, signed.key))
+}
+
 impl PastDays {
-    /// What is signed: the request too, so that no reply serves for another product, place or days.
     fn message(&self, request: &HistoryRequest) -> Vec<u8> {
-        let (mut bytes, span) = (Vec::new(), request.days.span(request.utc_offset));
-        for text in [&request.product.name, &request.product.version] {
-            bytes.extend((text.len() as u64).to_le_bytes().iter().chain(text.as_bytes()));
-        }
-        bytes.extend([span.start, span.end].into_iter().flat_map(i64::to_le_bytes));
-        let numbers = request.place.into_iter().chain([request.within_km]).chain(self.place);
-        let days = self.kwh_per_m2.iter().map(|day| day.unwrap_or(-1.0));
-        // JSON does not keep the sign of a zero everywhere.
-        bytes.extend(numbers.chain(days).flat_map(|it| (it + 0.0).to_le_bytes()));
-        bytes
+        message(request, self.place, self.kwh_per_m2.iter().map(|day| day.unwrap_or(-1.0)))
     }
 
     /// The reply to `request`, under a provider's key.
     #[doc(hidden)]
     pub fn signed(self, request: &HistoryRequest, key: &SigningKey) -> Result<Vec<u8>> {
-        let signed = Some(Identity::of_history(&self.message(request), key));
-        let (format, version) = (Self::FORMAT.into(), Self::VERSION);
-        Ok(serde_json::to_vec(&Signed { format, version, content: self, signed })?)
+        signed(&self.message(request), self, key)
     }
 
     /// Reads a reply to `request`, with the key that signed it. Whose key that is, is for the
     /// caller to check.
     pub fn with_signer(reply: &[u8], request: &HistoryRequest) -> Result<(Self, PublicKey)> {
-        let days = Self::from_json(reply)?;
-        let signed = serde_json::from_slice(reply).ok().and_then(|it: Signed| it.signed);
-        let signed = signed.context("it is not signed; the provider must upgrade")?;
-        ensure!(
-            days.kwh_per_m2.iter().flatten().all(|day| *day >= 0.0)
-                && signed.is_of_history(&days.message(request)),
-            "its signature is not of these days, or not for this request"
-        );
-        Ok((days, signed.key))
+        with_signer(reply, |it: &Self| {
+            it.kwh_per_m2.iter().flatten().all(|day| *day >= 0.0).then(|| it.message(request))
+        })
     }
 
     /// Its days, if it answers `request`. As in a policy, a gap copies the nearest day. Days
     /// before its first and after its last are no gaps, and stay unknown.
     pub fn daily(&self, request: &HistoryRequest) -> Result<Daily> {
-        ensure_on_earth(self.place)?;
         let values = &self.kwh_per_m2;
-        ensure!(
-            km_between(self.place, request.place) <= request.within_km
-                && values.len() == request.days.days().count(),
-            "the history is of another place or other days than were asked for"
-        );
-        ensure!(
-            values.iter().flatten().all(|day| (0.0..=MOST_IN_A_DAY).contains(day)),
-            "the history has a day with more sunlight than any gets, or less than none"
-        );
+        request.ensure_answered(self.place, values.len() == request.days.days().count())?;
+        ensure!(values.iter().flatten().all(|day| (0.0..=MOST_IN_A_DAY).contains(day)), IMPOSSIBLE);
         let middles = gridded::step_times(request.days.span(UtcOffset::default()), DAY as u32);
         let scaled = |day: &Option<f64>| day.map(|it| (it * gridded::VALUE_SCALE).round() as u64);
         let found: Vec<_> = values.iter().map(scaled).collect();

@@ -3,32 +3,27 @@
 use crate::answer::Refused;
 use crate::store::{Store, Subject};
 use anyhow::{Context, Result};
-use parasol_base::time::{self, DAY};
+use parasol_base::time;
 use parasol_files::past::{HistoryRequest, PastDays};
-use parasol_irradiance::gridded;
+use parasol_files::past_steps::{PastSteps, StepsRequest};
 
-/// Each day's sunlight, worked out as an answer's values are.
-pub fn past_days(store: &Store, request: &HistoryRequest) -> Result<PastDays> {
-    let subject = Subject::Product(request.product.clone());
-    let nearest = store.nearest(&subject, request.place, request.within_km)?;
+/// Each step's sunlight, worked out as an answer's values are.
+pub(crate) fn past_steps(store: &Store, request: &StepsRequest) -> Result<PastSteps> {
+    let HistoryRequest { product, place, within_km, days, utc_offset } = &request.of;
+    let (subject, span) = (Subject::Product(product.clone()), days.span(*utc_offset));
+    let nearest = store.nearest(&subject, *place, *within_km)?;
     let (place, stored) = nearest.context(Refused::UnknownProduct)?;
-    let (span, offset) = (request.days.span(request.utc_offset), request.utc_offset.seconds);
-    let mut rows = stored.around(&span)?;
-    // An earlier release may have stored a forecast.
-    let now = time::now();
-    rows.retain(|row| row.in_utc(offset).end() <= now);
-    let known = rows.first().zip(rows.last());
-    let known =
-        known.map_or(0..0, |(first, last)| first.start - DAY..now.min(last.end() + 2 * DAY));
-    let middles = gridded::step_times(span, DAY as u32);
-    // Beyond its rows, only a slow search would show that each day is no night.
-    let [from, to] =
-        [known.start, known.end - DAY / 2].map(|end| middles.partition_point(|it| *it <= end));
-    let means =
-        gridded::values(&rows, Some(place), &middles[from..to.max(from)], DAY as u32, offset);
-    let mut kwh_per_m2 = vec![None; middles.len()];
-    for (day, mean) in kwh_per_m2[from..].iter_mut().zip(means) {
-        *day = mean.ok().map(|mean| (mean as f64 * 24.0) / gridded::VALUE_SCALE);
-    }
-    Ok(PastDays { place, kwh_per_m2 })
+    let direct = match request.direct_minutes {
+        Some(_) => {
+            store.direct_of(&subject, place)?.context(Refused::UnknownProduct)?.around(&span)?
+        }
+        None => Vec::new(),
+    };
+    Ok(PastSteps::of(request, place, [&stored.around(&span)?, &direct], time::now()))
+}
+
+/// Each day's sunlight, likewise.
+pub fn past_days(store: &Store, request: &HistoryRequest) -> Result<PastDays> {
+    let request = StepsRequest { of: request.clone(), direct_minutes: None };
+    Ok(past_steps(store, &request)?.by_days())
 }

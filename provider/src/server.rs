@@ -15,6 +15,7 @@ pub use shared::{SharedTokens, SHARED_MIB};
 pub use tokens::{Tokens, MIN_TOKEN_BYTES};
 
 use crate::answer::{Asker, Data, Job, Provider};
+use crate::history::{past_days, past_steps};
 use crate::{record::Record, record::Verdict, store::Store};
 use anyhow::Result;
 use axum::extract::{Request, State};
@@ -28,7 +29,7 @@ use metrics::Metrics;
 use parasol_base::document::{AnyRequest, Document, Either};
 use parasol_base::{either, time};
 use parasol_claim::{identity::Challenge, AnswerOf, Datum, PublicKey, Query, MAX_COPIES};
-use parasol_files::past::HistoryRequest;
+use parasol_files::{past::HistoryRequest, past_steps::StepsRequest};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
@@ -231,11 +232,14 @@ impl Service {
 
     async fn history(self: Arc<Self>, request: Request) -> Result<Response, Failure> {
         let (body, _, turn) = self.admit(request, MAX_SMALL_KIB).await?;
-        let request = HistoryRequest::from_json(&body)
+        let request = Either::<HistoryRequest, StepsRequest>::from_json(&body)
             .map_err(|error| Failure(StatusCode::BAD_REQUEST, error.to_string()))?;
         let work = self.apart(move |own| {
-            let (_turn, days) = (turn, crate::history::past_days(&own.store, &request));
-            let signed = days.and_then(|days| days.signed(&request, &own.provider.key));
+            let (_turn, store, key) = (turn, &own.store, &own.provider.key);
+            let signed = match &request {
+                Either::First(it) => past_days(store, it).and_then(|days| days.signed(it, key)),
+                Either::Second(it) => past_steps(store, it).and_then(|steps| steps.signed(it, key)),
+            };
             signed.map(json_bytes).map_err(|error| own.failure(error))
         });
         work.await

@@ -7,6 +7,7 @@ use super::{History, Interval, TYPICAL_YEAR};
 use crate::findings;
 use jiff::civil::Date;
 use parasol_base::time::{date_of, midnight, DateRange, UtcOffset, DAY};
+use parasol_irradiance::roof::Plane;
 use slots::Slots;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -131,6 +132,29 @@ impl Daily {
         };
         let (days, copied) = (self.days.iter().map(weigh).collect(), self.copied.clone());
         Self { days, copied, span: self.span.clone(), ..*self }
+    }
+
+    /// Each day's sunlight on a plane that does without the direct sunlight.
+    #[doc(hidden)]
+    pub fn on(&self, plane: &Plane) -> Self {
+        let mut tilted = self.weighted(|date| plane.on(date)[0].global);
+        for (day, [total, _]) in &mut tilted.days {
+            *total += plane.on(date_of(day * DAY)).iter().map(|it| it.constant).sum::<f64>();
+        }
+        tilted
+    }
+
+    /// From its first day to just after its last.
+    #[doc(hidden)]
+    pub fn known(&self) -> Option<DateRange> {
+        let [from, to] = [self.span.start, self.span.end].map(|day| date_of(day * DAY));
+        (from < to).then_some(DateRange { from, to })
+    }
+
+    /// One day's total, even if it was filled in.
+    #[doc(hidden)]
+    pub fn day(&self, date: Date) -> Option<f64> {
+        self.days.get(&self.stored(midnight(date) / DAY)).map(|[total, _]| *total)
     }
 
     /// The sum of histories of real years, on the days that they all have.
