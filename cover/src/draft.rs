@@ -9,6 +9,7 @@ use crate::deadlines::Schedule;
 use crate::delay::ensure_in_time;
 use crate::keys::{self, Key};
 use crate::policy::{IndexOf, IndexPeriod, Period, Policy, SharedTerms};
+use crate::strike::{Scale, Strike};
 use crate::terms::TermsFile;
 use crate::{funding::Funded, strings::StringSource, Account};
 use anyhow::{anyhow, ensure, Context, Result};
@@ -45,13 +46,16 @@ pub struct Drafting<'a> {
     /// All but what a chain decides: its hashes, its key and the deadlines.
     shared: SharedTerms,
     /// Each seat's cover, and what it expects of each period. There is at least one.
-    seats: Vec<(AnyCover, Vec<Energy>)>,
+    seats: Vec<(AnyCover, Vec<Levels>)>,
     now: i64,
     lapse: i64,
     warnings: Vec<String>,
 }
 
-fn expected_of(seat: &TermsFile, periods: usize) -> Result<Vec<Energy>> {
+/// What a period expects, and its strike if it is a roof's.
+type Levels = (Energy, Option<Strike>);
+
+fn expected_of(seat: &TermsFile, periods: usize) -> Result<Vec<Levels>> {
     let (expected, unit) = (seat.expected(), seat.unit());
     let (key, most) = (unit.key("expected_"), unit.pick(1e5, 1e12));
     ensure!(
@@ -62,7 +66,8 @@ fn expected_of(seat: &TermsFile, periods: usize) -> Result<Vec<Energy>> {
         expected.iter().all(|it| (1e-3..most).contains(&it.value)),
         "{key} must be above zero and below {most}"
     );
-    Ok(expected)
+    let strikes = seat.strikes(&seat.expected_kwh_per_m2.0)?;
+    Ok(expected.into_iter().zip(strikes).collect())
 }
 
 /// Names the seat that a failure is about, if there are several.
@@ -178,6 +183,8 @@ impl<'a> Drafting<'a> {
             correction,
             gaps,
             places,
+            roof: terms.roof()?,
+            solved: terms.solved,
             periods: days.into_iter().zip(premiums).map(period).collect(),
         };
         let seats = covers.into_iter().zip(expected).collect();
@@ -215,7 +222,7 @@ impl<'a> Drafting<'a> {
         }
         let mut indices = Vec::new();
         for (at, (cover, expected)) in self.seats.iter().enumerate() {
-            let (periods, with) = ((&terms.periods[..], &expected[..]), (chain, strings, progress));
+            let (periods, with) = ((&terms, &expected[..]), (chain, strings, progress));
             let index = match cover {
                 Either::First(it) => index(it, periods, with, &mut warnings).map(Either::First),
                 Either::Second(it) => index(it, periods, with, &mut warnings).map(Either::Second),
@@ -287,12 +294,12 @@ fn ensure_few_samples<S: Kind>(cover: &CoverOf<S>, days: DateRange) -> Result<()
 /// It stops at the first that passes a limit.
 fn model_periods<S: Kind>(
     cover: &CoverOf<S>,
-    periods: &[Period],
+    shared: &SharedTerms,
     key: &KeyInfo,
 ) -> Result<(Vec<S::Model>, usize)> {
     let (mut models, mut samples, mut longest) = (Vec::new(), 0, 0);
-    for period in periods {
-        let model = cover.model(period.days)?;
+    for period in &shared.periods {
+        let model = S::model_on(cover, shared.roof.as_ref(), period.days)?;
         samples += model.sizes().iter().sum::<usize>();
         longest = model.sizes().into_iter().fold(longest, usize::max);
         within_sample_limit(samples)?;
@@ -305,7 +312,7 @@ fn model_periods<S: Kind>(
 /// One seat's weights, commitments and requests.
 fn index<S: Kind>(
     cover: &CoverOf<S>,
-    (shared, expected): (&[Period], &[Energy]),
+    (shared, expected): (&SharedTerms, &[Levels]),
     (chain, strings, progress): (&ChainFacts, &impl StringSource, &dyn Fn()),
     warnings: &mut Vec<String>,
 ) -> Result<IndexOf<S>> {
@@ -314,7 +321,7 @@ fn index<S: Kind>(
     let class = S::class(longest, sources, &chain.key_info)?;
     let key = S::key(&mut strings.find(&chain.key_info.string)?, class, longest, sources)?;
     let (on, mut periods) = ((class, [chain.genesis, chain.key_info.string]), Vec::new());
-    for (number, (model, &expected)) in (1..).zip(models.iter().zip(expected)) {
+    for (number, (model, &(expected, strike))) in (1..).zip(models.iter().zip(expected)) {
         let random = || Secret::random(&mut rand::rngs::OsRng);
         let requests: Vec<_> =
             (0..sources).map(|source| S::ask(cover, model, source, random(), on)).collect();
@@ -323,10 +330,10 @@ fn index<S: Kind>(
             !requests.iter().any(|request| request.scope().repeats_a_cell()),
             "one site is listed over {MAX_COPIES} times; list it once, with a weight"
         );
-        let weights = S::round(model, expected.value, random())?;
+        let weights = S::round_to(model, Scale::new(expected.value, strike), random())?;
         let commitment =
             S::commit(&weights, class, &key).context("the weights do not fit the size class")?;
-        periods.push(IndexPeriod { expected, commitment, weights, requests });
+        periods.push(IndexPeriod { expected, strike, commitment, weights, requests });
         // A wind farm makes far less of its best than the sky does.
         let (least, ideal) = expected.unit.pick((0.2, "a cloudless sky"), (0.04, "ideal weather"));
         let most = model.clear_total();

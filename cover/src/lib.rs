@@ -30,6 +30,8 @@ pub mod ledger;
 mod policy;
 pub mod settle;
 pub mod status;
+#[doc(hidden)]
+pub mod strike;
 pub mod strings;
 pub mod terms;
 mod view;

@@ -22,7 +22,7 @@ pub enum Agreement {
 impl Agreement {
     /// Parses a policy file.
     pub fn from_json(bytes: &[u8]) -> Result<Self> {
-        Policy::from_json(bytes).map(|policy| Self::from(&policy))
+        Policy::from_json(bytes).and_then(|policy| Self::try_from(&policy))
     }
 
     /// Its file, in the earliest version that can hold it.
@@ -99,7 +99,7 @@ impl Agreement {
 impl Agreement {
     /// Reads a policy file.
     pub fn load(path: &std::path::Path) -> Result<Self> {
-        Policy::load(path).map(|policy| Self::from(&policy))
+        Policy::load(path).and_then(|policy| Self::try_from(&policy))
     }
 
     /// Writes it to a new file that only its owner can read.
@@ -109,13 +109,15 @@ impl Agreement {
     }
 }
 
-impl From<&Policy> for Agreement {
-    fn from(policy: &Policy) -> Self {
-        let mut seats = policy.to_stored();
-        match policy.quorum() {
+impl TryFrom<&Policy> for Agreement {
+    type Error = anyhow::Error;
+
+    fn try_from(policy: &Policy) -> Result<Self> {
+        let mut seats = policy.to_stored()?;
+        Ok(match policy.quorum() {
             Some(needed) => Self::Quorum(QuorumPolicy { needed, seats }),
             None => Self::Single(Box::new(seats.remove(0))),
-        }
+        })
     }
 }
 

@@ -66,7 +66,7 @@ impl<'a, S: Form> Plan<'a, S> {
         progress: &dyn Fn(),
     ) -> Result<DraftOf<S>> {
         let (policy, warnings) = self.drafting()?.draft(chain, strings, progress)?;
-        Ok(DraftOf { policy: PolicyOf::of_any(&policy.to_stored()[0])?, warnings })
+        Ok(DraftOf { policy: PolicyOf::of_any(&policy.to_stored()?[0])?, warnings })
     }
 
     /// The public deadline of a period, from zero, on a chain with that grid.

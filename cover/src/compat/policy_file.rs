@@ -44,7 +44,7 @@ impl<S: Form> Document for PolicyOf<S> {
         }
         let policy = Policy::from_json(bytes)?;
         ensure!(policy.quorum().is_none(), "a quorum decides this policy; open it as a `Policy`");
-        Self::of_any(&policy.to_stored()[0])
+        Self::of_any(&policy.to_stored()?[0])
     }
 }
 

@@ -1,18 +1,22 @@
 //! What differs between a policy of the first statement and one of the second.
 
 use super::{CoverOf, Place, Plant};
-use crate::answer::Answer;
-use anyhow::Result;
+use crate::{answer::Answer, strike::Scale};
+use anyhow::{ensure, Result};
 use parasol_base::document::AnyRequest;
 use parasol_base::{document::Document, time::DateRange};
 use parasol_claim::{second::Product, Hash, Secret, SizeClass, Statement};
 use parasol_claim::{AnswerOf, AttestationOf, Commitment, Index, KeyInfo, Proof, Query};
 use parasol_files::measures::Recompute;
 use parasol_files::radiance::Column;
+use parasol_irradiance::roof::Roof;
 use parasol_policy::ProviderId;
 use parasol_sonic::string::ReferenceString;
 use serde::{de::DeserializeOwned, Serialize};
 use std::io::{Read, Seek};
+
+pub(crate) const ROOF_NEEDS: &str =
+    "a roof has one site, and for each provider one source with measure = \"irradiance\"";
 
 /// What a provider attests of one sample, for sources of the type `S`.
 pub type DatumFor<S> = <<S as Form>::Request as Query>::Datum;
@@ -105,6 +109,23 @@ pub(crate) trait Kind: Form {
         salt: Secret,
         on: (SizeClass, [Hash; 2]),
     ) -> Self::Request;
+    /// Checks that a cover can be on that roof, or on none.
+    fn vet_roof(_: &CoverOf<Self>, roof: Option<&Roof>) -> Result<()> {
+        ensure!(roof.is_none(), ROOF_NEEDS);
+        Ok(())
+    }
+    /// The index over those days, on a roof if there is one.
+    fn model_on(
+        cover: &CoverOf<Self>,
+        roof: Option<&Roof>,
+        days: DateRange,
+    ) -> Result<Self::Model> {
+        Self::vet_roof(cover, roof).and_then(|()| cover.model(days))
+    }
+    /// The integers that put a model's index on that scale.
+    fn round_to(model: &Self::Model, scale: Scale, blinding: Secret) -> Result<Self::Terms> {
+        Self::round(model, scale.whole, blinding)
+    }
     /// The published series that it reads, unless it reads imagery.
     fn product(&self) -> Option<&Product> {
         None

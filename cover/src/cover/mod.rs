@@ -3,6 +3,7 @@
 mod albedo;
 pub(crate) mod form;
 mod plant;
+mod roof;
 mod values;
 
 pub use albedo::{Model, Source};
@@ -25,6 +26,9 @@ use std::ops::Range;
 
 /// The minutes between samples unless the terms say otherwise.
 pub const STANDARD_MINUTES: u16 = 15;
+/// The same for a roof.
+#[doc(hidden)]
+pub const ROOF_MINUTES: u16 = 60;
 /// The gap rule unless the terms say otherwise. The tolerance suits scans up to 15 minutes apart.
 pub const STANDARD_GAPS: GapRule =
     GapRule { tolerance_seconds: 450, reach_seconds: 5400, limit: BasisPoints(1000) };

@@ -24,7 +24,7 @@ pub struct Plant {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Machines {
-    /// Panels, taken as level.
+    /// Panels, which are level unless the policy has a roof.
     Panels {
         /// Their power under 1 kW/m².
         peak_kw: f64,

@@ -3,7 +3,7 @@
 
 use super::form::{Form, Integers, Kind, SourceView, Subject, Weighing};
 use super::{past_chain_limit, too_many_samples, Place, Plant, ValueCover};
-use crate::answer::Answer;
+use crate::{answer::Answer, strike::Scale};
 use anyhow::{bail, ensure, Context, Result};
 use parasol_base::document::{AnyRequest, Either};
 use parasol_base::time::{DateRange, DAY};
@@ -14,6 +14,7 @@ use parasol_claim::{
 };
 use parasol_files::measures::{ensure_known, name_and_version};
 use parasol_files::radiance::Column;
+use parasol_irradiance::roof::Roof;
 use parasol_irradiance::sun::{satellite_elevation_deg, Sun};
 use parasol_irradiance::weights::{fixed_value_index, fixed_value_weight, VALUE_INDEX_SCALE};
 use parasol_irradiance::{clear_sky, clear_sky_index, gridded, heliosat, wind, ModelError};
@@ -23,6 +24,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::io::{Read, Seek};
 use std::ops::Range;
+
+const DIRECT_NEEDS: &str = "the direct sunlight is only for a roof";
 
 /// One provider's values of one measure.
 #[derive(Clone, Serialize, Deserialize)]
@@ -42,21 +45,31 @@ pub struct ValueSource {
 }
 
 /// One sample's part in the index, in its unit.
-#[derive(Clone, Copy)]
-struct Term {
-    /// What it adds when its value is a million.
-    at_one: f64,
+#[derive(Clone, Copy, Default)]
+pub(super) struct Term {
+    /// What it adds when its value is a million, besides `constant`.
+    pub at_one: f64,
+    /// What it adds whatever its value.
+    pub constant: f64,
     /// What it adds under a clear sky. For wind, its part of a day at full power.
-    clear: f64,
+    pub clear: f64,
 }
 
-struct SourceModel {
-    times: Vec<i64>,
-    terms: Vec<Term>,
+pub(super) struct SourceModel {
+    pub times: Vec<i64>,
+    pub terms: Vec<Term>,
 }
 
 /// One period's index, before rounding.
-pub struct ValueModel(Vec<SourceModel>);
+pub struct ValueModel(pub(super) Vec<SourceModel>);
+
+impl ValueModel {
+    /// The index if every value were zero, which [`Form::round`] leaves out. Only a roof has one.
+    #[doc(hidden)]
+    pub fn constant(&self) -> f64 {
+        self.0.iter().flat_map(|source| &source.terms).map(|term| term.constant).sum()
+    }
+}
 
 impl ValueCover {
     /// The current version of `clear-sky-index`, in a band of the satellite at that longitude.
@@ -74,8 +87,14 @@ impl ValueCover {
 
     /// The current version of `irradiance`, for a product on this cover's steps and days.
     pub fn irradiance(&self, product: Product) -> Measure {
+        self.irradiance_with(product, false)
+    }
+
+    /// The same, in the version that has the direct sunlight too or in the other.
+    #[doc(hidden)]
+    pub fn irradiance_with(&self, product: Product, has_direct: bool) -> Measure {
         Measure::Irradiance {
-            version: gridded::VERSION,
+            version: if has_direct { second::WITH_DIRECT } else { gridded::VERSION },
             product,
             step_seconds: self.step_seconds(),
             utc_offset_seconds: self.utc_offset.seconds,
@@ -119,7 +138,10 @@ impl ValueCover {
         Ok(match measure {
             Measure::ClearSkyIndex { .. } => {
                 let shares = clear_sky_index::clear_shares_kwh_per_m2(site, span, times)?;
-                shares.into_iter().map(|clear| Term { at_one: clear, clear }).collect()
+                shares
+                    .into_iter()
+                    .map(|clear| Term { at_one: clear, constant: 0.0, clear })
+                    .collect()
             }
             Measure::Irradiance { .. } => {
                 let hours = f64::from(self.step_seconds()) / 3600.0;
@@ -127,7 +149,7 @@ impl ValueCover {
                     let sun = Sun::at(site.latitude, site.longitude, *time);
                     let w_per_m2 =
                         sun.map_or(0.0, |sun| clear_sky::irradiance_w_per_m2(site, &sun, *time));
-                    Term { at_one: hours, clear: hours * w_per_m2 / 1000.0 }
+                    Term { at_one: hours, constant: 0.0, clear: hours * w_per_m2 / 1000.0 }
                 };
                 times.par_iter().map(term).collect()
             }
@@ -136,6 +158,7 @@ impl ValueCover {
     }
 
     fn model_source(&self, source: &ValueSource, span: Range<i64>) -> Result<SourceModel> {
+        ensure!(!source.measure.has_direct(), DIRECT_NEEDS);
         let places = self.places_of(source);
         let fits = |times: usize| {
             let samples = times * places.len() * source.columns.len() * self.sources.len();
@@ -145,7 +168,8 @@ impl ValueCover {
             let times = gridded::step_times(span, DAY as u32);
             fits(times.len() * wind::BANDS)?;
             let clear = plant.net_kw() * 24.0 / wind::BANDS as f64;
-            let each_day = |at_one| std::iter::repeat_n(Term { at_one, clear }, times.len());
+            let each_day =
+                |at_one| std::iter::repeat_n(Term { at_one, constant: 0.0, clear }, times.len());
             let terms = plant.kw_by_band(*height_m).into_iter().flat_map(each_day).collect();
             return Ok(SourceModel { times, terms });
         }
@@ -158,8 +182,11 @@ impl ValueCover {
         fits(times.len())?;
         let of_place = |place: &Place| {
             let share = self.share(place, source, source.columns.len());
-            let scale =
-                |term: Term| Term { at_one: term.at_one * share, clear: term.clear * share };
+            let scale = |term: Term| Term {
+                at_one: term.at_one * share,
+                clear: term.clear * share,
+                ..term
+            };
             let whole = self.terms_at(place, &source.measure, span.clone(), &times)?;
             Ok(whole.into_iter().map(scale).collect::<Vec<_>>().repeat(source.columns.len()))
         };
@@ -199,7 +226,8 @@ impl Weighing<u64> for ValueModel {
     }
 
     fn part(&self, source: usize, index: usize, value: u64) -> f64 {
-        self.0[source].terms[index].at_one * value as f64 / 1e6
+        let Term { at_one, constant, .. } = self.0[source].terms[index];
+        constant + at_one * value as f64 / 1e6
     }
 }
 
@@ -240,7 +268,7 @@ impl Form for ValueSource {
                 ensure!(cover.places_of(self).iter().all(is_in_view), ModelError::OutOfView);
             }
             Measure::Irradiance { product, .. } => ensure!(
-                self.measure == cover.irradiance(product.clone())
+                self.measure == cover.irradiance_with(product.clone(), self.measure.has_direct())
                     && self.columns == [Column::PIXEL],
                 "a product is asked for at the sites themselves, on the cover's own steps and days"
             ),
@@ -258,7 +286,9 @@ impl Form for ValueSource {
 
     fn round(model: &ValueModel, expected_kwh_per_m2: f64, blinding: Secret) -> Result<IndexTerms> {
         let weights = |source: &SourceModel| {
-            source.terms.iter().map(|term| fixed_value_weight(term.at_one)).collect()
+            let signed =
+                |it: f64| fixed_value_weight(it.abs()).map(|w| if it < 0.0 { -w } else { w });
+            source.terms.iter().map(|term| signed(term.at_one)).collect()
         };
         Ok(IndexTerms {
             intercept: 0,
@@ -328,6 +358,30 @@ impl Kind for ValueSource {
         cover.request(model, source, salt, hashes)
     }
 
+    fn vet_roof(cover: &ValueCover, roof: Option<&Roof>) -> Result<()> {
+        let has_direct = cover.sources.iter().any(|source| source.measure.has_direct());
+        ensure!(roof.is_some() || !has_direct, DIRECT_NEEDS);
+        roof.map_or(Ok(()), |roof| cover.plane(roof).map(drop))
+    }
+
+    fn model_on(cover: &ValueCover, roof: Option<&Roof>, days: DateRange) -> Result<ValueModel> {
+        roof.map_or_else(|| cover.model(days), |roof| cover.model_on(roof, days))
+    }
+
+    fn round_to(model: &ValueModel, scale: Scale, blinding: Secret) -> Result<IndexTerms> {
+        let mut terms = Self::round(model, scale.whole, blinding)?;
+        // `C` is what the weighted values must make up, counted down from `G_e`.
+        let to_make_up = scale.top - model.constant();
+        let fixed = fixed_value_index(to_make_up.abs())?;
+        let intercept = match to_make_up < 0.0 {
+            true => terms.expected.checked_add(fixed),
+            false => terms.expected.checked_sub(fixed),
+        };
+        terms.intercept = intercept
+            .context("a roof's steps are too close; keep them 0.2% of its output apart, or more")?;
+        Ok(terms)
+    }
+
     fn product(&self) -> Option<&Product> {
         match &self.measure {
             Measure::ClearSkyIndex { .. } => None,
@@ -345,7 +399,9 @@ impl Kind for ValueSource {
         let steps = |seconds: i64| ((span.end - span.start) / seconds) as usize;
         let each_cell = match self.measure {
             Measure::ClearSkyIndex { .. } => daylight(places),
-            Measure::Irradiance { .. } => steps(cover.step_seconds().into()),
+            Measure::Irradiance { .. } => {
+                steps(cover.step_seconds().into()) * (1 + usize::from(self.measure.has_direct()))
+            }
             Measure::Wind { .. } => steps(DAY) * wind::BANDS,
         };
         each_cell.saturating_mul(places.len() * self.columns.len())
@@ -362,6 +418,7 @@ impl Kind for ValueSource {
     fn view(&self) -> (String, SourceView) {
         let Self { provider, weight, measure, columns: cells, plant } = self.clone();
         let (name, version) = name_and_version(&measure);
+        let direct = if measure.has_direct() { ", with its direct sunlight" } else { "" };
         let (words, subject) = match measure {
             Measure::ClearSkyIndex { band, satellite_longitude_microdegrees, .. } => {
                 let satellite_longitude = f64::from(satellite_longitude_microdegrees) / 1e6;
@@ -371,7 +428,7 @@ impl Kind for ValueSource {
                 (words, Subject::Imagery { band, cells, satellite_longitude })
             }
             Measure::Irradiance { product: it, .. } => (
-                format!("product {it}"),
+                format!("product {it}{direct}"),
                 Subject::Product { product: it.name, product_version: it.version },
             ),
             Measure::Wind { product: it, height_m, .. } => (

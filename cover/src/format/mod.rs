@@ -5,22 +5,25 @@
 //! | 1, 2 | One seat of that statement, in the insurer's own coins |
 //! | 3 | A quorum, in the same |
 //! | 4 | Any policy in a currency or on a bond. Earlier programs would take its amounts for coins |
+//! | 5 | Any policy on a roof: its faces and its strikes stand beside the seats |
 
 pub(crate) mod stored;
 
 use crate::cover::form::{DatumFor, Form};
 use crate::policy::{AnyIndex, Policy, SEATS_DIFFER};
+use crate::strike::{Solved, Strike};
 use anyhow::{ensure, Context, Result};
 use parasol_base::document::{self, Document, Either};
 use parasol_base::either;
 use parasol_claim::Datum;
+use parasol_irradiance::roof::Roof;
 use parasol_policy::QuorumTerms;
 use serde::{Deserialize, Serialize};
 use stored::{AnyPolicy, PolicyOf};
 use zeroize::Zeroizing;
 
 pub(crate) const FORMAT: &str = "parasol-policy";
-pub(crate) const LATEST: u32 = 4;
+pub(crate) const LATEST: u32 = 5;
 pub(crate) const FUNDED_TOO_EARLY: &str =
     "only version 4 of the policy file has a currency or a bond";
 
@@ -34,6 +37,29 @@ pub(crate) struct Alone<S: Form>(pub PolicyOf<S>);
 struct Seats<const VERSION: u32> {
     needed: Option<u8>,
     seats: Vec<AnyPolicy>,
+}
+
+/// What only a policy on a roof has.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct RoofTerms {
+    faces: Roof,
+    /// For each seat and period.
+    strikes: Vec<Vec<Strike>>,
+    solved: Option<Solved>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct OnRoof {
+    needed: Option<u8>,
+    roof: RoofTerms,
+    seats: Vec<AnyPolicy>,
+}
+
+impl Document for OnRoof {
+    const FORMAT: &'static str = FORMAT;
+    const VERSION: u32 = 5;
 }
 
 impl<S: Form> Document for Alone<S> {
@@ -52,6 +78,10 @@ impl Policy {
     pub fn from_json(bytes: &[u8]) -> Result<Self> {
         let version = document::version_of(bytes);
         let (needed, seats) = match version {
+            Some(5) => {
+                let OnRoof { needed, roof, seats } = OnRoof::from_json(bytes)?;
+                return Self::joined(needed, seats, Some(roof));
+            }
             Some(4) => Seats::<4>::from_json(bytes).map(|it| (it.needed, it.seats)),
             Some(3) => Seats::<3>::from_json(bytes).map(|it| (it.needed.or(Some(0)), it.seats)),
             Some(2) => Alone::from_json(bytes).map(|it| (None, vec![Either::Second(it.0)])),
@@ -66,11 +96,33 @@ impl Policy {
 
     /// Its file, in the earliest version that can hold it.
     pub fn to_json(&self) -> Result<Zeroizing<Vec<u8>>> {
-        encode(self.quorum(), self.to_stored())
+        let Some(faces) = self.terms.roof.clone() else {
+            return encode(self.quorum(), self.stored_seats());
+        };
+        let strikes = self.seats().map(|seat| seat.strikes()).collect();
+        let roof = RoofTerms { faces, strikes, solved: self.terms.solved };
+        OnRoof { needed: self.quorum(), roof, seats: self.stored_seats() }.to_json()
     }
 
     /// Stored seats as one policy, which is intact.
     pub(crate) fn of_stored(needed: Option<u8>, seats: Vec<AnyPolicy>) -> Result<Self> {
+        Self::joined(needed, seats, None)
+    }
+
+    fn put_on(&mut self, RoofTerms { faces, strikes, solved }: RoofTerms) -> Result<()> {
+        let periods = self.terms.periods.len();
+        ensure!(
+            strikes.len() == self.indices.len() && strikes.iter().all(|it| it.len() == periods),
+            "it has no one strike for each seat and period"
+        );
+        (self.terms.roof, self.terms.solved) = (Some(faces), solved);
+        for (index, strikes) in self.indices.iter_mut().zip(strikes) {
+            either!(index, it => it.periods.iter_mut().zip(strikes).for_each(|(period, own)| period.strike = Some(own)));
+        }
+        Ok(())
+    }
+
+    fn joined(needed: Option<u8>, seats: Vec<AnyPolicy>, roof: Option<RoofTerms>) -> Result<Self> {
         let join = || {
             match needed {
                 Some(needed) => QuorumTerms::validate_size(needed, seats.len())?,
@@ -83,7 +135,8 @@ impl Policy {
                 ensure!(terms == other, SEATS_DIFFER);
                 ensure!(id == other_id, "its terms do not match its id");
             }
-            let policy = Self::unchecked(needed, seats)?;
+            let mut policy = Self::unchecked(needed, seats)?;
+            roof.map_or(Ok(()), |roof| policy.put_on(roof))?;
             policy.ensure_intact().map(|()| policy)
         };
         join().context("this policy file is corrupted")
@@ -101,7 +154,13 @@ impl Policy {
         Ok(Self { id, terms, needed: needed.unwrap_or(1), indices })
     }
 
-    pub(crate) fn to_stored(&self) -> Vec<AnyPolicy> {
+    /// Its seats in the released types, which have no room for a roof.
+    pub(crate) fn to_stored(&self) -> Result<Vec<AnyPolicy>> {
+        ensure!(self.terms.roof.is_none(), "this policy is on a roof; use it as a `Policy`");
+        Ok(self.stored_seats())
+    }
+
+    fn stored_seats(&self) -> Vec<AnyPolicy> {
         let stored = |index: &AnyIndex| match index {
             Either::First(index) => Either::First(PolicyOf::of(self.id, &self.terms, index)),
             Either::Second(index) => Either::Second(PolicyOf::of(self.id, &self.terms, index)),

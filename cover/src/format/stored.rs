@@ -1,4 +1,5 @@
-//! One seat with the shared terms, as every version of the policy file holds it. Programs once
+//! One seat with the shared terms, as every version of the policy file holds it, but for a
+//! roof. Programs once
 //! worked on these types, so they are public.
 
 use crate::cover::{form::Form, CoverOf, Source, ValueSource};
@@ -106,6 +107,8 @@ impl<S: Form> PolicyOf<S> {
             correction,
             gaps,
             places: self.cover.places.clone(),
+            roof: None,
+            solved: None,
             periods: self.periods.iter().map(period).collect(),
         }
     }
@@ -114,6 +117,7 @@ impl<S: Form> PolicyOf<S> {
         let unit = self.cover.unit();
         let period = |it: PeriodOf<S>| IndexPeriod {
             expected: unit.of(it.expected_kwh_per_m2),
+            strike: None,
             commitment: it.commitment,
             weights: it.index,
             requests: it.requests,

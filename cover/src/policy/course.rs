@@ -31,7 +31,8 @@ fn course<S: Kind>(
 ) -> Result<Course> {
     let days = terms.periods.get(period).context("the policy has no such period")?.days;
     let (expected, attestations) = (index.period(period)?.expected, attested::<S>(answers)?);
-    let (model, span) = (terms.cover(&index.sources).model(days)?, days.span(terms.utc_offset));
+    let model = S::model_on(&terms.cover(&index.sources), terms.roof.as_ref(), days)?;
+    let span = days.span(terms.utc_offset);
     let (sizes, length) = (model.sizes(), days.days().count());
     ensure!(sizes.len() == attestations.len(), "its answers do not match its terms");
     let (mut clear, mut measured) = (vec![0.0; length], vec![0.0; length]);

@@ -5,11 +5,12 @@ use crate::answer::Answer;
 use crate::cover::form::{AttestationFor, Form, Kind};
 use crate::cover::{Source, ValueSource};
 use crate::deadlines::MIN_CLAIM_SECONDS;
+use crate::strike::{Scale, Strike};
 use crate::{strings::StringSource, Account};
 use anyhow::{anyhow, ensure, Context, Result};
 use parasol_base::{document::Either, quantity::Energy};
 use parasol_claim::{AnswerOf, Commitment, Query, Secret, SizeClass, Statement};
-use parasol_policy::{Claim, Member, PeriodTerms, PolicyId, Terms, Tier, UpTo};
+use parasol_policy::{Claim, Member, PeriodTerms, PolicyId, Terms, Tier, UpTo, MAX_TIERS};
 use serde::{Serialize, Serializer};
 
 pub(crate) type AnyIndex = Either<IndexOf<Source>, IndexOf<ValueSource>>;
@@ -24,14 +25,21 @@ pub(crate) struct IndexOf<S: Form> {
 
 #[derive(Clone)]
 pub(crate) struct IndexPeriod<S: Form> {
-    /// What the thresholds are shares of.
+    /// What is usual, and without a strike what the thresholds are shares of.
     pub expected: Energy,
+    pub strike: Option<Strike>,
     /// The commitment to `weights`.
     pub commitment: Commitment,
     /// The integers that decide a claim.
     pub weights: S::Terms,
     /// What each source is asked.
     pub requests: Vec<S::Request>,
+}
+
+impl<S: Form> IndexPeriod<S> {
+    pub fn scale(&self) -> Scale {
+        Scale::new(self.expected.value, self.strike)
+    }
 }
 
 /// The index is not below the highest threshold, so there is nothing to claim.
@@ -64,7 +72,7 @@ impl Serialize for TooHigh {
 pub struct Reading {
     /// The index.
     pub index: Energy,
-    /// What the thresholds are shares of.
+    /// What is usual. Except on a roof, the thresholds are shares of it.
     pub expected: Energy,
     /// The best tier that it reaches, from zero.
     pub tier: Result<usize, TooHigh>,
@@ -98,8 +106,19 @@ impl<S: Kind> IndexOf<S> {
 
     /// Checks the limits on its cover, and that its weights match its requests.
     pub fn validate(&self, terms: &SharedTerms) -> Result<()> {
-        terms.cover(&self.sources).validate()?;
+        let cover = terms.cover(&self.sources);
+        cover.validate().and_then(|()| S::vet_roof(&cover, terms.roof.as_ref()))?;
+        let mut tiers = terms.payouts.tiers.iter().take(MAX_TIERS as usize).enumerate();
+        ensure!(
+            terms.roof.is_none() || tiers.all(|(at, tier)| tier.0 == Strike::threshold(at)),
+            "its thresholds are not those of every roof"
+        );
         for period in &self.periods {
+            ensure!(
+                period.strike.is_some() == terms.roof.is_some(),
+                "a roof's periods have strikes"
+            );
+            period.strike.iter().try_for_each(Strike::validate)?;
             ensure!(period.expected.value > 0.0, "a period expects no sunlight");
             period.requests.iter().try_for_each(Query::validate)?;
             let integers = S::integers(&period.weights);
@@ -213,7 +232,7 @@ impl<S: Kind> IndexOf<S> {
             "its deadline leaves less than three days to claim"
         );
         let (cover, on) = (terms.cover(&self.sources), (self.class, [terms.genesis, terms.string]));
-        let model = cover.model(period.days)?;
+        let model = S::model_on(&cover, terms.roof.as_ref(), period.days)?;
         let as_agreed = |(source, request): (usize, &S::Request)| {
             *request == S::ask(&cover, &model, source, request.scope().salt.clone(), on)
         };
@@ -221,7 +240,7 @@ impl<S: Kind> IndexOf<S> {
             own.requests.iter().enumerate().all(as_agreed),
             "it asks for other imagery than the terms describe"
         );
-        let implied = S::round(&model, own.expected.value, Secret([0; 32]))?;
+        let implied = S::round_to(&model, own.scale(), Secret([0; 32]))?;
         let [stored, implied] = [&own.weights, &implied].map(S::integers);
         let mut weights = stored.weights.iter().flatten().zip(implied.weights.iter().flatten());
         ensure!(
@@ -232,19 +251,26 @@ impl<S: Kind> IndexOf<S> {
             is_close(stored.expected, implied.expected),
             "its expected sunlight is not the one shown"
         );
+        // A strike is the small difference of two large numbers.
+        let [stored, implied] = [&stored, &implied]
+            .map(|it| (it.expected.abs_diff(it.intercept), it.expected < it.intercept));
+        ensure!(
+            own.strike.is_none() || is_close(stored.0, implied.0) && stored.1 == implied.1,
+            "its strike is not the one shown"
+        );
         Ok(())
     }
 
     /// Evaluates a period exactly as the proof would.
     pub fn read(&self, terms: &SharedTerms, period: usize, answers: &[Answer]) -> Result<Reading> {
-        let IndexPeriod { expected, weights, .. } = self.period(period)?;
+        let own @ IndexPeriod { expected, weights, .. } = self.period(period)?;
         let samples: Vec<_> = attested::<S>(answers)?.iter().map(|it| &it.samples[..]).collect();
         let exact = S::evaluate(weights, &samples)
             .context("the answers do not match the policy's weights")?;
         let tiers = &terms.payouts.tiers;
         let highest = tiers.first().map_or(0.0, |(threshold, _)| threshold.fraction());
         let [index, threshold] = [exact.to_f64(), highest * S::integers(weights).expected as f64]
-            .map(|scaled| expected.unit.of(scaled / S::INDEX_SCALE));
+            .map(|scaled| expected.unit.of(scaled / S::INDEX_SCALE - own.scale().offset()));
         let tier = tiers.iter().rposition(|(threshold, _)| exact.is_below(*threshold));
         let tier = tier.ok_or(TooHigh { period: period + 1, index, threshold });
         Ok(Reading { index, expected: *expected, tier })

@@ -5,7 +5,8 @@ use super::shared::SharedTerms;
 use crate::answer::{Answer, Question};
 use crate::cover::form::{Form, Kind};
 use crate::cover::{Cover, Place, Plant, SourceView, ValueCover};
-use crate::{strings::StringSource, Account};
+use crate::strike::{Scale, Strike};
+use crate::{strings::StringSource, terms::Payouts, Account};
 use anyhow::{Context, Result};
 use parasol_base::quantity::{Energy, IndexUnit};
 use parasol_base::{document::Either, either};
@@ -39,7 +40,7 @@ impl Seat<'_> {
         self.providers().first().copied().unwrap_or(0)
     }
 
-    /// What each period's thresholds are shares of.
+    /// What is usual in each period. Except on a roof, the thresholds are shares of it.
     pub fn expected(&self) -> Vec<Energy> {
         either!(self.index, it => it.periods.iter().map(|period| period.expected).collect())
     }
@@ -70,7 +71,8 @@ impl Seat<'_> {
         // As JSON, so that a field which a source gains is compared by default.
         let sources =
             |seat: &Self| either!(seat.index, it => serde_json::to_value(&it.sources).ok());
-        (self.class(), self.expected()) == (other.class(), other.expected())
+        (self.class(), self.expected(), self.strikes())
+            == (other.class(), other.expected(), other.strikes())
             && sources(self).is_some_and(|own| Some(own) == sources(&other))
     }
 
@@ -116,6 +118,22 @@ impl Seat<'_> {
     /// The size class of its proofs, which is zero for the second statement.
     pub fn class(&self) -> SizeClass {
         either!(self.index, it => it.class)
+    }
+
+    /// Each period's strike, if it is on a roof.
+    pub fn strikes(&self) -> Vec<Strike> {
+        either!(self.index, it => it.periods.iter().filter_map(|period| period.strike).collect())
+    }
+
+    /// How each period's index stands to the public thresholds.
+    pub fn scales(&self) -> Vec<Scale> {
+        either!(self.index, it => it.periods.iter().map(|period| period.scale()).collect())
+    }
+
+    /// What each period pays, at shares of what it expects.
+    pub fn readable_payouts(&self) -> Vec<Payouts> {
+        let each = self.scales().into_iter().zip(self.expected());
+        each.map(|(scale, usual)| scale.readable(&self.terms.payouts, usual.value)).collect()
     }
 
     /// Fails unless its requests and weights follow from its readable terms.

@@ -1,11 +1,12 @@
 //! The terms that all of a policy's seats share.
 
 use crate::cover::{CoverOf, Place};
-use crate::{funding::Funded, keys::Key, terms::Payouts, Account};
+use crate::{funding::Funded, keys::Key, strike::Solved, terms::Payouts, Account};
 use anyhow::{Context, Result};
 use parasol_base::coins::Coins;
 use parasol_base::time::{DateRange, UtcOffset};
 use parasol_claim::{GapRule, Hash};
+use parasol_irradiance::roof::Roof;
 use parasol_policy::{Balance, KeyId, Millis};
 use serde::Serialize;
 use std::ops::Range;
@@ -68,6 +69,14 @@ pub struct SharedTerms {
     /// The sites.
     #[serde(rename = "sites")]
     pub places: Vec<Place>,
+    /// How the panels lie, if it is on a roof. Its periods then have strikes.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub roof: Option<Roof>,
+    /// How a desk found those.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solved: Option<Solved>,
     /// The periods.
     #[serde(skip)]
     pub periods: Vec<Period>,

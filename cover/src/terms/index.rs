@@ -75,6 +75,11 @@ impl TermsFile {
                 "a source names no measure, and so gets albedo; measure = \"clear-sky-index\" is \
                  more accurate, and needs no calibration",
             ),
+            (
+                self.roof.is_some() && self.source.0.iter().any(|source| source.direct.is_none()),
+                "a source does not say `direct`; if its product has the direct sunlight, \
+                 direct = true follows the roof more closely",
+            ),
         ];
         advice.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text.into()).collect()
     }
@@ -228,7 +233,9 @@ impl TermsFile {
                 MeasureName::Albedo => {
                     bail!("these terms are for the first statement, not the second")
                 }
-                MeasureName::Irradiance => cover.irradiance(terms.product()?),
+                MeasureName::Irradiance => {
+                    cover.irradiance_with(terms.product()?, terms.direct == Some(true))
+                }
                 MeasureName::Wind => {
                     ValueCover::wind(terms.product()?, whole_metres(terms.height_m.unwrap_or(0.0))?)
                 }

@@ -5,6 +5,7 @@ mod index;
 mod payouts;
 mod plant;
 mod quorum;
+mod roof;
 mod source;
 mod values;
 
@@ -14,6 +15,7 @@ pub use payouts::Payouts;
 pub use source::MeasureName;
 pub use values::*;
 
+use crate::strike::Solved;
 use anyhow::{bail, ensure, Result};
 use index::{GapTerms, SiteTerms};
 use jiff::Span;
@@ -22,6 +24,7 @@ use parasol_base::denomination::{Amount, Denomination, Symbol};
 use parasol_base::text;
 use parasol_base::time::{DateRange, UtcOffset};
 use parasol_claim::BasisPoints;
+use parasol_irradiance::roof::Face;
 use parasol_policy::{BondId, MAX_PERIODS};
 use serde::Deserialize;
 use source::SourceTerms;
@@ -57,6 +60,9 @@ pub struct TermsFile {
     exit: Option<Percent>,
     limit: Option<Amount>,
     steps: Option<u8>,
+    strike_kwh: Option<List<f64>>,
+    step_kwh: Option<f64>,
+    pub(crate) solved: Option<Solved>,
     #[serde(default)]
     tier: List<payouts::TierTerms>,
     overall_limit: Option<Amount>,
@@ -74,6 +80,7 @@ pub struct TermsFile {
     gaps: GapTerms,
     #[serde(default)]
     site: List<SiteTerms>,
+    roof: Option<List<Face>>,
     #[serde(default)]
     source: List<SourceTerms>,
 }
@@ -107,6 +114,7 @@ impl TermsFile {
             "these terms have a later version; upgrade Parasol to open them"
         );
         ensure!(terms.cover.days().nth(3653).is_none(), "the cover is over ten years long");
+        terms.settle_roof()?;
         terms.settle_expected()?;
         terms.settle_currency(text)?;
         terms.quorum.map_or_else(|| terms.check_keys(), |needed| terms.check_quorum(needed))?;

@@ -1,8 +1,10 @@
-//! The three ways to write what a policy pays, turned into tiers.
+//! The ways to write what a policy pays, turned into tiers.
 
 use super::{Percent, TermsFile};
+use crate::strike::Strike;
 use anyhow::{bail, ensure, Result};
-use parasol_base::{coins::Coins, denomination::Amount};
+use parasol_base::coins::Coins;
+use parasol_base::denomination::{Amount, Denomination};
 use parasol_claim::BasisPoints;
 use parasol_policy::{Balance, MAX_TIERS};
 use serde::{Deserialize, Serialize};
@@ -32,6 +34,13 @@ impl Payouts {
         let top = self.tiers.last().map_or(0, |tier| tier.1 .0);
         Coins(top.saturating_mul(periods as Balance)).min(self.limit)
     }
+
+    /// Those of a roof whose periods each pay up to `top`, in the currency's smallest unit.
+    #[doc(hidden)]
+    pub fn of_roof(top: Balance, count: u8, limit: Coins, currency: Denomination) -> Result<Self> {
+        let tiers = roof_steps(top, count)?.into_iter().map(|(at, it)| (at, currency.coins(it)));
+        Ok(Self { tiers: tiers.collect(), limit })
+    }
 }
 
 /// Even steps from the strike to the exit. On average they pay what a straight line would.
@@ -59,19 +68,52 @@ fn steps(
         .collect())
 }
 
+fn roof_steps(limit: Balance, count: u8) -> Result<Vec<(BasisPoints, Balance)>> {
+    steps(Strike::threshold(0), Strike::threshold(usize::from(count.max(2)) - 1), limit, count)
+}
+
 impl TermsFile {
-    /// The tiers and the overall limit.
+    /// The tiers and the overall limit, as the chain has them. A roof's thresholds there are always
+    /// the same, and its own levels are secret.
     pub fn payouts(&self) -> Result<Payouts> {
+        let mut payouts = self.written_payouts()?;
+        if self.roof.is_some() {
+            (0..).zip(&mut payouts.tiers).for_each(|(at, tier)| tier.0 = Strike::threshold(at));
+        }
+        Ok(payouts)
+    }
+
+    /// The tiers in whichever one way they are written, with payouts in the currency's smallest unit.
+    fn tiers(&self, currency: Denomination) -> Result<Vec<(BasisPoints, Balance)>> {
+        let tier = |threshold: Percent, payout| anyhow::Ok((threshold.0, currency.read(payout)?));
+        let count = self.steps.unwrap_or(MAX_TIERS as u8);
+        let has_strike =
+            self.strike_kwh.is_some() || self.source.0.iter().any(|it| it.strike_kwh.is_some());
+        let single = (self.threshold, self.sum_insured);
+        let range = (self.strike, self.exit, self.limit, self.steps);
+        match (single, range, (has_strike, self.step_kwh), &self.tier.0[..]) {
+            ((Some(threshold), Some(payout)), (None, None, None, None), (false, None), []) => {
+                Ok(vec![tier(threshold, payout)?])
+            }
+            ((None, None), (Some(strike), Some(exit), Some(limit), _), (false, None), []) => {
+                steps(strike.0, exit.0, currency.read(limit)?, count)
+            }
+            ((None, None), (None, None, Some(limit), _), (true, Some(_)), []) => {
+                roof_steps(currency.read(limit)?, count)
+            }
+            ((None, None), (None, None, None, None), (false, None), tiers @ [_, ..]) => {
+                tiers.iter().map(|it| tier(it.threshold, it.payout)).collect()
+            }
+            _ => bail!(
+                "say what the policy pays in one way: threshold and sum_insured; or strike, exit \
+                 and limit; or [[tier]] tables; or for a roof strike_kwh, step_kwh and limit"
+            ),
+        }
+    }
+
+    pub(super) fn written_payouts(&self) -> Result<Payouts> {
         let currency = self.denomination()?;
-        let tier = |threshold: Percent, payout| {
-            Ok::<_, anyhow::Error>((threshold.0, currency.read(payout)?))
-        };
-        let mut tiers = match (self.threshold, self.sum_insured, self.strike, self.exit, self.limit, self.steps, &self.tier.0[..]) {
-            (Some(threshold), Some(payout), None, None, None, None, []) => vec![tier(threshold, payout)?],
-            (None, None, Some(strike), Some(exit), Some(limit), count, []) => steps(strike.0, exit.0, currency.read(limit)?, count.unwrap_or(MAX_TIERS as u8))?,
-            (None, None, None, None, None, None, tiers @ [_, ..]) => tiers.iter().map(|it| tier(it.threshold, it.payout)).collect::<Result<_>>()?,
-            _ => bail!("say what the policy pays in one way: threshold and sum_insured; or strike, exit and limit; or [[tier]] tables"),
-        };
+        let mut tiers = self.tiers(currency)?;
         tiers.sort_by_key(|(threshold, _)| std::cmp::Reverse(*threshold));
         let (first, top) = (tiers[0], tiers[tiers.len() - 1]);
         ensure!(tiers.len() <= MAX_TIERS as usize, "a policy has at most {MAX_TIERS} tiers");

@@ -58,7 +58,11 @@ impl TermsFile {
                 true => {
                     (of_output, of_sun, "these terms cover a plant's output; write expected_kwh")
                 }
-                false => (of_sun, of_output, "expected_kwh is for wind, or a source with peak_kw"),
+                false => (
+                    of_sun,
+                    of_output,
+                    "expected_kwh is for wind, a roof, or a source with peak_kw",
+                ),
             };
             ensure!(other.is_none(), advice);
             Ok(own)
@@ -129,7 +133,13 @@ impl TermsFile {
     pub fn of_sunlight_at(&self, source: usize) -> Option<Self> {
         let source = self.source.0.get(source).filter(|source| source.peak_kw.is_some())?;
         let site = self.site.0.get(source.kind_and_site().1.checked_sub(1)?)?.clone();
-        let source = SourceTerms { peak_kw: None, site: None, loss: None, ..source.clone() };
-        Some(Self { site: List(vec![site]), source: List(vec![source]), ..self.clone() })
+        let source =
+            SourceTerms { peak_kw: None, site: None, loss: None, direct: None, ..source.clone() };
+        Some(Self {
+            site: List(vec![site]),
+            source: List(vec![source]),
+            roof: None,
+            ..self.clone()
+        })
     }
 }

@@ -28,7 +28,8 @@ impl TermsFile {
             {
                 terms.expected_kwh_per_m2 = own;
             }
-            terms
+            let own = terms.source.0.iter_mut().find_map(|it| it.strike_kwh.take());
+            Self { strike_kwh: own.or(terms.strike_kwh), ..terms }
         };
         self.providers().into_iter().map(seat).collect()
     }

@@ -58,6 +58,7 @@ pub(super) struct SourceTerms {
     // For a quorum.
     pub expected_kwh_per_m2: Option<List<f64>>,
     pub expected_kwh: Option<List<f64>>,
+    pub strike_kwh: Option<List<f64>>,
     pub date_order: Option<DateOrder>,
     pub calibrate: Option<DateRange>,
     // For the measures that are made from imagery.
@@ -79,6 +80,8 @@ pub(super) struct SourceTerms {
     pub site: Option<usize>,
     pub loss: Option<Percent>,
     pub peak_kw: Option<f64>,
+    // For a roof.
+    pub direct: Option<bool>,
     // For wind.
     pub height_m: Option<f64>,
     pub power_curve: Option<PathBuf>,

@@ -2,10 +2,13 @@
 
 use crate::cover::{Place, SourceView};
 use crate::policy::{Period, Policy, Seat, SharedTerms};
+use crate::strike::{Solved, Strike};
 use crate::{printable, status::moment, to_hex};
+use parasol_base::quantity::{Energy, Keyed};
 use parasol_base::time::DateRange;
-use parasol_base::{coins::Coins, denomination::Symbol, quantity::Keyed};
+use parasol_base::{coins::Coins, denomination::Symbol};
 use parasol_claim::{GapRule, SizeClass};
+use parasol_irradiance::roof::{Face, Roof};
 use parasol_policy::{BondId, ProviderId};
 use serde::Serialize;
 
@@ -37,6 +40,8 @@ struct PeriodView {
     days: DateRange,
     #[serde(flatten)]
     expected: Keyed<f64>,
+    #[serde(flatten)]
+    strike: Option<Strike>,
     deadline: String,
     premium: Coins,
     subsidy: Coins,
@@ -56,6 +61,8 @@ struct SeatView {
     sources: Vec<SourceView>,
     #[serde(flatten)]
     expected: Keyed<Vec<f64>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    strikes: Vec<Strike>,
 }
 
 impl std::fmt::Display for Summary {
@@ -72,6 +79,7 @@ fn seat_view(seat: Seat) -> SeatView {
         size_class: seat.class(),
         sources: seat.sources().into_iter().map(|(_, view)| view).collect(),
         expected: seat.unit().keyed("expected_", expected),
+        strikes: seat.strikes(),
     }
 }
 
@@ -95,13 +103,28 @@ fn parties_and_money(policy: &Policy) -> String {
     for (account, shares) in &terms.members {
         text += &format!("Paid to     {account}, {shares} shares\n");
     }
-    for (threshold, payout) in &payouts.tiers {
-        let (payout, what) = (show(*payout), policy.unit().subject());
-        text += &format!(
-            "Pays        {payout} for a period below {threshold} of the expected {what}\n"
-        );
+    for (step, &(threshold, payout)) in payouts.tiers.iter().enumerate() {
+        let below = match (&terms.roof, step) {
+            (None, _) => format!("{threshold} of the expected {}", policy.unit().subject()),
+            (_, 0) => "its strike".into(),
+            (_, 1) => "its strike less a step".into(),
+            (_, steps) => format!("its strike less {steps} steps"),
+        };
+        text += &format!("Pays        {} for a period below {below}\n", show(payout));
     }
     text + &format!("Limit       {} in all\n", show(payouts.limit))
+}
+
+/// A line on a period's strike, if it has one.
+fn strike(seat: Seat, period: usize) -> String {
+    let line = |(Strike { strike_kwh, step_kwh }, usual): (Strike, Energy)| {
+        let percent = 100.0 * strike_kwh / usual.value;
+        format!(
+            "            strike {strike_kwh:.1} kWh, which is {percent:.1}% of that; a step is \
+             {step_kwh:.2} kWh\n"
+        )
+    };
+    seat.strikes().into_iter().zip(seat.expected()).nth(period).map(line).unwrap_or_default()
 }
 
 fn index(terms: &SharedTerms, first: Seat) -> String {
@@ -110,6 +133,11 @@ fn index(terms: &SharedTerms, first: Seat) -> String {
         text += &format!(
             "Site        {}, {} at {} m, weight {weight}, Linke turbidity {:?}\n",
             site.latitude, site.longitude, site.elevation_m, site.linke
+        );
+    }
+    for Face { kw, tilt, azimuth } in terms.roof.iter().flat_map(Roof::faces) {
+        text += &format!(
+            "Roof        {kw} kW at a tilt of {tilt}°, facing {azimuth}° (south is 180°)\n"
         );
     }
     let GapRule { tolerance_seconds, reach_seconds, limit } = terms.gaps;
@@ -136,7 +164,15 @@ fn index(terms: &SharedTerms, first: Seat) -> String {
              {deadline}\n",
             subsidy.unwrap_or_default()
         );
+        text += &strike(first, number - 1);
     }
+    text.extend(terms.solved.map(|Solved { over, payout, trend }| {
+        format!(
+            "Solved      so that the years {over} pay at most {} of the limit on average, allowing \
+             for a trend of about {} a decade\n",
+            payout.0, trend.0
+        )
+    }));
     text
 }
 
@@ -146,9 +182,11 @@ fn later_seat(terms: &SharedTerms, seat: Seat, first: Seat) -> String {
     if seat.plants() != first.plants() {
         text += "            NOTE: its plants or losses differ from the first seat's\n";
     }
-    for ((period, own), other) in terms.periods.iter().zip(seat.expected()).zip(first.expected()) {
+    let periods = terms.periods.iter().zip(seat.expected()).zip(first.expected());
+    for (at, ((period, own), other)) in periods.enumerate() {
         let (days, percent) = (period.days, 100.0 * own.value / other.value);
         text += &format!("            {days}, expects {own}: {percent:.0}% of the first seat's\n");
+        text += &strike(seat, at);
     }
     text
 }
@@ -173,11 +211,12 @@ impl Policy {
             );
             text.extend(seats[1..].iter().map(|seat| later_seat(&terms, *seat, first)));
         }
-        let period =
-            |(&Period { days, deadline, premium, subsidy }, expected): (&Period, Keyed<_>)| {
-                PeriodView { days, expected, deadline: moment(deadline), premium, subsidy }
-            };
-        let expected = first.expected().into_iter().map(|it| it.keyed("expected_"));
+        let strikes = first.strikes();
+        let period = |(at, (period, expected)): (usize, (&Period, Energy))| {
+            let Period { days, deadline, premium, subsidy } = *period;
+            let (expected, strike) = (expected.keyed("expected_"), strikes.get(at).copied());
+            PeriodView { days, expected, strike, deadline: moment(deadline), premium, subsidy }
+        };
         let seats: Vec<_> = seats.into_iter().map(seat_view).collect();
         Summary {
             text,
@@ -189,7 +228,7 @@ impl Policy {
             statement: seats[0].statement,
             size_class: seats[0].size_class,
             sources: seats.iter().flat_map(|seat| seat.sources.clone()).collect(),
-            periods: terms.periods.iter().zip(expected).map(period).collect(),
+            periods: terms.periods.iter().zip(first.expected()).enumerate().map(period).collect(),
             genesis,
             string,
             lapses_at,

@@ -39,7 +39,7 @@ impl Case {
             Either::First(policy) => Either::First(DossierOf::at(path, policy)),
             Either::Second(policy) => Either::Second(DossierOf::at(path, policy)),
         };
-        let seats = Agreement::from(&policy).seats().iter().map(dossier).collect();
+        let seats = Agreement::try_from(&policy)?.seats().iter().map(dossier).collect();
         let quorum = policy.quorum();
         Ok(Self {
             quorum,

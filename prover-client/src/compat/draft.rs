@@ -53,5 +53,5 @@ pub fn draft_any(
     progress: &dyn Fn(),
 ) -> Result<(Agreement, Vec<String>)> {
     let (policy, warnings) = parasol_client::draft(terms, chain, strings, own_key, name, progress)?;
-    Ok((Agreement::from(&policy), warnings))
+    Ok((Agreement::try_from(&policy)?, warnings))
 }
