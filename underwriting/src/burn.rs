@@ -10,7 +10,7 @@ use anyhow::{ensure, Context, Result};
 use parasol_base::quantity::{rounded, Energy};
 use parasol_base::{coins::Coins, time::DateRange};
 use parasol_cover::terms::{Payouts, TermsFile};
-use parasol_cover::{Policy, SharedTerms};
+use parasol_cover::{strike::Scale, Policy, SharedTerms};
 use parasol_files::history::Daily;
 use parasol_policy::ProviderId;
 use serde::Serialize;
@@ -99,13 +99,20 @@ impl Burn {
         Ok(Self { shown, seats, fits, warnings })
     }
 
-    /// What each past year pays, given what every seat expects of each period.
-    pub fn years(&self, payouts: &Payouts, quorum: Option<u8>, expected: &[Vec<f64>]) -> Vec<Year> {
+    /// What each past year pays, given what every seat expects of each period, and its scale there.
+    pub fn years(
+        &self,
+        payouts: &Payouts,
+        quorum: Option<u8>,
+        (expected, scales): (&[Vec<f64>], &[Vec<Scale>]),
+    ) -> Vec<Year> {
         let (unit, needed) = (self.shown.unit, quorum.unwrap_or(1));
         let year = |(at, PastYear { year, total, periods }): (usize, &PastYear)| {
             let seats = || self.seats.iter().map(|seat| &seat.years[at].periods).zip(expected);
             let shares = (0..periods.len()).map(|period| {
-                seats().filter_map(|(own, usual)| Some(own[period] / usual.get(period)?)).collect()
+                let each = seats().zip(scales);
+                each.filter_map(|((own, _), scale)| Some(scale.get(period)?.share(own[period])))
+                    .collect()
             });
             let whole = |(own, usual): (&Vec<f64>, &Vec<f64>)| {
                 own.iter().sum::<f64>() / usual.iter().sum::<f64>()
@@ -147,7 +154,8 @@ fn ensure_own(terms: &TermsFile, policy: &SharedTerms) -> Result<()> {
 
 impl Replay {
     /// Replays a policy by its own weights and thresholds. `weather` has a history for each plant, or
-    /// for a cover on sunlight one for each site, or one for all.
+    /// for a cover on sunlight one for each site, or one for all. For a roof, a second is the direct
+    /// part of the first.
     ///
     /// `terms` only name copies of the sources' data, which show the history's bias. That the
     /// weights are the ones on chain is for [`Policy::check`] to show.
@@ -169,7 +177,7 @@ impl Replay {
         policy.seats().try_for_each(|seat| seat.check_weights())?;
         let (shared, unit) = (policy.terms(), policy.unit());
         let gauges: Vec<_> = policy.seats().map(Gauge::of_seat).collect();
-        let climate = Climate::new(&Gauge::of_seat(policy.seat(0)?), given, None)?;
+        let climate = Climate::new(&gauges, given, None, shared.roof.clone())?;
         ensure!(!climate.is_typical, "the history is a typical year, which has no bad years in it");
         let seats = terms.map(TermsFile::seats);
         ensure!(
@@ -189,7 +197,8 @@ impl Replay {
         let providers = policy.seats().map(|seat| seat.provider()).collect();
         let burn = Burn::new(&climate, (&gauges, providers), copies, (&days, detrend))?;
         let expected: Vec<_> = policy.seats().map(|seat| keyed::values(&seat.expected())).collect();
-        let years = burn.years(&shared.payouts, policy.quorum(), &expected);
+        let scales: Vec<_> = policy.seats().map(|seat| seat.scales()).collect();
+        let years = burn.years(&shared.payouts, policy.quorum(), (&expected, &scales));
         let Burn { shown, fits, mut warnings, .. } = burn;
         warnings.extend(Past::warnings(&[&shown], &climate.shown));
         warnings.extend(shown.trend().filter(|_| !detrend).and_then(|trend| trend.warning()));

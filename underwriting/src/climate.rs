@@ -3,12 +3,14 @@
 use crate::bias::{self, Copies, Fit, Sunlight};
 use crate::gauge::{sum, Gauge};
 use crate::plants::{self, wind_days, Weather};
+use crate::roof::Pitched;
 use anyhow::{bail, ensure, Context, Result};
 use parasol_base::{quantity::IndexUnit, time::UtcOffset};
 use parasol_claim::second::Measure;
 use parasol_cover::cover::{ValueCover, ValueSource};
 use parasol_files::history::{Daily, History};
 use parasol_files::wind::Wind;
+use parasol_irradiance::roof::Roof;
 
 /// A [`Weather`] that is only lent.
 #[derive(Clone, Copy)]
@@ -35,6 +37,7 @@ enum Each<'a> {
 pub(crate) struct Climate<'a> {
     /// One for each plant; or for an index of sunlight, one for each place or one for all.
     histories: Vec<Each<'a>>,
+    roof: Option<Pitched<'a>>,
     /// The figures that are shown as the past: the places' mean sunlight, or what the first seat's
     /// plants would have made.
     pub shown: Daily,
@@ -43,12 +46,19 @@ pub(crate) struct Climate<'a> {
     pub format: &'static str,
     /// Whether it is a typical year.
     pub is_typical: bool,
-    /// A warning, if one history stands for several places.
+    /// A warning, if one history stands for several places or lacks the direct sunlight.
     pub doubt: Option<String>,
 }
 
 /// One plant's kWh on each day, before any correction.
-fn output(cover: &ValueCover, source: &ValueSource, weather: &Each) -> Result<Daily> {
+fn output(
+    (cover, roof): (&ValueCover, Option<&Pitched>),
+    source: &ValueSource,
+    weather: &Each,
+) -> Result<Daily> {
+    if let (Some(roof), Each::Sun(sun)) = (roof, weather) {
+        return roof.days(cover, sun);
+    }
     match (&source.measure, &source.plant, weather) {
         (Measure::Wind { height_m, .. }, Some(plant), Each::Wind(wind)) => {
             Ok(wind_days((plant, *height_m), wind, cover.utc_offset))
@@ -64,24 +74,39 @@ fn output(cover: &ValueCover, source: &ValueSource, weather: &Each) -> Result<Da
 
 /// One plant's part in the index on each day, and how that was corrected.
 fn follow(
-    (cover, source): (&ValueCover, &ValueSource),
+    on @ (cover, roof): (&ValueCover, Option<&Pitched>),
+    source: &ValueSource,
     copies: &Copies,
     weather: &Each,
 ) -> Result<(Daily, Fit)> {
-    let days = output(cover, source, weather)?;
+    let days = output(on, source, weather)?;
     let Each::Sun(sun) = weather else {
-        let days_of = |wind: &Wind| output(cover, source, &Each::Wind(wind)).unwrap_or_default();
+        let days_of = |wind: &Wind| output(on, source, &Each::Wind(wind)).unwrap_or_default();
         let fit = plants::fit(copies, &days, days_of)?;
         return Ok((days.times(fit.ratio().unwrap_or(1.0)), fit));
     };
     let (index, fit) =
         bias::follow(&Gauge::of_panels(cover, source), copies, (&[sun], &sun.daily))?;
+    if roof.is_some() {
+        return Ok((days.times(fit.ratio().unwrap_or(1.0)), fit));
+    }
     Ok((index.times(source.plant.as_ref().map_or(0.0, |plant| plant.net_kw())), fit))
 }
 
 impl<'a> Climate<'a> {
-    /// `first` is the first seat, and `offset` when days begin if it does not say.
-    pub fn new(first: &Gauge, given: &[Given<'a>], offset: Option<UtcOffset>) -> Result<Self> {
+    /// `offset` is when days begin if the seats do not say. For a roof, a second history is the direct
+    /// part of the first.
+    pub fn new(
+        seats: &[Gauge],
+        given: &[Given<'a>],
+        offset: Option<UtcOffset>,
+        roof: Option<Roof>,
+    ) -> Result<Self> {
+        let (given, direct) = match (given, &roof) {
+            ([_, Given::Sun(direct)], Some(_)) => (&given[..1], Some(*direct)),
+            _ => (given, None),
+        };
+        let first = seats.first().unwrap_or(&Gauge::Bare(1.0));
         let by_day = |given: &Given<'a>| match (*given, first.sites()) {
             (Given::Wind(wind), _) => Each::Wind(wind),
             (Given::Sun(history), Some((offset, _))) => {
@@ -93,6 +118,7 @@ impl<'a> Climate<'a> {
         };
         let mut climate = Self {
             histories: given.iter().map(by_day).collect(),
+            roof: roof.map(|roof| Pitched { roof, direct }),
             shown: Daily::default(),
             unit: IndexUnit::KwhPerM2,
             format: match given {
@@ -101,11 +127,16 @@ impl<'a> Climate<'a> {
                 _ => "combined",
             },
             is_typical: given.iter().any(|it| matches!(it, Given::Sun(it) if it.typical)),
-            doubt: None,
+            doubt: (direct.is_none() && seats.iter().any(Gauge::has_direct)).then(|| {
+                "the history has no direct sunlight by the hour, so the roof's past is worked out \
+                 from the global alone, and less closely"
+                    .into()
+            }),
         };
         match first {
             Gauge::Values(cover) if cover.unit() == IndexUnit::Kwh => {
-                let each = climate.by_plant(cover)?.map(|(it, weather)| output(cover, it, weather));
+                let on = (cover, climate.roof.as_ref());
+                let each = climate.by_plant(cover)?.map(|(it, weather)| output(on, it, weather));
                 (climate.shown, climate.unit) = (sum(each.collect::<Result<_>>()?), IndexUnit::Kwh);
             }
             _ => climate.average(first)?,
@@ -157,7 +188,8 @@ impl<'a> Climate<'a> {
             return bias::follow(gauge, &copies, (&self.sunlight()?, &self.shown));
         };
         let plants = self.by_plant(cover)?.zip(copies.by_source(cover.sources.len()));
-        let each = plants.map(|((it, weather), copies)| follow((cover, it), &copies, weather));
+        let on = (cover, self.roof.as_ref());
+        let each = plants.map(|((it, weather), copies)| follow(on, it, &copies, weather));
         let (parts, fits): (Vec<_>, Vec<_>) = each.collect::<Result<_>>()?;
         let (index, mut doubts) = (sum(parts), Fit::warnings(&fits, Vec::new()));
         doubts.dedup();

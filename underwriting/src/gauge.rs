@@ -104,9 +104,18 @@ impl Gauge {
 
     /// The sunlight alone, in kWh/m², at the panels of one source.
     pub fn of_panels(cover: &ValueCover, source: &ValueSource) -> Self {
-        let (places, sources) =
-            (cover.places_of(source).to_vec(), vec![ValueSource { plant: None, ..source.clone() }]);
+        let measure = match source.measure.clone() {
+            Measure::Irradiance { product, .. } => cover.irradiance(product),
+            other => other,
+        };
+        let sources = vec![ValueSource { plant: None, measure, ..source.clone() }];
+        let places = cover.places_of(source).to_vec();
         Self::Values(ValueCover { places, sources, ..*cover })
+    }
+
+    /// Whether it weighs the direct sunlight.
+    pub fn has_direct(&self) -> bool {
+        matches!(self, Self::Values(it) if it.sources.iter().any(|it| it.measure.has_direct()))
     }
 
     /// When its days begin, and its places.

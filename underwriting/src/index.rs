@@ -5,12 +5,13 @@ use parasol_base::quantity::{Energy, IndexUnit};
 use parasol_base::time::{DateRange, UtcOffset};
 use parasol_claim::second::{self, statement::MAX_SAMPLES};
 use parasol_claim::{GapRule, Sample, Secret};
-use parasol_cover::cover::{Cover, Model, Source, ValueCover, ValueSource};
+use parasol_cover::cover::{Cover, Model, Source, ValueCover, ValueModel, ValueSource};
 use parasol_cover::form::{Form, Weighing};
 use parasol_files::measures::{Recompute, Record, Sampled};
 use parasol_files::radiance::{place_of, Column, Radiance};
 use parasol_files::series::Series;
 use parasol_irradiance::heliosat::piecewise_clear_sky_index;
+use parasol_irradiance::roof::Roof;
 use parasol_irradiance::sampling::{albedo, fill_gaps, nearest};
 use parasol_irradiance::weights::{fixed_value_weight, INDEX_SCALE, VALUE_INDEX_SCALE};
 use parasol_irradiance::{gridded, Gap};
@@ -94,10 +95,24 @@ impl Estimate {
 
     /// By the other measures, from each source's record for each place. Fails likewise.
     pub fn of_values(cover: &ValueCover, records: &[Vec<Record>], days: DateRange) -> Result<Self> {
-        let model = cover.model(days)?;
+        Self::of_model(cover, &cover.model(days)?, records)
+    }
+
+    /// The same for a cover on a roof.
+    #[doc(hidden)]
+    pub fn on_roof(
+        cover: &ValueCover,
+        roof: &Roof,
+        records: Vec<Record>,
+        days: DateRange,
+    ) -> Result<Self> {
+        Self::of_model(cover, &cover.model_on(roof, days)?, &[records])
+    }
+
+    fn of_model(cover: &ValueCover, model: &ValueModel, records: &[Vec<Record>]) -> Result<Self> {
         let (mut values, mut gaps, mut parts) = (Vec::new(), 0, Vec::new());
         for (source, records) in records.iter().enumerate().take(cover.sources.len()) {
-            let request = cover.request(&model, source, Secret([0; 32]), [[0; 32]; 2]);
+            let request = cover.request(model, source, Secret([0; 32]), [[0; 32]; 2]);
             let advice = (!request.reads_series()).then_some(SPARSE);
             let (own, own_gaps) = within_limit(request.recompute(records)?, cover.gaps, advice)?;
             let timed = request.times.iter().cycle().zip(&own).enumerate();
@@ -107,8 +122,11 @@ impl Estimate {
             values.push(own);
             gaps += own_gaps;
         }
-        let terms = ValueSource::round(&model, 0.0, Secret([0; 32]))?;
-        Self::weighing(&terms, &values, cover.unit().of(model.clear_total()), gaps, parts)
+        let terms = ValueSource::round(model, 0.0, Secret([0; 32]))?;
+        let weighed =
+            Self::weighing(&terms, &values, cover.unit().of(model.clear_total()), gaps, parts)?;
+        let index = cover.unit().of(weighed.index.value + model.constant());
+        Ok(Self { index, piecewise: index, ..weighed })
     }
 
     /// By the measure `irradiance`, for one series. Without its `place`, a night that it leaves out

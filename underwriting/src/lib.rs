@@ -20,6 +20,7 @@ pub mod prospectus;
 pub mod report;
 pub mod residual;
 pub mod retail;
+mod roof;
 mod trend;
 mod trust;
 

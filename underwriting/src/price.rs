@@ -65,7 +65,7 @@ pub struct Price {
     pub denomination: Denomination,
     /// The symbol of that.
     pub currency: Symbol,
-    /// What the cover pays.
+    /// What the cover pays. A roof's thresholds are those of its first period.
     pub payouts: Payouts,
     /// Each period.
     pub periods: Vec<Expected>,
@@ -183,7 +183,8 @@ impl Quote {
         };
         let gauges = seats.iter().map(gauge).collect::<Result<Vec<_>>>()?;
         let offset = terms.and_then(|terms| terms.utc_offset);
-        let climate = Climate::new(gauges.first().unwrap_or(&Gauge::Bare(1.0)), given, offset)?;
+        let roof = terms.map(TermsFile::roof).transpose()?.flatten();
+        let climate = Climate::new(&gauges, given, offset, roof)?;
         let (daily, unit, typical) = (&climate.shown, climate.unit, climate.is_typical);
         daily
             .extent()
@@ -267,7 +268,7 @@ impl Quote {
 }
 
 /// What one seat's terms expect of each period, or else the `means` of its index.
-fn expected_by(seat: &TermsFile, means: &[f64]) -> Result<Vec<f64>> {
+pub(crate) fn expected_by(seat: &TermsFile, means: &[f64]) -> Result<Vec<f64>> {
     let (key, given) = (seat.unit().key("expected_"), keyed::values(&seat.expected()));
     ensure!(
         given.is_empty() || given.len() == means.len(),
@@ -287,7 +288,13 @@ impl Price {
         let (unit, seats, fits) = (past.shown.unit, terms.seats(), &past.fits);
         let own = seats.iter().zip(&past.seats).map(|(seat, own)| expected_by(seat, &own.means()));
         let own = own.collect::<Result<Vec<_>>>()?;
-        let years = past.years(&payouts, terms.quorum, &own);
+        let scales = seats.iter().zip(&own).map(|(seat, own)| seat.scales(own));
+        let scales = scales.collect::<Result<Vec<_>>>()?;
+        let years = past.years(&payouts, terms.quorum, (&own, &scales));
+        let payouts = match terms.roof()? {
+            Some(_) => scales[0][0].readable(&payouts, own[0][0]),
+            None => payouts,
+        };
         let expected = |(period, days): (usize, DateRange)| Expected {
             days,
             expected: unit.of(own[0][period]),

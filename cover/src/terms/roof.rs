@@ -3,7 +3,7 @@
 use super::source::MeasureName;
 use super::TermsFile;
 use crate::cover::form::ROOF_NEEDS;
-use crate::strike::Strike;
+use crate::strike::{Scale, Strike};
 use anyhow::{ensure, Result};
 use parasol_irradiance::roof::Roof;
 
@@ -52,9 +52,15 @@ impl TermsFile {
         Ok(())
     }
 
-    /// The strike of each of one seat's periods, given what they expect. Without a roof there are none.
+    /// The scale of each of one seat's periods, given what they expect.
     #[doc(hidden)]
-    pub fn strikes(&self, expected: &[f64]) -> Result<Vec<Option<Strike>>> {
+    pub fn scales(&self, expected: &[f64]) -> Result<Vec<Scale>> {
+        let each = expected.iter().zip(self.strikes(expected)?);
+        Ok(each.map(|(usual, strike)| Scale::new(*usual, strike)).collect())
+    }
+
+    /// Their strikes, likewise. Without a roof there are none.
+    pub(crate) fn strikes(&self, expected: &[f64]) -> Result<Vec<Option<Strike>>> {
         let strikes: Vec<_> = match (&self.roof, &self.strike_kwh, self.step_kwh) {
             (None, ..) => return Ok(vec![None; expected.len()]),
             (_, strikes, Some(step_kwh)) => {

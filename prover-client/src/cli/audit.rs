@@ -8,7 +8,7 @@ use parasol_claim::PublicKey;
 use parasol_client::{Case, Providers};
 use parasol_cover::audit::{Audit, Cause, Difference};
 use parasol_cover::{Answer, Question, Seat};
-use parasol_files::history::{Checked, HistoryOptions};
+use parasol_files::history::{Checked, History, HistoryOptions};
 use parasol_files::radiance::{Radiance, RadianceOptions};
 use parasol_files::wind::{Hints, Wind, WindOptions};
 use parasol_files::{measures::Record, series::Series};
@@ -18,6 +18,8 @@ use std::path::PathBuf;
 
 /// The most differences of one answer that are listed in words. JSON has them all.
 const LISTED: usize = 20;
+const NO_DIRECT: &str = "this source has the direct sunlight too, so its copy needs a column of \
+                         that on level ground (direct_horizontal) or of the diffuse (dhi), by the hour";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -77,6 +79,9 @@ struct Source {
     same_kind: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     cause: Option<Cause>,
+    /// The first sample of the direct sunlight.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    direct_from: Option<usize>,
     differences: Vec<Difference>,
 }
 
@@ -87,7 +92,8 @@ struct Index {
     tier: Option<usize>,
 }
 
-fn in_words(audit: &Audit<()>) -> String {
+/// `direct_from` is the first sample of the direct sunlight, if there is any.
+fn in_words(audit: &Audit<()>, direct_from: Option<usize>) -> String {
     let verdict = match (&audit.own, audit.is_same_kind, audit.differences.len()) {
         (None, true, _) => "\"no data\", as your copy gives".into(),
         (None, false, _) => "the provider attested data, and your copy gives \"no data\"".into(),
@@ -100,8 +106,11 @@ fn in_words(audit: &Audit<()>) -> String {
     for one in audit.differences.iter().take(LISTED) {
         let ([latitude, longitude], filled) =
             (one.site, if one.own_is_gap { ", a filled gap" } else { "" });
-        let part =
-            one.m_per_s.map_or(one.cell.to_string(), |speed| format!("hours at {speed} m/s"));
+        let part = match (one.m_per_s, direct_from) {
+            (Some(speed), _) => format!("hours at {speed} m/s"),
+            (_, Some(first)) => if one.sample < first { "global" } else { "direct" }.into(),
+            _ => one.cell.to_string(),
+        };
         text += &format!(
             "  Sample {} at {}, {latitude},{longitude} {}: attested {:.6}, yours {:.6}{filled}\n",
             one.sample, one.time, part, one.attested, one.own
@@ -165,7 +174,7 @@ struct Files<'a> {
     first_published: std::slice::Iter<'a, PathBuf>,
 }
 
-/// One audited source's records, one for each site.
+/// One audited source's records: one for each site, or two with the direct sunlight.
 struct Copies {
     /// Its place within its seat.
     source: usize,
@@ -179,7 +188,11 @@ impl Args {
     fn records(&self, seat: Seat, earlier: usize, files: &mut Files) -> Result<Vec<Copies>> {
         let read = |question: &Question, path: &PathBuf, place: [f64; 2]| {
             let Some(wind_height_m) = question.series() else {
-                return Radiance::read(path, place, self.radiance_options).map(Record::Radiance);
+                return Ok(vec![Record::Radiance(Radiance::read(
+                    path,
+                    place,
+                    self.radiance_options,
+                )?)]);
             };
             let order = self.radiance_options.date_order;
             let paths = std::slice::from_ref(path);
@@ -187,12 +200,17 @@ impl Args {
                 let wind =
                     WindOptions { height_m: Some(height_m.into()), ..self.wind_options.clone() };
                 let hints = Hints { wind, order, times: self.series_options, assumed_offset: None };
-                return Ok(Record::Wind(Wind::read(paths, &hints)?.warned()));
+                return Ok(vec![Record::Wind(Wind::read(paths, &hints)?.warned())]);
             }
-            let history = Checked::observed(path, order, self.series_options, place)?.warned();
-            let series =
-                Series::new(&history).and_then(|series| series.check_place(place).map(|()| series));
-            series.map(Record::Series).with_context(|| format!("cannot use {}", path.display()))
+            let checked = Checked::observed(path, order, self.series_options, place)?;
+            let direct = || checked.direct(paths, order, self.series_options)?.context(NO_DIRECT);
+            let direct = question.has_direct().then(direct);
+            let record = |history: Result<History>| {
+                let series = Series::new(&history?)?;
+                series.check_place(place).map(|()| Record::Series(series))
+            };
+            let records = [Ok(checked.warned())].into_iter().chain(direct).map(record);
+            records.collect::<Result<_>>().with_context(|| format!("cannot use {}", path.display()))
         };
         let mut all = Vec::new();
         for (source, question) in seat.questions(0)?.iter().enumerate() {
@@ -206,10 +224,10 @@ impl Args {
                     let path = paths.next().with_context(|| {
                         format!("give one {flag} file for each site of each source that reads one")
                     })?;
-                    copies.own.push(read(question, path, place)?);
+                    copies.own.extend(read(question, path, place)?);
                     copies
                         .first_published
-                        .extend(first.map(|it| read(question, it, place)).transpose()?);
+                        .extend(first.map_or(Ok(Vec::new()), |it| read(question, it, place))?);
                 }
                 all.push(copies);
             }
@@ -242,7 +260,9 @@ impl Args {
                 let is_revised = question.series().is_some();
                 let cause = (!audit.agrees())
                     .then(|| Cause::of(&audit, first.as_ref(), answer.gaps(), is_revised));
-                *text += &format!("Period {number}, source {source}: {}", in_words(&audit));
+                let direct_from = question.has_direct().then(|| question.scope().times.len());
+                let words = in_words(&audit, direct_from);
+                *text += &format!("Period {number}, source {source}: {words}");
                 text.extend(cause.map(|cause| cause_in_words(cause, &audit, first.is_some())));
                 if cause == Some(Cause::Revision) {
                     own[at] = answer.clone();
@@ -251,7 +271,15 @@ impl Args {
                 findings.agrees &= agrees;
                 let (signer, Audit { is_same_kind: same_kind, differences, .. }) =
                     (answer.signer(), audit);
-                sources.push(Source { source, signer, agrees, same_kind, cause, differences });
+                sources.push(Source {
+                    source,
+                    signer,
+                    agrees,
+                    same_kind,
+                    cause,
+                    direct_from,
+                    differences,
+                });
             }
             ensure!(!sources.is_empty(), "period {number} is void by an earlier source's notice");
             let [attested, own] = [&answers, &own].map(|answers| reading(seat, period, answers));

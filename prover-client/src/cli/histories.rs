@@ -82,7 +82,7 @@ fn swayed(with: &Replay, without: &Replay, kept: &Path) -> Option<String> {
 }
 
 /// Adds a history's warnings to a failure, since the rows that they discarded may be its cause.
-fn explained<T>(result: Result<T>, warnings: &[String]) -> Result<T> {
+pub fn explained<T>(result: Result<T>, warnings: &[String]) -> Result<T> {
     result.map_err(|error| match warnings {
         [] => error,
         _ => anyhow!("{error:#}\nwarning: {}", warnings.join("\nwarning: ")),
@@ -115,12 +115,14 @@ impl Reading {
     }
 
     /// Each plant's weather, and the files' warnings. One plant reads all the files as one; several
-    /// take one each, in order, or share a single file.
+    /// take one each, in order, or share a single file. `seats` has each seat's cover.
     fn weather(
         &self,
         paths: &[PathBuf],
-        cover: &ValueCover,
+        seats: &[ValueCover],
     ) -> Result<(Vec<Weather>, Vec<String>)> {
+        let cover = seats.first().context("the terms need a [source]")?;
+        let has_direct = seats.iter().flat_map(|it| &it.sources).any(|it| it.measure.has_direct());
         let (plants, mut warnings) = (plants_of(cover), Vec::new());
         let are_together = plants.iter().all(|plant| plant.place == plants[0].place);
         let files = match (plants.len(), paths.len()) {
@@ -141,11 +143,28 @@ impl Reading {
             } else {
                 let places: Vec<_> = cover.places_of(source).iter().map(Place::degrees).collect();
                 let checked = self.read(paths, &places)?;
+                let direct =
+                    has_direct.then(|| checked.direct(paths, self.date_order, self.rest.options));
+                let direct = direct.transpose()?.flatten();
                 warnings.extend(checked.warnings);
-                weather.push(Weather::Sun(checked.history));
+                weather.extend([checked.history].into_iter().chain(direct).map(Weather::Sun));
             }
         }
         Ok((weather, warnings))
+    }
+
+    /// The weather that terms are replayed over, or with none a site's, and the files' warnings.
+    pub fn for_terms(
+        &self,
+        paths: &[PathBuf],
+        terms: Option<&TermsFile>,
+    ) -> Result<(Vec<Weather>, Vec<String>)> {
+        let Some(terms) = terms.filter(|terms| terms.unit() == IndexUnit::Kwh) else {
+            let places: Vec<_> = terms.iter().flat_map(|it| it.places()).collect();
+            return self.sunlight(paths, &places);
+        };
+        let seats = terms.seats();
+        self.weather(paths, &seats.iter().map(TermsFile::value_cover).collect::<Result<Vec<_>>>()?)
     }
 
     pub fn quote(
@@ -155,12 +174,7 @@ impl Reading {
         loading: Percent,
     ) -> Result<Quote> {
         let pricing = Pricing { loading: loading.0.fraction(), detrend: self.rest.detrend };
-        let (weather, warnings) = match terms.filter(|terms| terms.unit() == IndexUnit::Kwh) {
-            Some(terms) => self.weather(paths, &terms.seats()[0].value_cover()?)?,
-            None => {
-                self.sunlight(paths, &terms.iter().flat_map(|it| it.places()).collect::<Vec<_>>())?
-            }
-        };
+        let (weather, warnings) = self.for_terms(paths, terms)?;
         let mut quote = explained(Quote::of(&weather, terms, pricing), &warnings)?;
         quote.warnings.extend(warnings);
         warn(&quote.warnings);
@@ -201,9 +215,10 @@ impl Reading {
         terms: Terms,
         doubt: Option<String>,
     ) -> Result<Replay> {
-        let (weather, warnings) = match policy.seat(0)?.value_cover() {
-            Some(cover) if policy.unit() == IndexUnit::Kwh => self.weather(histories, &cover)?,
-            _ => {
+        let covers: Vec<_> = policy.seats().filter_map(|seat| seat.value_cover()).collect();
+        let (weather, warnings) = match policy.unit() {
+            IndexUnit::Kwh => self.weather(histories, &covers)?,
+            IndexUnit::KwhPerM2 => {
                 let places: Vec<_> = policy.terms().places.iter().map(Place::degrees).collect();
                 self.sunlight(histories, &places)?
             }

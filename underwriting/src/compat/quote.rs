@@ -232,7 +232,10 @@ impl Burn {
         Past::keep_shared([&mut shown, &mut index]);
         let means = shown.means();
         let burn = burn::Burn { shown, seats: vec![index], fits: Vec::new(), warnings: Vec::new() };
-        let years = burn.years(payouts, None, &[expected.unwrap_or(&means).to_vec()]);
+        let expected = expected.unwrap_or(&means).to_vec();
+        let scales =
+            expected.iter().map(|it| parasol_cover::strike::Scale::new(*it, None)).collect();
+        let years = burn.years(payouts, None, (&[expected], &[scales]));
         Ok(Self { means, years: years.iter().map(Year::released).collect() })
     }
 

@@ -10,12 +10,14 @@ use maud::{html, Markup};
 use parasol_base::time::{self, DateRange};
 use parasol_base::{coins::Coins, denomination::Denomination, quantity::Energy};
 use parasol_claim::{GapRule, SizeClass};
-use parasol_cover::{status::Status, to_hex, Course, Policy};
+use parasol_cover::{status::Status, terms::Payouts, to_hex, Course, Policy};
 use parasol_policy::{Ending, Millis, Progress};
 
 struct Row<'a> {
     days: DateRange,
     expected: Energy,
+    /// What it pays, at shares of that.
+    payouts: Payouts,
     deadline: Millis,
     course: Option<&'a Course>,
     progress: Option<Progress>,
@@ -59,7 +61,7 @@ impl Row<'_> {
     }
 }
 
-fn latest(row: &Row, (payouts, currency, unit): Pays) -> Option<Markup> {
+fn latest(row: &Row, (_, currency, unit): Pays) -> Option<Markup> {
     let (course, measured) = row.course.zip(row.measured())?;
     Some(html! { section {
         h2 { @if is_whole(course) { "The latest period" } @else { (heading(unit)) " so far" } }
@@ -69,7 +71,7 @@ fn latest(row: &Row, (payouts, currency, unit): Pays) -> Option<Markup> {
             strong { (format!("{:.0}%", 100.0 * share(course))) }
             " of its usual " (unit.subject()) ": " (format!("{measured:.1}")) "."
         }
-        (charts::running_total(course, unit, row.days, (&payouts.tiers, currency)))
+        (charts::running_total(course, unit, row.days, (&row.payouts.tiers, currency)))
     } })
 }
 
@@ -83,11 +85,13 @@ fn every_period(rows: &[Row], (payouts, currency, unit): Pays) -> Markup {
         share: row.course.map(share),
         pays: row.earns.0 > 0,
     };
+    let are_alike = rows.iter().all(|row| row.payouts == *payouts);
+    let tiers = if are_alike { &payouts.tiers[..] } else { &[] };
     html! { section {
         h2 { "What was paid" }
         @if rows.len() > 1 && rows.iter().any(|row| row.course.is_some()) {
             @let title = format!("Each period’s {} against the usual", unit.subject());
-            (charts::bars(&title, unit, rows.iter().map(bar).collect(), (&payouts.tiers, currency)))
+            (charts::bars(&title, unit, rows.iter().map(bar).collect(), (tiers, currency)))
         }
         table {
             thead { tr {
@@ -128,7 +132,8 @@ pub fn policy_page(
     replay: Option<&Replay>,
 ) -> Result<String> {
     let (terms, unit, progress) = (policy.terms(), policy.unit(), status.progress());
-    let (payouts, currency) = (&terms.payouts, terms.funded.currency);
+    let (readable, currency) = (policy.seat(0)?.readable_payouts(), terms.funded.currency);
+    let payouts = readable.first().unwrap_or(&terms.payouts);
     let (pays, money) = ((payouts, currency, unit), |amount| money(currency, amount));
     let courses = deciding(seats, policy.quorum().unwrap_or(1).into());
     let periods = terms.periods.iter().zip(policy.seat(0)?.expected()).zip(courses);
@@ -138,6 +143,7 @@ pub fn policy_page(
         rows.push(Row {
             days: period.days,
             expected: course.and_then(|it| it.expected.last().copied()).unwrap_or(expected),
+            payouts: readable[index].clone(),
             deadline: period.deadline,
             course,
             progress: progress.get(index).copied(),
@@ -181,6 +187,9 @@ pub fn policy_page(
         div.columns {
             @if let Some(it) = rows.iter().rev().find_map(|row| latest(row, pays)) { (it) }
             (how_it_pays(pays, rows.len()))
+            @if rows.iter().any(|row| row.payouts != *payouts) {
+                p.note { "Those shares are the first period’s. Each period has its own strike." }
+            }
             (every_period(&rows, pays))
             @if let Some(section) = who_decides(policy, seats) { (section) }
             @if let Some(it) = replay { (past_years(&it.years, it.bias, pays, rows.len())) }

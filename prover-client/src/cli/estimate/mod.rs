@@ -1,18 +1,19 @@
 //! `parasol estimate`.
 
+mod roof;
 mod wind;
 
 use anyhow::{ensure, Context, Result};
 use parasol_base::quantity::{Energy, Keyed};
 use parasol_base::time::{DateRange, UtcOffset};
-use parasol_claim::GapRule;
+use parasol_claim::{BasisPoints, GapRule};
 use parasol_cover::cover::{self, Cover, CoverOf, Source, ValueCover, ValueSource};
 use parasol_cover::form::Form;
 use parasol_cover::terms::{monthly_linke, MeasureName, Percent, Seconds};
 use parasol_files::history::{Checked, History, HistoryOptions, Interval};
 use parasol_files::radiance::{Column, Place, Radiance, RadianceFile, RadianceOptions};
 use parasol_files::{measures::Record, series::Series};
-use parasol_irradiance::Site;
+use parasol_irradiance::{roof::Face, Site};
 use parasol_terminal::{note, Report};
 use parasol_underwriting::residual::{Residual, Scales};
 use parasol_underwriting::Estimate;
@@ -29,6 +30,14 @@ pub struct Args {
     /// its speed. Several are read as one.
     #[arg(long, num_args = 1.., value_name = "FILE", conflicts_with = "radiance")]
     series: Vec<PathBuf>,
+    /// For irradiance: a face of a roof, with its tilt from level and south at 180. Repeat it for up
+    /// to four.
+    #[arg(long, value_name = "KW,TILT,AZIMUTH", group = "plant", allow_hyphen_values = true)]
+    #[arg(requires_all = ["series", "site"], conflicts_with = "ground")]
+    roof: Vec<Face>,
+    /// The share of a roof's or turbines' output that is lost, such as 15%. The default is none.
+    #[arg(long, value_name = "PERCENT", requires = "plant")]
+    loss: Option<Percent>,
     /// For the other measures: a radiance CSV.
     #[arg(long, value_name = "FILE", required_unless_present = "series")]
     radiance: Option<PathBuf>,
@@ -70,9 +79,9 @@ pub struct Args {
     /// A ground meter's record: fit the bias on the calibration days, and report the errors.
     #[arg(long, value_name = "FILE")]
     ground: Vec<PathBuf>,
-    /// The minutes between samples.
-    #[arg(long, default_value_t = cover::STANDARD_MINUTES, value_name = "MINUTES")]
-    every_minutes: u16,
+    /// The minutes between samples. The default is 15, or for a roof 60.
+    #[arg(long, value_name = "MINUTES")]
+    every_minutes: Option<u16>,
     /// How far a scan may be from its sample's time, such as 30m.
     #[arg(long, value_name = "TIME")]
     gap_tolerance: Option<Seconds>,
@@ -131,6 +140,14 @@ fn against_ground(residual: &Residual) -> String {
 }
 
 impl Args {
+    fn minutes(&self) -> u16 {
+        self.every_minutes.unwrap_or(cover::STANDARD_MINUTES)
+    }
+
+    fn loss(&self) -> BasisPoints {
+        self.loss.map_or(BasisPoints(0), |loss| loss.0)
+    }
+
     fn gaps(&self) -> GapRule {
         let standard = cover::STANDARD_GAPS;
         GapRule {
@@ -154,7 +171,7 @@ impl Args {
         let site = Site { latitude, longitude, elevation_m, linke: monthly_linke(&self.linke)? };
         let cover = CoverOf {
             utc_offset: self.utc_offset,
-            every_minutes: self.every_minutes,
+            every_minutes: self.minutes(),
             correction: 1.0,
             gaps: self.gaps(),
             places: vec![cover::Place { site, weight: 1.0 }],
@@ -172,11 +189,23 @@ impl Args {
         Ok(band)
     }
 
-    fn history(&self, paths: &[PathBuf]) -> Result<History> {
+    fn checked(&self, paths: &[PathBuf]) -> Result<Checked> {
         let (order, site) = (self.radiance_options.date_order, self.site.map(|site| site.degrees));
         let checked = Checked::read(paths, order, self.ground_options, site)?;
         self.warnings.borrow_mut().extend(checked.warnings.clone());
-        Ok(checked.warned())
+        Ok(checked)
+    }
+
+    fn series_of(&self, history: &History) -> Result<Series> {
+        let series =
+            Series::assuming(history, Some(self.utc_offset)).context("cannot use the series")?;
+        if history.offset.is_none() && !series.0.iter().all(Interval::is_whole_days) {
+            note(
+                "warning: the series' times have no time zone, and are taken as the site's; \
+                 --ground-utc-offset gives another",
+            );
+        }
+        Ok(series)
     }
 
     /// The report of the cover. `fitted` estimates the days that a bias is fitted on.
@@ -191,7 +220,7 @@ impl Args {
             let days = self
                 .calibrate
                 .context("--ground needs --calibrate: the days to fit its bias on")?;
-            let ground = self.history(&self.ground)?;
+            let ground = self.checked(&self.ground)?.warned();
             let fitted = fitted(days).context("in the calibration range")?;
             Residual::of(&fitted, estimate, &ground, self.utc_offset)
         };
@@ -247,30 +276,20 @@ impl Args {
 
     fn by_irradiance(&self) -> Result<Report> {
         ensure!(!self.series.is_empty(), "the measure irradiance is made from a --series");
-        let history = self.history(&self.series)?;
-        let series =
-            Series::assuming(&history, Some(self.utc_offset)).context("cannot use the series")?;
-        if history.offset.is_none() && !series.0.iter().all(Interval::is_whole_days) {
-            note(
-                "warning: the series' times have no time zone, and are taken as the site's; \
-                 --ground-utc-offset gives another",
-            );
-        }
+        let series = self.series_of(&self.checked(&self.series)?.warned())?;
         let place = self.site.map(|site| site.degrees);
         let estimate = |days| {
-            Estimate::of_series(
-                &series,
-                place,
-                days,
-                self.utc_offset,
-                self.every_minutes,
-                self.gaps(),
-            )
+            Estimate::of_series(&series, place, days, self.utc_offset, self.minutes(), self.gaps())
         };
         self.report(&estimate(self.cover)?, estimate)
     }
 
     pub fn run(self) -> Result<Report> {
+        if !self.roof.is_empty() {
+            let is_fitting = self.measure.is_none_or(|it| it == MeasureName::Irradiance);
+            ensure!(is_fitting, "--roof needs --measure irradiance");
+            return self.on_roof();
+        }
         let measure = self.measure.unwrap_or_default();
         let is_fitting = self.wind.power_curve.is_none() || measure == MeasureName::Wind;
         ensure!(is_fitting, "--power-curve needs --measure wind");

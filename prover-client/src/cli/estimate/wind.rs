@@ -4,7 +4,6 @@ use anyhow::{Context, Result};
 use parasol_base::quantity::{rounded, Keyed};
 use parasol_claim::second::Product;
 use parasol_cover::cover::{Machines, Place, Plant, ValueCover, ValueSource};
-use parasol_cover::terms::Percent;
 use parasol_files::wind::{CurveFile, Hints, Wind, WindOptions};
 use parasol_files::{measures::Record, radiance::Column};
 use parasol_irradiance::wind::{BANDS, STANDARD_SHEAR};
@@ -19,7 +18,13 @@ use std::path::PathBuf;
 #[command(next_help_heading = "For wind")]
 pub struct Args {
     /// One turbine's power curve: a table of speeds and powers.
-    #[arg(long, value_name = "FILE", requires = "series", conflicts_with = "ground")]
+    #[arg(
+        long,
+        value_name = "FILE",
+        group = "plant",
+        requires = "series",
+        conflicts_with = "ground"
+    )]
     pub power_curve: Option<PathBuf>,
     /// The hubs' height above the ground. The default is the series' own.
     #[arg(long, value_name = "METRES", requires = "power_curve")]
@@ -27,9 +32,6 @@ pub struct Args {
     /// The exponent by which the wind grows with height. The default is 1/7.
     #[arg(long, value_name = "EXPONENT", requires = "hub_height")]
     shear: Option<f64>,
-    /// The share of the output that is lost, such as 15%. The default is none.
-    #[arg(long, value_name = "PERCENT", requires = "power_curve")]
-    loss: Option<Percent>,
     /// How many turbines there are. The default is one.
     #[arg(long, value_name = "COUNT", requires = "power_curve")]
     turbines: Option<u32>,
@@ -53,7 +55,7 @@ struct Output {
 
 impl super::Args {
     pub(super) fn by_wind(&self) -> Result<Report> {
-        let Args { power_curve, hub_height, shear, loss, turbines, options } = &self.wind;
+        let Args { power_curve, hub_height, shear, turbines, options } = &self.wind;
         let path = power_curve
             .as_ref()
             .context("the measure wind needs a --power-curve and a --series")?;
@@ -70,7 +72,7 @@ impl super::Args {
         let (count, shear) = (turbines.unwrap_or(1), shear.unwrap_or(STANDARD_SHEAR));
         let plant = Plant {
             place: 0,
-            loss: loss.map_or(parasol_claim::BasisPoints(0), |loss| loss.0),
+            loss: self.loss(),
             machines: Machines::Turbines { count, hub_height_m, shear, curve },
         };
         // The index does not depend on the place, but a cover must have one in its time zone.
@@ -81,7 +83,7 @@ impl super::Args {
         let columns = vec![Column::PIXEL];
         let cover = ValueCover {
             utc_offset: self.utc_offset,
-            every_minutes: self.every_minutes,
+            every_minutes: self.minutes(),
             correction: 1.0,
             gaps: self.gaps(),
             places: vec![Place { site, weight: 1.0 }],
