@@ -13,6 +13,8 @@ pub mod measures;
 pub mod past;
 #[doc(hidden)]
 pub mod past_steps;
+#[doc(hidden)]
+pub mod production;
 pub mod progress;
 pub mod radiance;
 pub mod series;

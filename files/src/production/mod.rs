@@ -1,0 +1,172 @@
+//! What a roof really made, as inverters' portals export it: a table by months, days or less, of
+//! energy, power or a meter's readings.
+
+mod column;
+
+pub use column::ProductionUnit;
+
+use crate::history::clock::Clock;
+use crate::table::{position, Head, MOST_TRIED};
+use anyhow::{bail, ensure, Context, Result};
+use jiff::civil::Date;
+use parasol_base::text::{quoted, read_with, MAX_FILE_MIB};
+use parasol_base::time::{date_of, DateOrder, DateRange, DAY};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+/// No roof's record is longer.
+const MAX_YEARS: i16 = 60;
+
+/// What an export may leave unsaid.
+#[derive(Clone, Default, clap::Args)]
+pub struct ProductionOptions {
+    /// The name of the column that holds the panels' output, where that is in doubt.
+    #[arg(long, value_name = "NAME")]
+    pub production_column: Option<String>,
+    /// Its unit, where its header does not say.
+    #[arg(long, value_name = "UNIT")]
+    pub production_unit: Option<ProductionUnit>,
+}
+
+/// The kWh of each day or month that is on record, in order.
+pub struct Production(pub Vec<(DateRange, f64)>);
+
+/// A time on the file's own clock, with its value.
+type Row = (i64, f64);
+
+/// Whether values only rise, but for a few, and end higher than they began. Output never does so.
+fn is_meter(rows: &[Row]) -> bool {
+    let falls = rows.array_windows().filter(|[a, b]| b.1 < a.1).count();
+    let rises = rows.array_windows().filter(|[a, b]| b.1 > a.1).count();
+    rises >= 11 && falls * 200 <= rises
+}
+
+/// What a meter gained up to each reading. Over a gap or a reset that is not known.
+fn gains(rows: &[Row], step: i64) -> Vec<Row> {
+    let is_next = |a: &Row, b: &Row| b.0 - a.0 <= (step + step / 8).max(DAY) && b.1 >= a.1;
+    rows.array_windows().filter(|[a, b]| is_next(a, b)).map(|[a, b]| (b.0, b.1 - a.1)).collect()
+}
+
+/// The total of each day, from shorter rows. Some portals count up from each midnight.
+fn by_day(rows: &[Row], is_energy: bool) -> Vec<Row> {
+    let days = || rows.chunk_by(|a, b| a.0.div_euclid(DAY) == b.0.div_euclid(DAY));
+    let counts_up = |day: &&[Row]| {
+        day.len() > 3 && day[1..].is_sorted_by(|a, b| a.1 <= b.1) && day[day.len() - 1].1 > 0.0
+    };
+    let is_counter = is_energy && 2 * days().filter(counts_up).count() > days().count();
+    let total = |day: &[Row]| match is_counter {
+        true => day[day.len() - 1].1,
+        false => day.iter().map(|row| row.1).sum(),
+    };
+    days().map(|day| (day[0].0, total(day))).collect()
+}
+
+/// The rows that have a value, in order and each time once, with their unit.
+fn rows(
+    text: &str,
+    order: Option<DateOrder>,
+    options: &ProductionOptions,
+) -> Result<(Vec<Row>, ProductionUnit)> {
+    let (head, named) =
+        (Head::new(text), options.production_column.as_deref().map(str::to_lowercase));
+    let own = |names: &[String]| position(names, &[named.as_deref()?.trim()]);
+    let is_header = |names: &[String]| match named {
+        Some(_) => own(names).is_some(),
+        None => names.iter().any(|name| column::is_output(name)),
+    };
+    let tables = head.tables(is_header).take(MOST_TRIED);
+    let mut tables = tables.filter(|it| {
+        it.top().1.len() > 1
+            && !it
+                .is_title(|names| is_header(names) && names.iter().any(|name| is_named_time(name)))
+    });
+    let (clock, table) = tables.find_map(|it| Some((Clock::find(&it)?, it))).with_context(|| match &named {
+        Some(name) => format!("it is no table with a column of dates and one named {}", quoted(name)),
+        None => "it is no table with a column of dates and one of the panels' output; save it as CSV, \
+                 and if need be give --production-column"
+            .into(),
+    })?;
+    let times = clock.columns();
+    let at = own(&table.names).map_or_else(|| column::best(&table, &times), Ok)?;
+    let unit = column::unit(&table, at, options.production_unit)?;
+    let columns = table.columns(&[&times[..], &[at]].concat())?;
+    let (stamps, values) = (clock.times(&columns, order)?.stamps, columns.numbers(times.len())?);
+    ensure!(!clock.is_typical(), "its dates have no year");
+    let rows = stamps.iter().zip(values).filter(|(_, value)| !value.is_nan());
+    // An inverter draws a little at night.
+    let mut rows: Vec<_> =
+        rows.map(|(at, value)| (at.local, value.max(0.0) * unit.kilo())).collect();
+    rows.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+    rows.dedup_by_key(|row| row.0);
+    Ok((rows, unit))
+}
+
+fn is_named_time(name: &str) -> bool {
+    !name.is_empty() && crate::history::clock::is_time(name)
+}
+
+impl Production {
+    /// Parses one export.
+    pub fn parse(
+        text: &str,
+        order: Option<DateOrder>,
+        options: &ProductionOptions,
+    ) -> Result<Self> {
+        let (mut rows, unit) = rows(text, order, options)?;
+        let mut spaces: Vec<_> = rows.array_windows().map(|[a, b]| b.0 - a.0).collect();
+        spaces.sort_unstable();
+        let step =
+            *spaces.get(spaces.len().saturating_sub(1) / 2).context("it has under two values")?;
+        let are_months = (27 * DAY..=32 * DAY).contains(&step);
+        if step > DAY + 3600 && !are_months {
+            bail!("its rows must be at most a day apart, or one for each month");
+        }
+        if unit.is_power() {
+            ensure!(step <= 3600, "a power needs a row for each hour or less; export the energy");
+            rows.iter_mut().for_each(|row| row.1 *= step as f64 / 3600.0);
+        } else if is_meter(&rows) {
+            rows = gains(&rows, step);
+        }
+        if step < DAY - 3600 {
+            rows = by_day(&rows, !unit.is_power());
+        }
+        let entry = |(time, kwh): Row| {
+            let date = date_of(time);
+            let [from, last] =
+                if are_months { [date.first_of_month(), date.last_of_month()] } else { [date; 2] };
+            Ok((DateRange { from, to: last.tomorrow()? }, kwh))
+        };
+        rows.into_iter().map(entry).collect::<Result<_>>().map(Self)
+    }
+
+    /// Reads exports of one roof as one. Where they overlap the larger value stands, since an
+    /// export's last day or month may not have been over.
+    pub fn read(
+        paths: &[PathBuf],
+        order: Option<DateOrder>,
+        options: &ProductionOptions,
+    ) -> Result<Self> {
+        let mut all = BTreeMap::<[Date; 2], f64>::new();
+        for path in paths {
+            for (days, kwh) in
+                read_with(path, MAX_FILE_MIB, |it| Self::parse(it, order, options))?.0
+            {
+                let kept = all.entry([days.from, days.to]).or_default();
+                *kept = kept.max(kwh);
+            }
+        }
+        let all: Vec<_> =
+            all.into_iter().map(|([from, to], kwh)| (DateRange { from, to }, kwh)).collect();
+        ensure!(all.iter().any(|(_, kwh)| *kwh > 0.0), "the production is never above zero");
+        ensure!(
+            all.iter().all(|(_, kwh)| *kwh < 1e12),
+            "the production has more than any plant makes"
+        );
+        let years = all[all.len() - 1].0.to.year() - all[0].0.from.year();
+        ensure!(years <= MAX_YEARS, "the production spans over {MAX_YEARS} years");
+        if let Some([_, (days, _)]) = all.array_windows().find(|[a, b]| a.0.to > b.0.from) {
+            bail!("the production has {} both as a day and within a month", days.from);
+        }
+        Ok(Self(all))
+    }
+}
