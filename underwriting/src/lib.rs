@@ -1,6 +1,8 @@
 //! What a cover is worth: the index of past days, its error against a meter, prices from
 //! histories, an insurer's book, a bond's risk, and pages about them.
 
+#[doc(hidden)]
+pub mod backtest;
 mod bias;
 mod burn;
 mod climate;

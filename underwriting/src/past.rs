@@ -33,7 +33,7 @@ pub struct Past {
 }
 
 /// The periods as they fell when the first began in `year`.
-fn moved(periods: &[DateRange], year: i16) -> Option<Vec<DateRange>> {
+pub(crate) fn moved(periods: &[DateRange], year: i16) -> Option<Vec<DateRange>> {
     let shift = Span::new().try_years(year - periods.first()?.from.year()).ok()?;
     let moved = |days: &DateRange| {
         let from = days.from.checked_add(shift).ok()?;

@@ -4,6 +4,7 @@ mod accept;
 mod account;
 mod acting;
 mod audit;
+mod backtest;
 mod backup;
 mod bond;
 mod chain;
@@ -77,6 +78,8 @@ enum Command {
     Estimate(estimate::Args),
     /// Price a cover from a history of sunlight.
     Quote(quote::Args),
+    /// Show what a cover would have paid a real roof, against what that lost.
+    Backtest(backtest::Args),
     /// Write a page about a policy or a quote.
     Report(report::Args),
     /// Show an insurer's exposure, premiums and claims.
@@ -135,6 +138,7 @@ fn run(command: Command, session: &Session) -> Result<()> {
         Command::Backup(command) => command.run()?,
         Command::Estimate(args) => args.run()?,
         Command::Quote(args) => args.run(session)?,
+        Command::Backtest(args) => args.run(session)?,
         Command::Report(args) => args.run(session)?,
         Command::Portfolio(args) => args.run(session)?,
         Command::Account(command) => command.run(session)?,
