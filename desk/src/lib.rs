@@ -23,7 +23,7 @@ use parasol_client::{policy_files, Policy, Providers};
 use parasol_cover::keys::Key;
 use parasol_files::{strings::Strings, towns::Towns};
 use parasol_policy::{Balance, UNIT};
-use parasol_underwriting::retail::{Catalogue, Product, Service};
+use parasol_underwriting::retail::{AnyProduct, Catalogue, Service};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::path::PathBuf;
@@ -91,10 +91,11 @@ impl Settings {
             "the desk's key {own} needs PSL for fees"
         );
         for Service { number, .. } in &self.catalogue.provider.0 {
-            let is_used = |it: &Product| it.source.0.iter().any(|it| it.provider == *number);
+            let is_used =
+                |it: &AnyProduct| it.common().source.0.iter().any(|it| it.provider == *number);
             ensure!(
                 state.provider(*number)?.revoked_at.is_none()
-                    || !self.catalogue.product.0.iter().any(is_used),
+                    || !self.catalogue.products().iter().any(is_used),
                 "provider {number} has been revoked; take its products out"
             );
         }
@@ -128,6 +129,13 @@ impl Desk {
         );
         let currency = state.currency(settings.catalogue.symbol())?;
         settings.catalogue.check_amounts(currency).context("in the products file")?;
+        for product in &settings.catalogue.product.0 {
+            log::warn!(
+                "{:?} has `thresholds`, so it takes panels as level, and its public amounts hint at \
+                 the region; a product with `rungs` does neither",
+                product.name
+            );
+        }
         let mut book = Book::open(&settings.folder, &settings.catalogue, genesis, currency)?;
         book.refresh(&state, book::Scope::All)?;
         // A desk that can sell no more must still serve the page to those who have bought.

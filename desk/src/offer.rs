@@ -7,7 +7,7 @@ use axum::http::StatusCode;
 use parasol_client::chain::{Call, Chain, Failure, State};
 use parasol_cover::{draft::Drafting, status::Status, to_hex, Policy};
 use parasol_sonic::string::StringError;
-use parasol_underwriting::retail::{application, Application, Offered, Wish};
+use parasol_underwriting::retail::{application, Application, Offered, Panels, Sale};
 use std::sync::atomic::Ordering;
 use subxt_signer::sr25519::{self, PublicKey, Signature};
 
@@ -26,19 +26,22 @@ impl Desk {
     }
 
     /// Fails unless the policy is the one that the desk would draft for this wish.
-    fn check(&self, chain: &Chain, state: &State, wish: &Wish, policy: &Policy) -> Result<()> {
+    fn check(&self, chain: &Chain, state: &State, wish: &Panels, policy: &Policy) -> Result<()> {
         let (insuree, lapses_at) = (policy.terms().insuree, policy.terms().lapses_at);
         let (lapse, now) = ((lapses_at / 1000) as i64, sales::now(state)?);
-        let valid = i64::from(self.product(wish)?.offer_valid.0);
+        let sale = self.sale(wish, now)?;
+        let valid = i64::from(sale.product.common().offer_valid.0);
         // With a quarter of its time left, there is time to offer it and to accept.
         if !(now + valid / 4..=now + valid + CLOCK_SLACK_SECONDS).contains(&lapse) {
             return Err(refuse(StatusCode::GONE, "this draft is out of date; draft it again"));
         }
-        let (offering, priced) = self.price(state, wish, lapse - valid)?;
+        let sale = Sale { now: lapse - valid, ..sale };
+        let quoted =
+            self.price(state, &sale, wish, policy.terms().days().map_err(unsound)?.from)?;
         let parties = [self.settings.catalogue.insurer.0, insuree];
         let strings = &self.settings.strings;
-        let terms = offering.terms(&priced, parties).map_err(unsound)?;
-        let drafting = Drafting::new(&terms, offering.now).map_err(unsound)?;
+        let terms = sale.terms(&quoted, parties).map_err(unsound)?;
+        let drafting = Drafting::new(&terms, sale.now).map_err(unsound)?;
         let own = parasol_client::draft_for(&terms, &drafting, chain, strings, &|| ());
         let (own, _) = own.map_err(|error| self.whose(error))?;
         if !own.reads_as(policy) {
@@ -56,7 +59,7 @@ impl Desk {
         refusal.map_or(Ok(()), |(_, refusal)| Err(refusal.into()))
     }
 
-    fn offer_on(&self, chain: &Chain, wish: &Wish, policy: &Policy) -> Result<&'static str> {
+    fn offer_on(&self, chain: &Chain, wish: &Panels, policy: &Policy) -> Result<&'static str> {
         if locked(&self.trouble).is_some() {
             return Err(refuse(
                 StatusCode::SERVICE_UNAVAILABLE,

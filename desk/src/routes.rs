@@ -11,7 +11,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use parasol_service::Visitors;
-use parasol_underwriting::retail::Product;
+use parasol_underwriting::retail::AnyProduct;
 use serde::{Deserialize, Serialize};
 use std::net::SocketAddr;
 use std::ops::RangeInclusive;
@@ -156,8 +156,8 @@ impl Service {
     fn router(self) -> Result<Router> {
         type Shared = State<Arc<Service>>;
         let guards = page::guards(&self.desk.settings.catalogue.origins()?)?;
-        let products = self.desk.settings.catalogue.product.0.iter();
-        let most_offered_kib = products.map(Product::most_file_kib).max().unwrap_or(0);
+        let products = self.desk.settings.catalogue.products();
+        let most_offered_kib = products.iter().map(AnyProduct::most_file_kib).max().unwrap_or(0);
         let guard = move |mut response: Response| {
             response.headers_mut().extend(guards.clone());
             response.headers_mut().entry(header::CACHE_CONTROL).or_insert(NO_STORE);

@@ -4,13 +4,14 @@ use super::refusal::{refuse, unsound};
 use super::Desk;
 use anyhow::{ensure, Result};
 use axum::http::StatusCode;
+use jiff::civil::Date;
 use parasol_base::time;
 use parasol_client::chain::State;
 use parasol_client::{Declined, Providers};
 use parasol_cover::to_hex;
-use parasol_files::past::{HistoryRequest, PastDays};
+use parasol_files::past_steps::{PastSteps, StepsRequest};
 use parasol_policy::ProviderId;
-use parasol_underwriting::retail::{Offering, Priced, Product, Shopfront, Wish};
+use parasol_underwriting::retail::{Panels, Quoted, Sale, Shopfront};
 
 /// The later of this machine's time and the chain's, since an early clock would sell known weather.
 pub(super) fn now(state: &State) -> Result<i64> {
@@ -30,19 +31,20 @@ impl Desk {
             currency: self.currency,
             places: file.place.0.clone(),
             providers: file.provider.0.clone(),
-            products: file.product.0.clone(),
+            products: file.products(),
             pretend_now: self.settings.pretend_now,
         }
     }
 
-    pub(super) fn product(&self, wish: &Wish) -> Result<&Product> {
-        let mut products = self.settings.catalogue.product.0.iter();
-        products
-            .find(|it| it.name == wish.product)
-            .ok_or_else(|| unsound("there is no such product"))
+    /// The sale of the product that a household names, at the Unix time `now`.
+    pub(super) fn sale(&self, wish: &Panels, now: i64) -> Result<Sale> {
+        let mut products = self.settings.catalogue.products().into_iter();
+        let product = products.find(|it| it.common().name == wish.product);
+        let product = product.ok_or_else(|| unsound("there is no such product"))?;
+        Ok(Sale { product, currency: self.currency, now, pretend_now: self.settings.pretend_now })
     }
 
-    fn history(&self, state: &State, id: ProviderId, request: &HistoryRequest) -> Result<PastDays> {
+    fn history(&self, state: &State, id: ProviderId, request: &StepsRequest) -> Result<PastSteps> {
         let provider = state.provider(id)?;
         if provider.revoked_at.is_some() {
             return Err(refuse(StatusCode::CONFLICT, format!("provider {id} has been revoked")));
@@ -53,11 +55,14 @@ impl Desk {
         };
         // One visitor's bad moment must not silence a provider for the next.
         let providers = Providers { silent: Default::default(), ..self.settings.providers.clone() };
-        providers.history(id, request, &is_current).map_err(|error| {
+        providers.past_steps(id, request, &is_current).map_err(|error| {
             let status = error.downcast_ref().map(|declined: &Declined| declined.status);
             if status == Some(422) {
-                let km = request.within_km;
-                return unsound(format!("no sunlight is on record within {km} km of these panels"));
+                let km = request.of.within_km;
+                let part = request.direct_minutes.map_or("", |_| ", with its direct part");
+                return unsound(format!(
+                    "no sunlight is on record within {km} km of these panels{part}"
+                ));
             }
             // A provider's own words could repeat the site.
             match status {
@@ -68,24 +73,27 @@ impl Desk {
         })
     }
 
-    /// Prices a cover that is drafted at the Unix time `now`.
-    pub(super) fn price(&self, state: &State, wish: &Wish, now: i64) -> Result<(Offering, Priced)> {
-        let (product, pretend_now) = (self.product(wish)?.clone(), self.settings.pretend_now);
-        let offering = Offering { product, currency: self.currency, now, pretend_now };
-        let requests = offering.history_requests(wish).map_err(unsound)?;
+    /// Prices a cover that begins on `drawn`, unless the household or the product says when.
+    pub(super) fn price(
+        &self,
+        state: &State,
+        sale: &Sale,
+        wish: &Panels,
+        drawn: Date,
+    ) -> Result<Quoted> {
+        let requests = sale.history_requests(wish).map_err(unsound)?;
         let histories = requests.iter().map(|(id, request)| self.history(state, *id, request));
-        let histories = histories.collect::<Result<Vec<_>>>()?;
-        let priced = offering.price(wish, &histories).map_err(unsound)?;
-        Ok((offering, priced))
+        sale.price(wish, drawn, &histories.collect::<Result<Vec<_>>>()?).map_err(unsound)
     }
 
     /// The reply to `POST /v1/quote`.
-    pub(super) fn quote(&self, body: &[u8]) -> Result<Priced> {
+    pub(super) fn quote(&self, body: &[u8]) -> Result<Quoted> {
         let wish =
             serde_json::from_slice(body).map_err(|error| refuse(StatusCode::BAD_REQUEST, error))?;
         self.with_chain(|chain| {
             let state = chain.state()?;
-            Ok(self.price(&state, &wish, now(&state)?)?.1)
+            let sale = self.sale(&wish, now(&state)?)?;
+            self.price(&state, &sale, &wish, sale.drawn_day(rand::random())?)
         })
     }
 }

@@ -38,6 +38,26 @@ impl Line {
     fn at(&self, year: i16) -> f64 {
         self.mean + self.slope * (f64::from(year) - self.mean_year)
     }
+
+    /// The variance of three or more points about it.
+    pub fn variance(&self, points: &[(i16, f64)]) -> f64 {
+        let squares = points.iter().map(|(year, total)| (total - self.at(*year)).powi(2));
+        squares.sum::<f64>() / (points.len() - 2) as f64
+    }
+
+    /// The same line with its slope drawn towards none, as far as the points leave it in doubt.
+    /// `usual` is the size of slope that was expected before they were seen, as a share of the mean.
+    pub fn shrunk(points: &[(i16, f64)], usual: f64) -> Self {
+        let line = Self::through(points);
+        let (prior, doubt) =
+            ((usual * line.mean).powi(2), line.variance(points) / line.spread(points));
+        Self { slope: if prior > 0.0 { line.slope * prior / (prior + doubt) } else { 0.0 }, ..line }
+    }
+
+    /// Its height in a year, which need not be whole, as a share of its mean.
+    pub fn level(&self, year: f64) -> f64 {
+        1.0 + self.slope * (year - self.mean_year) / self.mean
+    }
 }
 
 /// The chance that Student's t is further from zero than this, by the finite series for whole
@@ -77,9 +97,7 @@ impl Trend {
     pub(crate) fn of(unit: IndexUnit, totals: &[(i16, f64)]) -> Option<Self> {
         let line = Some(totals).filter(|all| all.len() >= ENOUGH_YEARS).map(Line::through)?;
         let freedom = totals.len() - 2;
-        let residual: f64 =
-            totals.iter().map(|(year, total)| (total - line.at(*year)).powi(2)).sum();
-        let error = (residual / freedom as f64 / line.spread(totals)).sqrt();
+        let error = (line.variance(totals) / line.spread(totals)).sqrt();
         // Equal years differ only by rounding, which must not pass for a sure trend.
         let p_value = two_sided(line.slope / error.max(1e-9), freedom);
         Some(Self {

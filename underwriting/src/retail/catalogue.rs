@@ -1,6 +1,6 @@
 //! The products file: what an insurer sells, on whose data, and up to what in all.
 
-use super::Product;
+use super::{AnyProduct, Product, RoofProduct};
 use anyhow::{ensure, Context, Result};
 use parasol_base::denomination::{Amount, Denomination, Symbol};
 use parasol_base::text;
@@ -8,13 +8,14 @@ use parasol_cover::terms::{Address, List};
 use parasol_files::past::ensure_on_earth;
 use parasol_policy::ProviderId;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
 const MAX_PRODUCTS: usize = 20;
 const MAX_PLACES: usize = 2000;
 
 /// A products file.
 #[derive(Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "Written")]
 #[allow(missing_docs)] // Each field is a row of the table in docs/guides/desk.md.
 pub struct Catalogue {
     version: Option<u32>,
@@ -23,10 +24,67 @@ pub struct Catalogue {
     currency: Option<Symbol>,
     pub node: String,
     pub limits: Limits,
+    #[doc(hidden)]
+    pub area: Option<Area>,
     pub provider: List<Service>,
-    #[serde(default)]
     pub place: List<Place>,
+    /// The products on level ground.
     pub product: List<Product>,
+    roofs: Vec<RoofProduct>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Written {
+    version: Option<u32>,
+    name: String,
+    insurer: Address,
+    currency: Option<Symbol>,
+    node: String,
+    limits: Limits,
+    area: Option<Area>,
+    provider: List<Service>,
+    #[serde(default)]
+    place: List<Place>,
+    product: List<AnyProduct>,
+}
+
+impl From<Written> for Catalogue {
+    fn from(file: Written) -> Self {
+        let Written {
+            version, name, insurer, currency, node, limits, area, provider, place, ..
+        } = file;
+        let (mut product, mut roofs) = (List::default(), Vec::new());
+        for it in file.product.0 {
+            match it {
+                AnyProduct::Roof(it) => roofs.push(it),
+                AnyProduct::Level(it) => product.0.push(it),
+            }
+        }
+        Self {
+            version,
+            name,
+            insurer,
+            currency,
+            node,
+            limits,
+            area,
+            provider,
+            place,
+            product,
+            roofs,
+        }
+    }
+}
+
+/// The most that a desk can lose where the weather is shared.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Area {
+    /// What the policies around any new one can still pay, with it.
+    pub limit: Amount,
+    /// How far around.
+    pub km: f64,
 }
 
 /// The most that a desk's policies may tie up.
@@ -83,23 +141,40 @@ impl Catalogue {
             file.version.unwrap_or(1) == 1,
             "these products have a later version; upgrade Parasol to open them"
         );
-        let (products, places) = (&file.product.0, &file.place.0);
+        let (products, places) = (file.products(), &file.place.0);
         ensure!(
             (1..=MAX_PRODUCTS).contains(&products.len()) && places.len() <= MAX_PLACES,
             "a desk has 1 to {MAX_PRODUCTS} products, and up to {MAX_PLACES} places"
         );
         places.iter().try_for_each(|it| ensure_on_earth([it.latitude, it.longitude]))?;
         file.origins()?;
-        for (at, product) in products.iter().enumerate() {
+        ensure!(
+            file.area.is_some() || file.roofs.is_empty(),
+            "say what one area's weather can cost, as `area = {{ limit = 20000, km = 200 }}`"
+        );
+        ensure!(
+            file.area.is_none_or(|it| (1.0..=20_000.0).contains(&it.km)),
+            "area.km is from 1 to 20000"
+        );
+        let mut names = BTreeSet::new();
+        for any in &products {
+            let product = any.common();
             let name = &product.name;
-            ensure!(products[..at].iter().all(|it| it.name != *name), "two products are {name:?}");
-            product.validate().with_context(|| format!("in the product {name:?}"))?;
+            ensure!(names.insert(name.clone()), "two products are {name:?}");
+            any.validate().with_context(|| format!("in the product {name:?}"))?;
             for number in product.source.0.iter().map(|source| source.provider) {
                 let services = file.provider.0.iter().filter(|it| it.number == number);
                 ensure!(services.count() == 1, "provider {number} needs one [[provider]] table");
             }
         }
         Ok(file)
+    }
+
+    /// All its products: those on roofs, and then the others.
+    #[doc(hidden)]
+    pub fn products(&self) -> Vec<AnyProduct> {
+        let level = self.product.0.iter().cloned().map(AnyProduct::Level);
+        self.roofs.iter().cloned().map(AnyProduct::Roof).chain(level).collect()
     }
 
     /// The symbol of what its amounts are in.
@@ -111,12 +186,18 @@ impl Catalogue {
     pub fn check_amounts(&self, currency: Denomination) -> Result<()> {
         let unaccepted = currency.read(self.limits.unaccepted)?;
         ensure!(unaccepted <= currency.read(self.limits.total)?, "`unaccepted` is above `total`");
-        for Product { name, limit, minimum_premium, .. } in &self.product.0 {
-            currency.read(*minimum_premium)?;
-            ensure!(
-                currency.read(*limit)? <= unaccepted,
-                "{name:?} has a limit above `unaccepted`"
-            );
+        let area = self.area.map(|it| currency.read(it.limit)).transpose()?;
+        for product in self.products() {
+            let name = product.common().name;
+            let most = match product {
+                AnyProduct::Roof(it) => it.check_rungs(currency),
+                AnyProduct::Level(it) => {
+                    currency.read(it.minimum_premium).and(currency.read(it.limit))
+                }
+            };
+            let most = most.with_context(|| format!("in the product {name:?}"))?;
+            ensure!(most <= unaccepted, "{name:?} has a limit above `unaccepted`");
+            ensure!(area.is_none_or(|it| most <= it), "{name:?} has a limit above the area's");
         }
         Ok(())
     }

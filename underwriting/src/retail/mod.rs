@@ -3,16 +3,29 @@
 //! The desk and the page both run this code, so each can check the other. `docs/guides/desk.md`
 //! is the reference of the products file.
 
+mod bought;
 mod catalogue;
+mod normal;
 mod price;
 mod product;
 mod replies;
+mod roof_price;
+mod roof_product;
+mod sale;
+mod strikes;
 
 pub use catalogue::{Catalogue, Limits, Place, Service};
 pub use price::{Offering, PastPayout, Priced, PricedPeriod, Wish};
 pub use product::{Product, Source};
 #[doc(hidden)]
-pub use replies::{Application, FoundTowns, Offered, Shopfront};
+pub use {
+    bought::{so_far, solve_again, Ask},
+    catalogue::Area,
+    replies::{Application, FoundTowns, Offered, Shopfront},
+    roof_price::{Parts, RoofPrice, SoFar},
+    roof_product::RoofProduct,
+    sale::{AnyProduct, Panels, Quoted, Sale},
+};
 
 /// What an insuree signs to ask a desk for the offer of a policy. Wallets put these brackets around
 /// whatever is no transaction.

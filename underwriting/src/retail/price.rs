@@ -1,4 +1,5 @@
-//! From a household's wish and the providers' histories to a price, and from that to terms.
+//! From a household's wish and the providers' histories to the price of a product on level ground,
+//! and from that to terms.
 
 use super::Product;
 use crate::past::Past;
@@ -11,12 +12,12 @@ use parasol_base::denomination::Denomination;
 use parasol_base::document::Document;
 use parasol_base::quantity::IndexUnit;
 use parasol_base::time::{midnight, DateRange, UtcOffset, DAY};
-use parasol_cover::terms::{Payouts, TermsFile};
+use parasol_cover::terms::{Payouts, Seconds, TermsFile};
 use parasol_cover::{rounded, Account};
 use parasol_files::past::{ensure_on_earth, km_between, HistoryRequest, PastDays};
 use parasol_policy::{Balance, ProviderId};
 use serde::{Deserialize, Serialize};
-use serde_json::json;
+use serde_json::{json, Value};
 
 /// A period that expects fewer kWh/m² than this is polar night.
 const LEAST_EXPECTED: f64 = 1.0;
@@ -100,7 +101,7 @@ pub struct Priced {
 }
 
 impl Wish {
-    fn validate(&self) -> Result<()> {
+    pub(super) fn validate(&self) -> Result<()> {
         ensure!((0.1..=10_000.0).contains(&self.peak_kw), "the panels have 0.1 to 10,000 kW");
         ensure!(
             self.kwh_value > 0.0 && self.kwh_value <= 1e6,
@@ -110,7 +111,7 @@ impl Wish {
     }
 
     /// The sun's own time, to the hour, so that no day's light is cut in two.
-    fn utc_offset(&self) -> UtcOffset {
+    pub(super) fn utc_offset(&self) -> UtcOffset {
         UtcOffset { seconds: (self.place[1] / 15.0).round() as i32 * 3600 }
     }
 }
@@ -118,6 +119,29 @@ impl Wish {
 fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     let count = values.len();
     values.sum::<f64>() / count as f64
+}
+
+pub(super) fn ensure_one_point(a: [f64; 2], b: [f64; 2]) -> Result<()> {
+    ensure!(
+        (0..2).all(|at| (a[at] - b[at]).abs() <= SAME_POINT_DEGREES),
+        "this product's providers do not measure one point near these panels"
+    );
+    Ok(())
+}
+
+/// Fails unless a record that ends at the Unix time `end` keeps up well enough to claim on.
+pub(super) fn ensure_fresh(end: i64, now: i64, claim_within: Seconds) -> Result<()> {
+    ensure!(
+        now - end <= i64::from(claim_within.0) - SPARE_SECONDS,
+        "the record of sunlight near these panels is too far behind to claim on in time"
+    );
+    Ok(())
+}
+
+pub(super) fn terms_from(table: Value, currency: Denomination) -> Result<TermsFile> {
+    let table: toml::Table = serde_json::from_value(table)?;
+    let mut terms = TermsFile::parse(&table.to_string())?;
+    terms.read_in(currency).map(|()| terms)
 }
 
 impl Offering {
@@ -153,17 +177,9 @@ impl Offering {
         let mut pasts = Vec::new();
         for ((_, request), history) in requests.iter().zip(histories) {
             pasts.push(Past::new(&history.daily(request)?, IndexUnit::KwhPerM2, &periods));
-            ensure!(
-                (0..2)
-                    .all(|at| (history.place[at] - histories[0].place[at]).abs()
-                        <= SAME_POINT_DEGREES),
-                "this product's providers do not measure one point near these panels"
-            );
+            ensure_one_point(history.place, histories[0].place)?;
             let end = midnight(request.days.from) + history.known().end as i64 * DAY;
-            ensure!(
-                self.today() - end <= i64::from(self.product.claim_within.0) - SPARE_SECONDS,
-                "the record of sunlight near these panels is too far behind to claim on in time"
-            );
+            ensure_fresh(end, self.today(), self.product.claim_within)?;
         }
         let shared = Past::keep_shared(&mut pasts);
         let latest = shared.min(self.product.years.into());
@@ -264,40 +280,50 @@ impl Offering {
         })
     }
 
-    /// The terms of what [`Self::price`] gave, between those parties.
-    pub fn terms(&self, priced: &Priced, [insurer, insuree]: [Account; 2]) -> Result<TermsFile> {
+    /// The keys of a priced cover's terms that every kind of product has.
+    pub(super) fn table(&self, priced: &Priced, [insurer, insuree]: [Account; 2]) -> Result<Value> {
         let product = &self.product;
         let (first, last) =
             priced.periods.first().zip(priced.periods.last()).context("there is no period")?;
-        let expected = |seat: usize| -> Vec<_> {
-            priced.periods.iter().filter_map(|it| it.expected_kwh_per_m2.get(seat)).collect()
-        };
-        let mut sources = Vec::new();
-        for (seat, source) in product.source.0.iter().enumerate() {
-            let mut table = json!(source);
-            table["measure"] = "irradiance".into();
-            if product.quorum.is_some() {
-                table["expected_kwh_per_m2"] = json!(expected(seat));
-            }
-            sources.push(table);
-        }
-        let tiers = priced.payouts.tiers.iter();
-        let tiers = tiers.map(|(at, pays)| json!({ "threshold": at.to_string(), "payout": pays }));
+        let mut sources = json!(product.source);
+        sources
+            .as_array_mut()
+            .into_iter()
+            .flatten()
+            .for_each(|it| it["measure"] = "irradiance".into());
         let mut table = json!({
             "insurer": insurer, "insuree": insuree, "currency": self.currency.symbol,
             "cover": DateRange { from: first.days.from, to: last.days.to },
             "periods": match product.period_months { 1 => "monthly", 3 => "quarterly", _ => "yearly" },
             "backdated": self.pretend_now.is_some(), "utc_offset": priced.utc_offset,
             "offer_valid": product.offer_valid, "claim_within": product.claim_within,
-            "every_minutes": product.every_minutes, "expected_kwh_per_m2": expected(0),
-            "premium": priced.premium, "tier": tiers.collect::<Vec<_>>(), "source": sources,
+            "every_minutes": product.every_minutes, "premium": priced.premium, "source": sources,
             "site": { "latitude": priced.place[0], "longitude": priced.place[1] },
         });
         if let Some(needed) = product.quorum {
             table["quorum"] = needed.into();
         }
-        let table: toml::Table = serde_json::from_value(table)?;
-        let mut terms = TermsFile::parse(&table.to_string())?;
-        terms.read_in(self.currency).map(|()| terms)
+        Ok(table)
+    }
+
+    /// The terms of what [`Self::price`] gave, between those parties.
+    pub fn terms(&self, priced: &Priced, parties: [Account; 2]) -> Result<TermsFile> {
+        let mut table = self.table(priced, parties)?;
+        let expected = |seat: usize| -> Value {
+            priced
+                .periods
+                .iter()
+                .filter_map(|it| it.expected_kwh_per_m2.get(seat))
+                .copied()
+                .collect()
+        };
+        let tiers = priced.payouts.tiers.iter();
+        let tiers = tiers.map(|(at, pays)| json!({ "threshold": at.to_string(), "payout": pays }));
+        (table["tier"], table["expected_kwh_per_m2"]) = (tiers.collect(), expected(0));
+        let sources = table["source"].as_array_mut().filter(|_| self.product.quorum.is_some());
+        for (seat, source) in sources.into_iter().flatten().enumerate() {
+            source["expected_kwh_per_m2"] = expected(seat);
+        }
+        terms_from(table, self.currency)
     }
 }

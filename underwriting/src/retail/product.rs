@@ -1,4 +1,5 @@
-//! A product: terms with the site, the dates and the amounts left open.
+//! A product on level ground: terms with the site, the dates and the amounts left open. Its public
+//! amounts follow from the site.
 
 use crate::trend::ENOUGH_YEARS;
 use anyhow::{ensure, Result};
@@ -64,7 +65,7 @@ pub struct Source {
     pub product_version: String,
 }
 
-mod standard {
+pub(super) mod standard {
     use super::*;
 
     pub fn months() -> u8 {
@@ -113,7 +114,6 @@ impl Source {
 impl Product {
     /// Checks the limits.
     pub fn validate(&self) -> Result<()> {
-        ensure!((1..=80).contains(&self.name.chars().count()), "a name has 1 to 80 characters");
         ensure!([1, 3, 12].contains(&self.period_months), "period_months is 1, 3 or 12");
         ensure!(
             (1..=MAX_MONTHS).contains(&self.months)
@@ -127,6 +127,12 @@ impl Product {
                 && thresholds.iter().all(|it| (1..BasisPoints::WHOLE.0).contains(it)),
             "thresholds takes 1 to {MAX_TIERS} falling percentages, each between 0% and 100%"
         );
+        self.validate_common()
+    }
+
+    /// Those that a roof's product has too.
+    pub(super) fn validate_common(&self) -> Result<()> {
+        ensure!((1..=80).contains(&self.name.chars().count()), "a name has 1 to 80 characters");
         ensure!(self.loss.0 .0 <= 9000, "a loss is at most 90%");
         ensure!(
             (ENOUGH_YEARS..=MAX_YEARS.into()).contains(&self.years.into()),

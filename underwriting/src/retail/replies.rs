@@ -1,6 +1,6 @@
-//! What a desk is sent and what it answers, besides a [`Wish`] and its price.
+//! What a desk is sent and what it answers, besides [`Panels`] and their price.
 
-use super::{Place, Product, Service, Wish};
+use super::{AnyProduct, Panels, Place, Service};
 use parasol_base::denomination::Denomination;
 use parasol_cover::Account;
 use serde::{Deserialize, Serialize};
@@ -27,7 +27,7 @@ pub struct Shopfront {
     /// Where to reach the providers.
     pub providers: Vec<Service>,
     /// What is for sale.
-    pub products: Vec<Product>,
+    pub products: Vec<AnyProduct>,
     /// On a development chain, the past time that stands for now in choosing the days.
     pub pretend_now: Option<i64>,
 }
@@ -51,7 +51,7 @@ pub struct FoundTowns {
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Application {
     /// What was priced.
-    pub wish: Wish,
+    pub wish: Panels,
     /// The policy file.
     pub policy: String,
     /// The insuree's signature of [`application`](super::application).

@@ -1,0 +1,91 @@
+//! What its providers' histories say of a policy on a roof: whether its strikes are the ones that it
+//! says, and how a period stands so far.
+
+use super::normal::Normal;
+use super::roof_price::SoFar;
+use super::strikes::Open;
+use crate::roof::{plane, request};
+use crate::trend::ENOUGH_YEARS;
+use anyhow::{ensure, Context, Result};
+use jiff::Span;
+use parasol_base::{document::Document, time::DateRange};
+use parasol_cover::{Policy, Seat};
+use parasol_files::history::Daily;
+use parasol_files::past_steps::{PastSteps, StepsRequest};
+use parasol_policy::ProviderId;
+
+/// A strike stands if it is found again to within this share of a step, since a provider may have
+/// filled a gap meanwhile.
+const MOST_STEPS_APART: f64 = 0.1;
+/// The years that show how a period's sunlight is usually spread over its days.
+const SHAPING_YEARS: i16 = 10;
+
+/// Asks a provider for its history.
+pub type Ask<'a> = &'a dyn Fn(ProviderId, &StepsRequest) -> Result<PastSteps>;
+
+/// A seat's kWh/m² on its roof over those days, and the kWh from each of those.
+fn history(policy: &Policy, seat: Seat, days: DateRange, ask: Ask) -> Result<(Daily, f64)> {
+    let on = seat.value_cover().zip(policy.terms().roof.as_ref());
+    let (cover, roof) = on.context("this policy is on no roof")?;
+    let (request, kw) = request(&cover, roof, days)?;
+    let steps = request.validate().and_then(|()| ask(seat.provider(), &request))?;
+    Ok((steps.on(&plane(roof, request.of.place, &request), &request)?, kw))
+}
+
+/// Whether a policy's usual kWh and its strikes follow from its providers' histories, in the way that
+/// it says. The outer failure is that of getting them.
+pub fn solve_again(policy: &Policy, ask: Ask) -> Result<Result<()>> {
+    let terms = policy.terms();
+    let solved = terms.solved.context("this policy does not say how its strikes were found")?;
+    // A gap at either end is filled from beyond it.
+    let (month, DateRange { from, to }) = (Span::new().months(1), solved.over);
+    let days = DateRange { from: from.checked_sub(month)?, to: to.checked_add(month)? };
+    let histories = policy.seats().map(|seat| history(policy, seat, days, ask));
+    let (dailies, kws): (Vec<_>, Vec<_>) = histories.collect::<Result<_>>()?;
+    let compare = || {
+        let normals = Normal::of_each(&dailies, solved.over, solved.trend, ENOUGH_YEARS)?;
+        let periods: Vec<_> = terms.periods.iter().map(|it| it.days).collect();
+        let step_kwh = policy.seat(0)?.strikes().first().context("it has no strike")?.step_kwh;
+        let seats: Vec<_> = normals.iter().zip(kws).collect();
+        let open =
+            Open::new(&seats, &periods, (&terms.payouts, policy.quorum().unwrap_or(1), step_kwh));
+        let found = open.solve(solved.payout).strikes;
+        for ((seat, strikes), expected) in policy.seats().zip(found).zip(&open.expected) {
+            let own = seat.strikes().into_iter().zip(seat.expected());
+            for (number, ((own, usual), found)) in (1..).zip(own.zip(strikes.iter().zip(expected)))
+            {
+                let is_near = |a: f64, b: &f64| (a - b).abs() <= MOST_STEPS_APART * step_kwh;
+                ensure!(own.step_kwh == step_kwh, "its periods' steps differ");
+                ensure!(
+                    is_near(own.strike_kwh, found.0) && is_near(usual.value, found.1),
+                    "period {number} has a strike of {} kWh and expects {usual}, where provider \
+                     {}'s history gives {} and {}",
+                    own.strike_kwh,
+                    seat.provider(),
+                    found.0,
+                    found.1
+                );
+            }
+        }
+        Ok(())
+    };
+    Ok(compare())
+}
+
+/// How a period, from zero, stands by one seat, if any of it is on record.
+pub fn so_far(policy: &Policy, seat: Seat, period: usize, ask: Ask) -> Result<Option<SoFar>> {
+    let whole = policy.terms().periods.get(period).context("the policy has no such period")?.days;
+    let from = whole.from.checked_sub(Span::new().years(SHAPING_YEARS))?;
+    let (daily, kw) = history(policy, seat, DateRange { from, ..whole }, ask)?;
+    let known = daily.known().map(|known| DateRange { from: whole.from, to: known.to });
+    let Some((days, sun)) =
+        known.filter(|it| it.from < it.to).and_then(|it| Some((it, daily.total(it)?)))
+    else {
+        return Ok(None);
+    };
+    let over = DateRange { from, to: whole.from };
+    let normal = Normal::of_each(&[daily], over, "0%".parse()?, 3)?.remove(0);
+    let share = normal.usual(days, whole) / normal.usual(whole, whole);
+    let usual_kwh = (share * seat.expected()[period].value).round();
+    Ok(Some(SoFar { days, kwh: (kw * sun).round(), usual_kwh }))
+}
