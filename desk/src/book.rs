@@ -14,6 +14,7 @@ use parasol_client::policy_files;
 use parasol_cover::status::Status;
 use parasol_cover::Account;
 use parasol_cover::Policy;
+use parasol_files::past::km_between;
 use parasol_policy::{Balance, Ending, Millis, PolicyId, Stage, UNIT};
 use parasol_underwriting::retail::Catalogue;
 use std::collections::BTreeMap;
@@ -43,6 +44,8 @@ enum Standing {
 struct Entry {
     path: PathBuf,
     insuree: Account,
+    /// Its sites. A damaged file has none, and so counts in every area.
+    places: Vec<[f64; 2]>,
     premium: Balance,
     collateral: Balance,
     lapses_at: Millis,
@@ -65,6 +68,8 @@ pub(super) struct Book {
     insurer: Account,
     most: Balance,
     most_unaccepted: Balance,
+    /// The most within that many km of a new policy.
+    most_around: Option<(Balance, f64)>,
     entries: BTreeMap<PolicyId, Entry>,
     _lock: File,
 }
@@ -75,6 +80,7 @@ impl Entry {
         Ok(Self {
             path,
             insuree: terms.insuree,
+            places: terms.places.iter().map(|it| it.degrees()).collect(),
             premium: terms.funded.currency.units(terms.premiums().0)?,
             collateral: terms.funded.currency.units(terms.most())?,
             lapses_at: terms.lapses_at,
@@ -86,7 +92,21 @@ impl Entry {
     /// With nothing known of it until the book is refreshed.
     fn damaged(path: PathBuf) -> Self {
         let (insuree, standing) = (Account::from([0; 32]), Standing::Waiting);
-        Self { path, insuree, premium: 0, collateral: 0, lapses_at: 0, standing, is_damaged: true }
+        Self {
+            path,
+            insuree,
+            places: Vec::new(),
+            premium: 0,
+            collateral: 0,
+            lapses_at: 0,
+            standing,
+            is_damaged: true,
+        }
+    }
+
+    fn is_within(&self, km: f64, other: &Self) -> bool {
+        let is_near = |own: &[f64; 2]| other.places.iter().any(|it| km_between(*own, *it) <= km);
+        self.is_damaged || self.places.iter().any(is_near)
     }
 }
 
@@ -133,6 +153,10 @@ impl Book {
             insurer: file.insurer.0,
             most: currency.read(file.limits.total)?,
             most_unaccepted: currency.read(file.limits.unaccepted)?,
+            most_around: file
+                .area
+                .map(|it| anyhow::Ok((currency.read(it.limit)?, it.km)))
+                .transpose()?,
             entries,
             _lock: lock,
         })
@@ -196,6 +220,12 @@ impl Book {
         }
         if sum(self.entries.values().chain([new]).map(|it| it.collateral)) > self.most {
             return Err(full("the insurer has sold all the cover that it can for now"));
+        }
+        if let Some((most, km)) = self.most_around {
+            let around = self.entries.values().filter(|it| it.is_within(km, new));
+            if sum(around.chain([new]).map(|it| it.collateral)) > most {
+                return Err(full("the insurer has sold all the cover that it can in this area"));
+            }
         }
         let unaccepted = sum(waiting().chain([new]).map(|it| it.collateral));
         if unaccepted > self.most_unaccepted || waiting().count() >= MAX_WAITING {
