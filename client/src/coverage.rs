@@ -6,7 +6,9 @@ use anyhow::{ensure, Context, Result};
 use parasol_base::document::Document;
 use parasol_base::time::{self, date_of, DAY};
 use parasol_cover::{Question, Seat, SharedTerms};
+use parasol_files::past_steps::{PastSteps, StepsRequest};
 use parasol_files::{coverage::Coverage, past::km_between, radiance::place_of};
+use parasol_policy::ProviderId;
 
 /// A provider that is slower than this over so small a question is not waited for.
 const TIMEOUT_SECONDS: u32 = 20;
@@ -80,6 +82,20 @@ impl Case {
             &request,
             &is_trusted,
         )?)
+    }
+
+    /// A provider's signed history, once it has proved its key.
+    #[doc(hidden)]
+    pub fn past_steps(
+        &self,
+        provider: ProviderId,
+        request: &StepsRequest,
+        providers: &Providers,
+    ) -> Result<PastSteps> {
+        ensure!(!providers.urls.is_empty(), "give provider {provider}'s address with --provider");
+        let signers =
+            self.signers().with_context(|| format!("provider {provider}'s key is not known"))?;
+        providers.past_steps(provider, request, &|key| signers.check_recipient(provider, key))
     }
 
     /// Asks each source's provider, once it has proved its key. That shows it the site.

@@ -9,7 +9,7 @@ use parasol_client::Providers;
 use parasol_cover::{cover::Cover, Policy, Seat, Summary};
 use parasol_files::radiance::{RadianceFile, RadianceOptions};
 use parasol_terminal::{self as output, Report};
-use parasol_underwriting::{Replay, Year};
+use parasol_underwriting::{retail, Replay, Year};
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -50,6 +50,9 @@ pub struct Args {
 pub struct Passed {
     /// Whether every provider said that it has the data.
     pub coverage_checked: bool,
+    /// Whether its strikes were found again, if it says how they were found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    strikes_checked: Option<bool>,
     warnings: Vec<String>,
 }
 
@@ -123,7 +126,9 @@ impl Checks {
             in_time => in_time?,
         }
         let coverage_checked = can_be_sold && self.check_coverage(&mut risks, session)?;
-        Ok(Passed { coverage_checked, warnings: risks.weigh(stops, &self.allow)? })
+        let strikes_checked =
+            terms.solved.map(|_| self.check_strikes(&mut risks, session)).transpose()?;
+        Ok(Passed { coverage_checked, strikes_checked, warnings: risks.weigh(stops, &self.allow)? })
     }
 
     /// Whether every provider said that it has the data.
@@ -137,6 +142,23 @@ impl Checks {
             risks.add(None, words);
         }
         Ok(reach.lacking.is_empty() && reach.unknown.is_empty())
+    }
+
+    /// Whether the providers' signed histories give the policy's strikes.
+    fn check_strikes(&self, risks: &mut Risks, session: &Session) -> Result<bool> {
+        let case = session.case(&self.policy)?;
+        let ask = |provider, request: &_| case.past_steps(provider, request, &self.providers);
+        match retail::solve_again(case.policy(), &ask) {
+            Ok(Ok(())) => return Ok(true),
+            Ok(Err(why)) => risks.add(
+                Some(Risk::OtherStrike),
+                format!("its strikes were not found as it says: {why:#}"),
+            ),
+            Err(why) => {
+                risks.add(None, format!("its strikes are NOT CHECKED against the history: {why:#}"))
+            }
+        }
+        Ok(false)
     }
 
     fn check_calibrations(&self, seats: &[(Seat, Cover)]) -> Result<()> {
@@ -166,7 +188,7 @@ impl Args {
     pub fn run(self, session: &Session) -> Result<Report> {
         let (checks, policy) = (&self.checks, Policy::load(&self.checks.policy)?);
         let has_lapsed = time::now() > (policy.terms().lapses_at / 1000) as i64;
-        let stops = if has_lapsed { &[][..] } else { &[Risk::NoCoverage] };
+        let stops = if has_lapsed { &[][..] } else { &[Risk::NoCoverage, Risk::OtherStrike] };
         let passed = checks.run(&policy, stops, session)?;
         let (summary, is_calibrated) = (policy.summary(), !calibrated(&policy).is_empty());
         let calibration_checked = is_calibrated && !checks.radiance.is_empty();
@@ -183,6 +205,9 @@ impl Args {
         }
         if passed.coverage_checked {
             text += "\nEach provider says that it has the data for this site.";
+        }
+        if passed.strikes_checked == Some(true) {
+            text += "\nEach provider's signed history gives the same strikes again.";
         }
         let reading = Reading { date_order: checks.options.date_order, rest: self.replaying };
         let (own, terms) = ((&policy, checks.policy.as_path()), self.terms.as_deref());

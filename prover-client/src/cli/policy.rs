@@ -155,7 +155,8 @@ fn offer(checks: &Checks, session: &Session) -> Result<Report> {
         Status::Unknown => state.check_key(terms.key, &terms.string, session.strings())?,
         status => return already(&id, &status, "Already offered"),
     }
-    let is_covered = checks.run(&policy, &[Risk::NoCoverage], session)?.coverage_checked;
+    let is_covered =
+        checks.run(&policy, &[Risk::NoCoverage, Risk::OtherStrike], session)?.coverage_checked;
     // Under any other signer these terms would become another policy, for which no file exists.
     ensure!(
         session.prints_calls() || session.account()? == terms.insurer,
@@ -188,7 +189,8 @@ fn accept(checks: &Checks, fund: bool, session: &Session) -> Result<Report> {
         "the bond's trustee must first run `parasol bond countersign` on this file"
     );
     state.check_key(terms.key, &terms.string, session.strings())?;
-    let is_covered = checks.run(&policy, &[Risk::NoCoverage], session)?.coverage_checked;
+    let is_covered =
+        checks.run(&policy, &[Risk::NoCoverage, Risk::OtherStrike], session)?.coverage_checked;
     if !session.prints_calls() {
         crate::accept::prepare(terms, fund, session)?;
     }

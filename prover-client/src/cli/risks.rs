@@ -18,6 +18,8 @@ pub enum Risk {
     Blend,
     /// A satellite index has a sky, a band or sample times that can make it pay too often.
     OddIndex,
+    /// A roof's strike is not what its provider's history gives, in the way that the file says.
+    OtherStrike,
 }
 
 /// Warnings, each with the risk that it is of, if a party can be made to stop at it.
