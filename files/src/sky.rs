@@ -54,11 +54,16 @@ impl Sky {
     /// The cosine of the sun's zenith at its highest within these Unix times.
     pub fn highest(&mut self, span: Range<i64>) -> f64 {
         let middle = span.start.midpoint(span.end);
-        let Course { mean, swing, noon, .. } = self.course(middle);
+        let Course { mean, swing, .. } = self.course(middle);
+        let nearest =
+            (self.past_noon(middle).abs() - (span.end - span.start) as f64 / 2.0).max(0.0);
+        mean + swing * (TAU * nearest / DAY as f64).cos()
+    }
+
+    /// The seconds from the nearest solar noon to a Unix time.
+    pub fn past_noon(&mut self, time: i64) -> f64 {
         let day = DAY as f64;
-        let from_noon = ((middle as f64 - noon + day / 2.0).rem_euclid(day) - day / 2.0).abs();
-        let nearest = (from_noon - (span.end - span.start) as f64 / 2.0).max(0.0);
-        mean + swing * (TAU * nearest / day).cos()
+        (time as f64 - self.course(time).noon + day / 2.0).rem_euclid(day) - day / 2.0
     }
 
     /// The same at its lowest, in a span that does not hold midnight.

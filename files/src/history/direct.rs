@@ -4,11 +4,12 @@
 use super::checks::Record;
 use super::clock::Clock;
 use super::units::{spelled_in, words, Scale};
-use super::Interval;
+use super::{Checked, History, Interval};
 use crate::findings::{self, are_few};
+use crate::sky::Sky;
 use crate::table::{Head, MOST_TRIED};
 use anyhow::{ensure, Result};
-use parasol_base::text::quoted;
+use parasol_base::{text::quoted, time::UtcOffset};
 use std::collections::BTreeMap;
 
 /// Names of the direct sunlight on level ground, with their words run together.
@@ -19,6 +20,13 @@ const DIFFUSE: &str = "dhi dif diffuse diffusehorizontal diffusehorizontalirradi
                        diffuseradiation diffuseradiationinstant allskysfcswdiff";
 /// A part is over the whole by more than meters differ, past this factor and these W/m².
 const OVER: (f64, f64) = (1.1, 20.0);
+
+/// A row with more W/m² than this is of the day.
+const LIT_W: f64 = 5.0;
+/// Fewer such rows do not show where the day's middle is.
+const LEAST_LIT: usize = 50;
+/// A clock that is further from the sun's moves an east or a west roof by over 5%.
+const MOST_LATE_SECONDS: f64 = 1200.0;
 
 /// The column's numbers by line, with what they are.
 pub struct Part {
@@ -89,5 +97,40 @@ impl Part {
             findings::rows(over.into_iter())
         );
         Ok(direct)
+    }
+}
+
+/// The seconds by which the middle of a history's daylight follows the sun's noon.
+fn lateness(history: &History, (place, offset): ([f64; 2], UtcOffset)) -> Option<f64> {
+    let (mut sky, ahead) = (Sky::new(place), i64::from(history.offset.unwrap_or(offset).seconds));
+    let lit =
+        history.intervals.iter().filter(|row| row.kwh_per_m2 * 3.6e6 > LIT_W * row.seconds as f64);
+    let each: Vec<_> = lit.map(|row| sky.past_noon(row.start + row.seconds / 2 - ahead)).collect();
+    (each.len() >= LEAST_LIT).then(|| each.iter().sum::<f64>() / each.len() as f64)
+}
+
+/// Half an hour matters to a roof. So where a file does not say what its times label, the sun does.
+pub fn set_by_the_sun(global: &mut Checked, direct: &mut History, site: ([f64; 2], UtcOffset)) {
+    let Some(mut late) = lateness(&global.history, site) else { return };
+    let half = global.history.intervals[0].seconds / 2;
+    let halves = (late / half.max(1) as f64).round().clamp(0.0, 2.0) as i64;
+    if !global.history.labelled && halves > 0 {
+        let rows = global.history.intervals.iter_mut().chain(&mut direct.intervals);
+        rows.for_each(|row| row.start -= halves * half);
+        late -= (halves * half) as f64;
+        let label = if halves == 1 { "middle" } else { "end" };
+        global.warnings.push(format!(
+            "by the sun, each time of the history is the {label} of its row, and is taken so; \
+             --time-label gives another"
+        ));
+    }
+    if late.abs() > MOST_LATE_SECONDS {
+        global.warnings.push(format!(
+            "the history's daylight comes {:.0} minutes {} than the sun's, which favours roofs that \
+             face {}; check its time zone and --time-label",
+            late.abs() / 60.0,
+            if late > 0.0 { "later" } else { "earlier" },
+            if late > 0.0 { "west" } else { "east" }
+        ));
     }
 }

@@ -126,13 +126,14 @@ impl Checked {
     }
 
     /// The direct part of this history's sunlight, if each of the files that it was read from has a
-    /// column of that or of the diffuse part, and their steps are short enough to use.
+    /// column of that or of the diffuse part, and their steps are short enough to use. Both are then
+    /// timed by the sun at `site`, whose offset stands for any that the files lack.
     #[doc(hidden)]
     pub fn direct(
-        &self,
+        &mut self,
         paths: &[PathBuf],
-        order: Option<DateOrder>,
-        options: HistoryOptions,
+        (order, options): (Option<DateOrder>, HistoryOptions),
+        site: ([f64; 2], UtcOffset),
     ) -> Result<Option<History>> {
         if self.history.intervals.iter().any(|it| it.seconds > LONGEST_DIRECT_SECONDS) {
             return Ok(None);
@@ -150,8 +151,10 @@ impl Checked {
                 (all, file) => *all = file,
             }
         }
-        all.iter_mut().for_each(|it| it.intervals.sort_by_key(|interval| interval.start));
-        Ok(all.map(|it| History { offset: self.history.offset, ..it }))
+        let Some(mut all) = all else { return Ok(None) };
+        all.intervals.sort_by_key(|interval| interval.start);
+        direct::set_by_the_sun(self, &mut all, site);
+        Ok(Some(History { offset: self.history.offset, ..all }))
     }
 
     /// Reads files of one source, such as one for each year, as one history.

@@ -202,9 +202,11 @@ impl Args {
                 let hints = Hints { wind, order, times: self.series_options, assumed_offset: None };
                 return Ok(vec![Record::Wind(Wind::read(paths, &hints)?.warned())]);
             }
-            let checked = Checked::observed(path, order, self.series_options, place)?;
-            let direct = || checked.direct(paths, order, self.series_options)?.context(NO_DIRECT);
-            let direct = question.has_direct().then(direct);
+            let mut checked = Checked::observed(path, order, self.series_options, place)?;
+            let (options, site) = ((order, self.series_options), (place, Default::default()));
+            let direct = question
+                .has_direct()
+                .then(|| checked.direct(paths, options, site)?.context(NO_DIRECT));
             let record = |history: Result<History>| {
                 let series = Series::new(&history?)?;
                 series.check_place(place).map(|()| Record::Series(series))

@@ -142,9 +142,10 @@ impl Reading {
                 weather.push(Weather::Wind(wind));
             } else {
                 let places: Vec<_> = cover.places_of(source).iter().map(Place::degrees).collect();
-                let checked = self.read(paths, &places)?;
-                let direct =
-                    has_direct.then(|| checked.direct(paths, self.date_order, self.rest.options));
+                let mut checked = self.read(paths, &places)?;
+                let (options, site) =
+                    ((self.date_order, self.rest.options), (places[0], cover.utc_offset));
+                let direct = has_direct.then(|| checked.direct(paths, options, site));
                 let direct = direct.transpose()?.flatten();
                 warnings.extend(checked.warnings);
                 weather.extend([checked.history].into_iter().chain(direct).map(Weather::Sun));

@@ -189,11 +189,11 @@ impl Args {
         Ok(band)
     }
 
-    fn checked(&self, paths: &[PathBuf]) -> Result<Checked> {
+    fn history(&self, paths: &[PathBuf]) -> Result<History> {
         let (order, site) = (self.radiance_options.date_order, self.site.map(|site| site.degrees));
         let checked = Checked::read(paths, order, self.ground_options, site)?;
         self.warnings.borrow_mut().extend(checked.warnings.clone());
-        Ok(checked)
+        Ok(checked.warned())
     }
 
     fn series_of(&self, history: &History) -> Result<Series> {
@@ -220,7 +220,7 @@ impl Args {
             let days = self
                 .calibrate
                 .context("--ground needs --calibrate: the days to fit its bias on")?;
-            let ground = self.checked(&self.ground)?.warned();
+            let ground = self.history(&self.ground)?;
             let fitted = fitted(days).context("in the calibration range")?;
             Residual::of(&fitted, estimate, &ground, self.utc_offset)
         };
@@ -276,7 +276,7 @@ impl Args {
 
     fn by_irradiance(&self) -> Result<Report> {
         ensure!(!self.series.is_empty(), "the measure irradiance is made from a --series");
-        let series = self.series_of(&self.checked(&self.series)?.warned())?;
+        let series = self.series_of(&self.history(&self.series)?)?;
         let place = self.site.map(|site| site.degrees);
         let estimate = |days| {
             Estimate::of_series(&series, place, days, self.utc_offset, self.minutes(), self.gaps())

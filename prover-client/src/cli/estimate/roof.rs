@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use parasol_base::quantity::rounded;
 use parasol_claim::second::Product;
 use parasol_cover::cover::{Machines, Place, Plant, ValueCover, ValueSource, ROOF_MINUTES};
-use parasol_files::{measures::Record, radiance::Column, series::Series};
+use parasol_files::{history::Checked, measures::Record, radiance::Column, series::Series};
 use parasol_irradiance::{roof::Roof, Site};
 use parasol_terminal::Report;
 use parasol_underwriting::Estimate;
@@ -25,9 +25,11 @@ impl super::Args {
     pub(super) fn on_roof(&self) -> Result<Report> {
         let roof = Roof::try_from(self.roof.clone())?;
         let [latitude, longitude] = self.site.context("a roof needs its --site")?.degrees;
-        let (checked, order) = (self.checked(&self.series)?, self.radiance_options.date_order);
-        let direct = checked.direct(&self.series, order, self.ground_options)?;
-        let has_direct = direct.is_some();
+        let (order, options) = (self.radiance_options.date_order, self.ground_options);
+        let mut checked = Checked::read(&self.series, order, options, Some([latitude, longitude]))?;
+        let site = ([latitude, longitude], self.utc_offset);
+        let direct = checked.direct(&self.series, (order, options), site)?;
+        let (has_direct, warnings) = (direct.is_some(), checked.warnings.clone());
         let mut records = vec![Record::Series(self.series_of(&checked.warned())?)];
         if let Some(direct) = direct {
             let series = Series::assuming(&direct, Some(self.utc_offset))
@@ -71,7 +73,6 @@ impl super::Args {
             self.loss()
         );
         let [kwh, kwh_per_m2] = [index.value, kwh_per_m2].map(|it| rounded(it, 4));
-        let warnings = self.warnings.take();
         Ok(Report::new(
             text,
             Output { kwh, kwh_per_m2, direct: has_direct, samples, gaps, warnings },
