@@ -27,6 +27,8 @@ pub struct Day {
 }
 
 pub struct Meter {
+    /// From the production's first day to its last.
+    span: Option<DateRange>,
     pub days: BTreeMap<Date, Day>,
     /// Each calendar year's kWh for its index, against the usual year's.
     yields: BTreeMap<i16, f64>,
@@ -45,10 +47,12 @@ fn medians<K: Ord>(pairs: impl Iterator<Item = (K, f64)>) -> BTreeMap<K, f64> {
     all.into_iter().filter_map(|(key, values)| Some((key, median(values)?))).collect()
 }
 
-/// Each day from the production's first to its last. A month's total is spread as its index is.
-fn side_by_side(production: &[(DateRange, f64)], index: &Daily) -> BTreeMap<Date, Day> {
-    let ends = production.first().zip(production.last());
-    let span = ends.map(|(first, last)| DateRange { from: first.0.from, to: last.0.to });
+/// Each day of `span`. A month's total is spread as its index is.
+fn side_by_side(
+    span: Option<DateRange>,
+    production: &[(DateRange, f64)],
+    index: &Daily,
+) -> BTreeMap<Date, Day> {
     let day =
         |date| Some((date, Day { index: index.day(date)?.max(0.0), made: None, outage: 0.0 }));
     let mut days: BTreeMap<_, _> = span.iter().flat_map(DateRange::days).filter_map(day).collect();
@@ -65,7 +69,9 @@ fn side_by_side(production: &[(DateRange, f64)], index: &Daily) -> BTreeMap<Date
 
 impl Meter {
     pub fn new(production: &Production, index: &Daily) -> Self {
-        let mut days = side_by_side(&production.0, index);
+        let ends = production.0.first().zip(production.0.last());
+        let span = ends.map(|(first, last)| DateRange { from: first.0.from, to: last.0.to });
+        let mut days = side_by_side(span, &production.0, index);
         // Medians, so that no outage lowers what is expected of the roof.
         let mut sums = BTreeMap::<(i16, i8), [f64; 3]>::new();
         for (date, day) in &days {
@@ -107,7 +113,12 @@ impl Meter {
                 day.outage = due - made.unwrap_or(0.0);
             }
         }
-        Self { days, yields }
+        Self { span, days, yields }
+    }
+
+    /// Whether those days lie within its record, gaps or no gaps.
+    pub fn spans(&self, days: DateRange) -> bool {
+        self.span.is_some_and(|span| span.from <= days.from && days.to <= span.to)
     }
 
     /// Whether the roof had its usual size and health in that calendar year.

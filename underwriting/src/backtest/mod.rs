@@ -108,8 +108,11 @@ fn correlation(pairs: &[[f64; 2]]) -> Option<f64> {
 fn years(meter: &Meter, index: &Daily, periods: &[DateRange]) -> (Vec<Year>, Vec<String>) {
     let (mut years, mut warnings) = (Vec::new(), Vec::new());
     for (number, then) in index.years().filter_map(|year| Some((year, moved(periods, year)?))) {
-        let days = |range: &DateRange| range.days().map(|date| meter.days.get(&date)).collect();
-        let Some(days) = then.iter().map(days).collect::<Option<Vec<Vec<_>>>>() else { continue };
+        if !then.iter().all(|days| meter.spans(*days) && index.spans(*days)) {
+            continue;
+        }
+        let days = |it: &DateRange| meter.days.range(it.from..it.to).map(|(_, day)| day).collect();
+        let days: Vec<Vec<_>> = then.iter().map(days).collect();
         let mended =
             days.iter().map(|days| days.iter().map(|it| it.made.unwrap_or(0.0) + it.outage).sum());
         let (mended, outage): (Vec<f64>, f64) =
