@@ -1,6 +1,6 @@
 /** What the vault holds. */
 
-import type { Denomination, Service, Wish } from "../generated/types";
+import type { Denomination, Panels, Service } from "../generated/types";
 
 export interface Kept {
   id: string;
@@ -12,7 +12,7 @@ export interface Kept {
   shares: object;
   isBackedUp: boolean;
   /** What was priced, unless the file was added. */
-  wish?: Wish;
+  wish?: Panels;
   /** When the desk stops taking the draft, in Unix milliseconds. */
   payBy?: number;
   /** The address that sends its claims, if that is not the insuree's. */

@@ -3,6 +3,7 @@ import type { DateRange } from "../generated/types";
 const DAY = 86_400_000;
 const format = (options: Intl.DateTimeFormatOptions) => new Intl.DateTimeFormat("en-GB", options);
 const MONTH = format({ month: "long", year: "numeric", timeZone: "UTC" });
+const MONTH_ALONE = format({ month: "long", timeZone: "UTC" });
 const DAYS = format({ dateStyle: "long", timeZone: "UTC" });
 const DATE = format({ dateStyle: "long" });
 const MOMENT = format({ dateStyle: "long", timeStyle: "short" });
@@ -14,6 +15,9 @@ export function span(first: DateRange, last: DateRange = first): string {
   const [from, to] = [style.format(Date.parse(start)), style.format(Date.parse(end) - DAY)];
   return from === to ? from : `${from} to ${to}`;
 }
+
+/** The month that a range ends in, as "November". */
+export const lastMonth = (days: DateRange): string => MONTH_ALONE.format(Date.parse(days.slice(-10)) - DAY);
 
 /** The last day that is wholly before a deadline, on this device's clock. */
 export function lastDay(deadline: number): string {
@@ -36,4 +40,11 @@ const PERIODS = [
 export function periodWord(days: DateRange): string {
   const length = (Date.parse(days.slice(-10)) - Date.parse(days.slice(0, 10))) / DAY;
   return PERIODS.find(([, least, most]) => least <= length && length <= most)?.[0] ?? "period";
+}
+
+/** The period that a table of payouts is for. On a roof each has its own levels, so that is the first. */
+export function periodName(periods: { days: DateRange }[], isOnRoof: boolean): string {
+  const days = periods[0]?.days ?? "";
+  if (!isOnRoof) return periodWord(days);
+  return periods.length === 1 ? `the ${periodWord(days)}` : span(days);
 }

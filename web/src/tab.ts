@@ -3,7 +3,7 @@
  * encrypted, and the roof is taken out once the vault has it.
  */
 
-import type { Priced, Wish } from "../generated/types";
+import type { Panels, Quoted } from "../generated/types";
 import type { Typed } from "./roof";
 
 const STORED = "parasol-tab";
@@ -11,7 +11,7 @@ const VERSION = 1;
 
 interface Memory {
   typed?: Typed;
-  quote?: { wish: Wish; priced: Priced };
+  quote?: { wish: Panels; priced: Quoted };
   /** The policy whose Pay has been pressed. */
   paying?: string;
 }

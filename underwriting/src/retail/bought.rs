@@ -9,9 +9,10 @@ use crate::trend::ENOUGH_YEARS;
 use anyhow::{ensure, Context, Result};
 use jiff::Span;
 use parasol_base::{document::Document, time::DateRange};
-use parasol_cover::{Policy, Seat};
+use parasol_cover::{Policy, Seat, SharedTerms};
 use parasol_files::history::Daily;
 use parasol_files::past_steps::{PastSteps, StepsRequest};
+use parasol_irradiance::roof::Roof;
 use parasol_policy::ProviderId;
 
 /// A strike stands if it is found again to within this share of a step, since a provider may have
@@ -23,13 +24,54 @@ const SHAPING_YEARS: i16 = 10;
 /// Asks a provider for its history.
 pub type Ask<'a> = &'a dyn Fn(ProviderId, &StepsRequest) -> Result<PastSteps>;
 
-/// A seat's kWh/m² on its roof over those days, and the kWh from each of those.
-fn history(policy: &Policy, seat: Seat, days: DateRange, ask: Ask) -> Result<(Daily, f64)> {
-    let on = seat.value_cover().zip(policy.terms().roof.as_ref());
-    let (cover, roof) = on.context("this policy is on no roof")?;
-    let (request, kw) = request(&cover, roof, days)?;
-    let steps = request.validate().and_then(|()| ask(seat.provider(), &request))?;
-    Ok((steps.on(&plane(roof, request.of.place, &request), &request)?, kw))
+/// One seat's side of a roof's history over some days.
+pub struct Inquiry<'a> {
+    seat: Seat<'a>,
+    terms: &'a SharedTerms,
+    roof: &'a Roof,
+    /// The kWh from each kWh/m².
+    kw: f64,
+    /// What to ask its provider.
+    pub request: StepsRequest,
+}
+
+impl<'a> Inquiry<'a> {
+    fn new(policy: &'a Policy, seat: Seat<'a>, days: DateRange) -> Result<Self> {
+        let on = seat.value_cover().zip(policy.terms().roof.as_ref());
+        let (cover, roof) = on.context("this policy is on no roof")?;
+        let (request, kw) = request(&cover, roof, days)?;
+        request.validate().map(|()| Self { seat, terms: policy.terms(), roof, kw, request })
+    }
+
+    /// For [`Self::so_far`] of a period and a seat, both from zero.
+    pub fn about(policy: &'a Policy, seat: usize, period: usize) -> Result<Self> {
+        let days =
+            policy.terms().periods.get(period).context("the policy has no such period")?.days;
+        let from = days.from.checked_sub(Span::new().years(SHAPING_YEARS))?;
+        Self::new(policy, policy.seat(seat)?, DateRange { from, ..days })
+    }
+
+    fn days(&self, history: &PastSteps) -> Result<Daily> {
+        history.on(&plane(self.roof, self.request.of.place, &self.request), &self.request)
+    }
+
+    /// How that period stands, if any of it is on record.
+    pub fn so_far(&self, history: &PastSteps) -> Result<Option<SoFar>> {
+        let mut periods = self.terms.periods.iter().map(|it| it.days).zip(self.seat.expected());
+        let own = periods.find(|(days, _)| days.to == self.request.of.days.to);
+        let ((whole, expected), daily) =
+            (own.context("the policy has no such period")?, self.days(history)?);
+        let known = daily.known().map(|known| DateRange { from: whole.from, to: known.to });
+        let known = known.filter(|days| days.from < days.to);
+        let Some((days, sun)) = known.and_then(|days| Some((days, daily.total(days)?))) else {
+            return Ok(None);
+        };
+        let over = DateRange { from: self.request.of.days.from, to: whole.from };
+        let normal = Normal::of_each(&[daily], over, "0%".parse()?, 3)?.remove(0);
+        let share = normal.usual(days, whole) / normal.usual(whole, whole);
+        let usual_kwh = (share * expected.value).round();
+        Ok(Some(SoFar { days, kwh: (self.kw * sun).round(), usual_kwh }))
+    }
 }
 
 /// Whether a policy's usual kWh and its strikes follow from its providers' histories, in the way that
@@ -40,7 +82,11 @@ pub fn solve_again(policy: &Policy, ask: Ask) -> Result<Result<()>> {
     // A gap at either end is filled from beyond it.
     let (month, DateRange { from, to }) = (Span::new().months(1), solved.over);
     let days = DateRange { from: from.checked_sub(month)?, to: to.checked_add(month)? };
-    let histories = policy.seats().map(|seat| history(policy, seat, days, ask));
+    let history = |seat: Seat| {
+        let inquiry = Inquiry::new(policy, seat, days)?;
+        Ok((inquiry.days(&ask(seat.provider(), &inquiry.request)?)?, inquiry.kw))
+    };
+    let histories = policy.seats().map(history);
     let (dailies, kws): (Vec<_>, Vec<_>) = histories.collect::<Result<_>>()?;
     let compare = || {
         let normals = Normal::of_each(&dailies, solved.over, solved.trend, ENOUGH_YEARS)?;
@@ -70,22 +116,4 @@ pub fn solve_again(policy: &Policy, ask: Ask) -> Result<Result<()>> {
         Ok(())
     };
     Ok(compare())
-}
-
-/// How a period, from zero, stands by one seat, if any of it is on record.
-pub fn so_far(policy: &Policy, seat: Seat, period: usize, ask: Ask) -> Result<Option<SoFar>> {
-    let whole = policy.terms().periods.get(period).context("the policy has no such period")?.days;
-    let from = whole.from.checked_sub(Span::new().years(SHAPING_YEARS))?;
-    let (daily, kw) = history(policy, seat, DateRange { from, ..whole }, ask)?;
-    let known = daily.known().map(|known| DateRange { from: whole.from, to: known.to });
-    let Some((days, sun)) =
-        known.filter(|it| it.from < it.to).and_then(|it| Some((it, daily.total(it)?)))
-    else {
-        return Ok(None);
-    };
-    let over = DateRange { from, to: whole.from };
-    let normal = Normal::of_each(&[daily], over, "0%".parse()?, 3)?.remove(0);
-    let share = normal.usual(days, whole) / normal.usual(whole, whole);
-    let usual_kwh = (share * seat.expected()[period].value).round();
-    Ok(Some(SoFar { days, kwh: (kw * sun).round(), usual_kwh }))
 }

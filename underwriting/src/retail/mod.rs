@@ -19,7 +19,7 @@ pub use price::{Offering, PastPayout, Priced, PricedPeriod, Wish};
 pub use product::{Product, Source};
 #[doc(hidden)]
 pub use {
-    bought::{so_far, solve_again, Ask},
+    bought::{solve_again, Ask, Inquiry},
     catalogue::Area,
     replies::{Application, FoundTowns, Offered, Shopfront},
     roof_price::{Parts, RoofPrice, SoFar},

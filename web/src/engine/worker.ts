@@ -72,13 +72,17 @@ const jobs = {
   funds: (currency: types.Denomination, ...amounts: [bigint, bigint, bigint, bigint, bigint?]) =>
     JSON.parse(rust.funds(text(currency), ...amounts)) as types.Funds,
 
-  historyRequests: (offering: types.Offering, wish: types.Wish) =>
-    JSON.parse(rust.historyRequests(text(offering), text(wish))) as types.HistoryRequest[],
+  historyRequests: (sale: types.Sale, wish: types.Panels) =>
+    JSON.parse(rust.historyRequests(text(sale), text(wish))) as types.HistoryRequest[],
   historySigner: rust.historySigner,
   draft: (order: types.Order, key: Uint8Array) => withString(key, (it) => rust.draft(text(order), it)),
   check: (file: string, key: Uint8Array, { isPurchase }: { isPurchase: boolean }) =>
     withString(key, (it) => caseOf(file).check(it, isPurchase)),
   describe: (file: string) => JSON.parse(caseOf(file).describe()) as types.Policy,
+  soFarRequest: (file: string, seat: number, period: number) =>
+    JSON.parse(caseOf(file).soFarRequest(seat, period)) as types.HistoryRequest,
+  soFar: (file: string, seat: number, period: number, history: string) =>
+    JSON.parse(caseOf(file).soFar(seat, period, history)) as types.SoFar | null,
   signingSecret: (file: string, secret: string) => caseOf(file).signingSecret(secret),
 
   standing: (file: string, facts: types.Facts) =>

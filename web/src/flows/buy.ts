@@ -1,6 +1,6 @@
 /** From a quote to a cover in force, trusting the desk with nothing. */
 
-import type { Policy, Priced, Product, Wish } from "../../generated/types";
+import type { AnyProduct, Panels, Policy, Quoted } from "../../generated/types";
 import { calls } from "../chain/calls";
 import { send } from "../chain/send";
 import { accountAt } from "../chain/signers";
@@ -8,17 +8,17 @@ import { addProviders, type Kept } from "../contents";
 import { desk } from "../desk";
 import { engine } from "../engine";
 import { Problem } from "../problem";
-import { askProvider } from "../providers";
 import type { Session, Tell } from "../session";
 import { sleep } from "../wait";
+import { signedHistory } from "./history";
 
 /** How long the page's node may lag behind the desk's, in seconds. */
 const CATCH_UP = 20;
 
 export interface Quote {
-  product: Product;
-  wish: Wish;
-  priced: Priced;
+  product: AnyProduct;
+  wish: Panels;
+  priced: Quoted;
 }
 
 /** Works the price out again from the providers' own histories, drafts that, and returns its id. */
@@ -31,26 +31,17 @@ export async function draft(session: Session, quote: Quote, insuree: string, tel
   if (pretend_now !== null && !(await state.isDevelopment())) {
     throw new Problem("The insurer proposes cover for days that are over.", "Do not buy here.");
   }
-  const offering = { product, currency, pretend_now, now: Math.floor((await state.time()) / 1000) };
+  const sale = { product, currency, pretend_now, now: Math.floor((await state.time()) / 1000) };
 
   tell("Fetching the past years' sunlight from the provider");
   const histories = [];
-  for (const { provider, body } of await engine.historyRequests(offering, wish)) {
-    const { generation, name } = await state.provider(provider);
-    const history = await askProvider(session, state, { provider, generation }, "history", body);
-    const signer = await engine.historySigner(body, history);
-    if (signer === undefined || !(await state.isServedBy({ provider, generation }, signer))) {
-      throw new Problem(
-        `The record of past sunlight does not carry the signature of the provider “${name}”.`,
-        "You have signed nothing. Tell the insurer, and do not buy here meanwhile.",
-      );
-    }
-    histories.push(history);
+  for (const request of await engine.historyRequests(sale, wish)) {
+    histories.push(await signedHistory(session, state, request));
   }
 
   tell("Checking the price, and writing your policy");
   const [key, grid, genesis] = [await state.activeKey(), await state.grid(), node.genesis.slice(2)];
-  const order = { offering, wish, histories, quoted: priced, insurer, insuree, genesis, key, grid };
+  const order = { sale, wish, histories, quoted: priced, insurer, insuree, genesis, key, grid };
   const file = await engine.draft(order, await state.keyBytes(key));
   if (file === undefined) {
     throw new Problem(
@@ -60,7 +51,7 @@ export async function draft(session: Session, quote: Quote, insuree: string, tel
   }
   const { id, lapsesAt } = await engine.describe(file);
   // A desk wants a quarter of the draft's time left.
-  const payBy = lapsesAt - (lapsesAt - offering.now * 1000) / 4;
+  const payBy = lapsesAt - (lapsesAt - sale.now * 1000) / 4;
   await vault.update((contents) => {
     contents.policies.push({ id, file, wish, payBy, answers: {}, shares: {}, isBackedUp: false });
     addProviders(contents, catalogue.providers);

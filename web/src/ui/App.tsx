@@ -58,8 +58,8 @@ function Frame({ catalogue, children }: { catalogue?: Shopfront; children: Compo
       <main class="stack">{children}</main>
       <footer>
         Only the insurer and the providers of sunlight data are told where your panels are. Accounts, amounts
-        and claims are public, and can give away your region and the months that are covered. This runs on
-        Parasol, which has not been audited.
+        and claims are public, and what is paid, and when, can hint at your region and your dates. This runs
+        on Parasol, which has not been audited.
       </footer>
     </>
   );

@@ -1,49 +1,54 @@
-/** What the cover would have paid in each past year, against its price. */
+/** Bars, with the same figures as a table. */
 
-import type { Denomination, Priced } from "../../generated/types";
-import { money } from "../money";
+import type { ComponentChildren } from "preact";
 
-/** The most years that are named under the bars, so that they fit a phone. */
+/** The most bars that are named beneath, so that the names fit a phone. */
 const MAX_LABELS = 6;
 
-export function Chart({ priced: { years, premium }, currency }: { priced: Priced; currency: Denomination }) {
-  const top = 1.12 * Math.max(Number(premium), ...years.map(({ payout }) => Number(payout)));
-  const height = (amount: string) => ({ height: `${(100 * Number(amount)) / top}%` });
-  const every = Math.ceil(years.length / MAX_LABELS);
+interface Props {
+  /** What a bar is, as "each past year's payout". */
+  of: string;
+  bars: { name: string; value: number; shown: string }[];
+  /** The table's two headings. */
+  head: [string, string];
+  /** A value to draw a line at. */
+  line?: number;
+  /** The legend. */
+  children: ComponentChildren;
+}
+
+export function Chart({ of, bars, head, line, children }: Props) {
+  const top = 1.12 * Math.max(line ?? 0, ...bars.map(({ value }) => value));
+  const height = (value: number) => ({ height: `${(100 * Math.max(value, 0)) / top}%` });
+  const every = Math.ceil(bars.length / MAX_LABELS);
   return (
     <>
-      <div
-        class="chart"
-        role="img"
-        aria-label="A bar for each past year's payout. The table below has the same figures."
-      >
-        <div class="price-line" style={height(premium)} />
-        {years.map(({ year, payout }, at) => (
-          <div key={year} class="year" title={`${year}: ${money(payout, currency)}`}>
-            <div class="paid" style={height(payout)}>
-              <span>{Number(payout) < 10 ? Number(payout) : Math.round(Number(payout))}</span>
+      <div class="chart" role="img" aria-label={`A bar for ${of}. The table below has the same figures.`}>
+        {line !== undefined && <div class="price-line" style={height(line)} />}
+        {bars.map(({ name, value, shown }, at) => (
+          <div key={name} class="year" title={`${name}: ${shown}`}>
+            <div class="paid" style={height(value)}>
+              <span>{value < 10 ? value : Math.round(value)}</span>
             </div>
-            {(years.length - 1 - at) % every === 0 && <span class="when">{year}</span>}
+            {(bars.length - 1 - at) % every === 0 && <span class="when">{name}</span>}
           </div>
         ))}
       </div>
-      <p class="legend hint">
-        <span class="key paid" /> Would have paid, in {currency.symbol} <span class="key price" /> The price
-      </p>
+      <p class="legend hint">{children}</p>
       <details>
-        <summary>See the years as a table</summary>
+        <summary>See {of} as a table</summary>
         <table>
           <thead>
             <tr>
-              <th scope="col">Cover beginning in</th>
-              <th scope="col">Would have paid</th>
+              <th scope="col">{head[0]}</th>
+              <th scope="col">{head[1]}</th>
             </tr>
           </thead>
           <tbody>
-            {years.map(({ year, payout }) => (
-              <tr key={year}>
-                <td>{year}</td>
-                <td>{money(payout, currency)}</td>
+            {bars.map(({ name, shown }) => (
+              <tr key={name}>
+                <td>{name}</td>
+                <td>{shown}</td>
               </tr>
             ))}
           </tbody>

@@ -1,13 +1,14 @@
 /** One cover, from its draft to its end. */
 
-import type { Wish } from "../../generated/types";
+import type { Panels } from "../../generated/types";
 import type { Kept } from "../contents";
 import { desk } from "../desk";
 import type { Quote } from "../flows/buy";
 import { viewOf } from "../flows/standing";
 import { money } from "../money";
 import { placeOf } from "../places";
-import { Problem } from "../problem";
+import { asProblem, Problem } from "../problem";
+import { blame } from "../roof";
 import type { Session } from "../session";
 import { useErrands } from "./errands";
 import { useLoaded, useTask } from "./hooks";
@@ -16,6 +17,7 @@ import { Periods } from "./Periods";
 import { phaseOf } from "./phases";
 import { Purchase } from "./Purchase";
 import { Reminders } from "./Reminders";
+import { NotCovered, Running } from "./Roof";
 import { Terms } from "./Terms";
 
 const STALE = new Problem(
@@ -41,14 +43,19 @@ export function Cover({
   const loaded = useLoaded(load, [vault.contents.pending.length], 6);
   const [view, pricing] = [loaded.value, useTask()];
   useErrands();
-  const priceAgain = (wish: Wish) =>
+  const priceAgain = (wish: Panels) =>
     pricing.run(async () => {
       const product = catalogue.products.find((it) => it.name === wish.product);
       if (product === undefined)
         throw new Problem("The insurer no longer sells this cover.", "Choose another under Get a price.");
-      onQuote({ product, wish, priced: await desk.quote(wish) });
+      const quote = async (wish: Panels) => onQuote({ product, wish, priced: await desk.quote(wish) });
+      await quote(wish).catch((error: unknown) => {
+        // The first day that was chosen has come too near.
+        if (!blame(asProblem(error).message)?.faults.from) throw error;
+        return quote({ ...wish, from: undefined });
+      });
     });
-  const again = (wish: Wish) => (
+  const again = (wish: Panels) => (
     <>
       <div class="actions">
         <Button isQuiet task={pricing} onClick={() => priceAgain(wish)}>
@@ -91,6 +98,15 @@ export function Cover({
                   <Figure name="Paid to you so far">{money(view.paid, view.policy.currency)}</Figure>
                   <Figure name="It cost">{money(view.policy.premium, view.policy.currency)}</Figure>
                 </dl>
+                {view.phase === "in force" &&
+                  view.policy.periods.map(
+                    (period, at) =>
+                      period.levels &&
+                      period.starts <= view.now &&
+                      view.now < period.ends && (
+                        <Running key={at} session={session} kept={kept} period={period} at={at} />
+                      ),
+                  )}
                 <Periods session={session} kept={kept} view={view} onChange={loaded.reload} />
               </>
             )}
@@ -99,6 +115,7 @@ export function Cover({
           <div class={phaseOf(view) === "unpaid" ? "stack first" : "stack"}>
             {view.phase === "in force" && <Reminders session={session} kept={kept} policy={view.policy} />}
             {view.phase !== "other chain" && <Terms session={session} kept={kept} policy={view.policy} />}
+            {view.policy.roof && <NotCovered />}
           </div>
         </div>
       )}

@@ -1,5 +1,6 @@
 import type { Shopfront } from "../../generated/types";
 import { lastDay, span } from "../dates";
+import { sizeOf } from "../faces";
 import { missingCovers } from "../flows/missing";
 import { type Covered, coversOf, nextDeadline } from "../flows/standing";
 import { money } from "../money";
@@ -19,7 +20,7 @@ function Listed({ catalogue, cover: { kept, view } }: { catalogue: Shopfront; co
         <strong>{nameOf(catalogue, kept, policy)}</strong>
         <span class="hint">
           {span(policy.periods[0]?.days ?? "", policy.periods.at(-1)?.days)} ·{" "}
-          {kept.wish && `${kept.wish.peak_kw} kW · `}
+          {kept.wish && `${sizeOf(kept.wish)} kW · `}
           {money(paid, policy.currency)} paid to you
         </span>
         {due !== undefined && <span class="due">You may be owed money. Look by {lastDay(due)}.</span>}

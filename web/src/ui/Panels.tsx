@@ -1,12 +1,13 @@
-/** The first screen: where the panels are, how large, and what a kWh is worth. */
+/** The first screen: where the panels are, how they lie, and what a kWh is worth. */
 
 import { useState } from "preact/hooks";
 import type { Shopfront } from "../../generated/types";
 import { desk } from "../desk";
 import type { Quote } from "../flows/buy";
 import { asProblem, Problem } from "../problem";
-import { blame, type Doubt, readRoof, type Typed, withPlaceSplit } from "../roof";
+import { blame, type Doubt, isOnRoof, readRoof, type Typed, withPlaceSplit } from "../roof";
 import type { Enquiry } from "./enquiry";
+import { entryOf, Faces } from "./Faces";
 import { useTask } from "./hooks";
 import { Button, Choice, Field, Form, Question, Report, Title } from "./parts";
 import { Where } from "./Where";
@@ -28,7 +29,7 @@ function Pitch() {
         </li>
         <li>
           <strong>Your location is not published.</strong> The insurer and the providers learn it. The chain,
-          the public ledger that holds the money, shows amounts and claims, which can give away your region.
+          the public ledger that holds the money, shows only amounts and claims.
         </li>
       </ul>
     </div>
@@ -50,8 +51,9 @@ export function Panels(props: { catalogue: Shopfront; enquiry: Enquiry; onQuote:
   /** What was last sent, and the entries that their owner has vouched for. */
   const [[tried, setTried], [sure, setSure]] = [useState<Typed>(), useState<Partial<Typed>>({})];
   const isAsTried = JSON.stringify(tried) === JSON.stringify(typed);
+  const hasFaces = isOnRoof(products.find(({ name }) => name === typed.product));
   const read = (entries: Typed, vouched: Partial<Typed>) => {
-    const { doubts, ...rest } = readRoof(entries, currency);
+    const { doubts, ...rest } = readRoof(entries, currency, hasFaces);
     return { ...rest, doubt: doubts.find(({ entry }) => vouched[entry] !== entries[entry]) };
   };
 
@@ -86,13 +88,10 @@ export function Panels(props: { catalogue: Shopfront; enquiry: Enquiry; onQuote:
   const refusal = isAsTried && wish && !doubt ? task.problem : undefined;
   const blamed = refusal && blame(refusal.message);
   const faults = blamed?.faults ?? (tried ? own : {});
-  const entry = (name: "kw" | "value") => ({
-    value: typed[name],
-    error: faults[name],
-    onText: (text: string) => change({ [name]: text }),
-  });
+  const form = { typed, change, faults };
   // A refusal stands beside the entries that it is about.
-  const spot = blamed && (blamed.faults.latitude ? "place" : "size");
+  const spot =
+    blamed && Object.keys(blamed.faults).length > 0 ? (blamed.faults.latitude ? "place" : "size") : undefined;
   const report = <Report task={{ busy: task.busy, problem: refusal }} />;
   return (
     <div class="hero">
@@ -100,24 +99,37 @@ export function Panels(props: { catalogue: Shopfront; enquiry: Enquiry; onQuote:
       <section class="card" aria-labelledby="panels">
         <Form onSubmit={() => submit(withPlaceSplit(typed), sure)}>
           <h2 id="panels">Your panels</h2>
-          <Where typed={typed} change={change} faults={faults} />
+          <Where {...form} />
           {spot === "place" && report}
-          <div class="pair">
-            <Field
-              label="Size"
-              unit="kW"
-              inputMode="decimal"
-              hint="A roof has about 4 to 10"
-              {...entry("kw")}
-            />
-            <Field
-              label="A kWh is worth"
-              unit={currency.symbol}
-              inputMode="decimal"
-              hint="What it saves or earns you"
-              {...entry("value")}
-            />
-          </div>
+          {hasFaces ? (
+            <Faces {...form} />
+          ) : (
+            <Field label="Size" unit="kW" inputMode="decimal" {...entryOf(form, "kw")} />
+          )}
+          <Field
+            label="A kWh is worth"
+            unit={currency.symbol}
+            inputMode="decimal"
+            hint="What it saves or earns you"
+            {...entryOf(form, "value")}
+          />
+          {hasFaces && (
+            <>
+              <Field
+                label="Real yearly output"
+                unit="kWh"
+                inputMode="decimal"
+                hint="Optional. Your inverter's figure for a usual year fits the cover to your roof."
+                {...entryOf(form, "yearly")}
+              />
+              <Field
+                label="First day"
+                type="date"
+                hint="Optional. Left blank, it is drawn by lot from the coming weeks, which hides it best."
+                {...entryOf(form, "from")}
+              />
+            </>
+          )}
           {spot === "size" && report}
           {isAsTried && wish && doubt && (
             <Question key={doubt.entry} answers={choices(doubt)}>

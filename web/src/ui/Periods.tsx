@@ -4,6 +4,7 @@ import { useEffect, useRef } from "preact/hooks";
 import type { Period, Verdict } from "../../generated/types";
 import type { Kept } from "../contents";
 import { lastDay, span } from "../dates";
+import { kwh } from "../faces";
 import { alreadyDone, collect } from "../flows/claim";
 import { examine } from "../flows/examine";
 import type { View } from "../flows/standing";
@@ -53,7 +54,7 @@ function wordsFor({ outcome, isDue, owed, paid }: Verdict, period: Period, { pol
     case "lost":
       return { word: "No data", tone: "owed", note: LOST, action };
     case "sunny": {
-      const word = policy.subject === "sunlight" ? "Sunny" : "Not low";
+      const word = policy.subject === "sunlight" || policy.roof ? "Sunny" : "Not low";
       return { word, tone: "sunny", note: isDue ? "Nothing is owed." : undefined };
     }
     case "paid":
@@ -75,6 +76,8 @@ function Row(props: Props & { period: Period; verdict: Verdict; at: number }) {
   // An answer that comes late can raise what is owed.
   const found = useLoaded(find, [isDue, verdict.paid, verdict.owed, verdict.isSettled]);
   const [task, row] = [useErrand(errandKeys.claim(policy.id, at)), useRef<HTMLLIElement>(null)];
+  // A roof's steps are about a point apart.
+  const percent = (it: number) => (policy.roof ? Math.floor(it * 1000) / 10 : Math.floor(it * 100));
   const share = found.value?.share ?? verdict.share;
   useEffect(() => {
     // The button that had the focus has gone.
@@ -112,7 +115,11 @@ function Row(props: Props & { period: Period; verdict: Verdict; at: number }) {
         <div>
           <strong>{span(period.days)}</strong> <span class={`tag ${tone}`}>{word}</span>
           <span class="hint">
-            {share !== null && `${Math.floor(share * 100)}% of its usual ${policy.subject}. `}
+            {share !== null && `${percent(share)}% of its usual ${policy.subject}. `}
+            {period.levels &&
+              period.levels.strike > 0 &&
+              verdict.outcome === "running" &&
+              `It pays under ${kwh(period.levels.strike)}. `}
             {note}
           </span>
         </div>

@@ -1,12 +1,14 @@
 /** A quote, in plain words and money. */
 
 import type { Shopfront } from "../../generated/types";
-import { periodWord, span } from "../dates";
+import { lastMonth, periodName, periodWord, span } from "../dates";
+import { faceInWords, kwh, sizeOf } from "../faces";
 import type { Quote } from "../flows/buy";
 import { money } from "../money";
 import { degrees, townNear } from "../places";
 import { Chart } from "./Chart";
 import { Figure, Title } from "./parts";
+import { NotCovered, PriceParts, UsualMonths } from "./Roof";
 import { Tiers } from "./Tiers";
 
 export function Price({ catalogue: { currency, places }, quote }: { catalogue: Shopfront; quote: Quote }) {
@@ -14,6 +16,19 @@ export function Price({ catalogue: { currency, places }, quote }: { catalogue: S
   const [first = "", last] = [priced.periods[0]?.days, priced.periods.at(-1)?.days];
   const period = periodWord(first);
   const paying = priced.years.filter(({ payout }) => Number(payout) > 0).length;
+  const { roof } = priced;
+  const isOne = priced.periods.length === 1;
+  const levels = roof && {
+    usual: roof.expected_kwh[0]?.[0] ?? 0,
+    strike: roof.strike_kwh[0]?.[0] ?? 0,
+    step: roof.step_kwh,
+  };
+  const bars = priced.years.map(({ year, payout }) => ({
+    name: `${year}`,
+    value: Number(payout),
+    shown: money(payout, currency),
+  }));
+  const when = roof ? `Twelve months to the end of ${lastMonth(roof.solved.over)}` : "Cover beginning in";
   const town = townNear(places, wish.place);
   return (
     <>
@@ -21,14 +36,18 @@ export function Price({ catalogue: { currency, places }, quote }: { catalogue: S
       <section class="card stack" aria-labelledby="product">
         <h2 id="product">{product.name}</h2>
         <p>
-          For {wish.peak_kw} kW {town !== undefined && `near ${town}, `}at {degrees(wish.place)}, with a kWh
+          For {sizeOf(wish)} kW {town !== undefined && `near ${town}, `}at {degrees(wish.place)}, with a kWh
           worth {wish.kwh_value} {currency.symbol}.
+          {roof && ` The roof has ${roof.faces.map(faceInWords).join("; ")}.`}
         </p>
         <dl class="figures">
           <Figure name="You pay, once" note={`For ${span(first, last)}`}>
             {money(priced.premium, currency)}
           </Figure>
-          <Figure name="It can pay up to" note={`If every ${period} is very dull`}>
+          <Figure
+            name="It can pay up to"
+            note={isOne ? `If the ${period} is very dull` : `If many ${period}s are very dull`}
+          >
             {money(priced.payouts.limit, currency)}
           </Figure>
         </dl>
@@ -42,29 +61,58 @@ export function Price({ catalogue: { currency, places }, quote }: { catalogue: S
         </div>
       </section>
       <div class="columns">
-        <section class="card stack" aria-labelledby="past">
-          <h2 id="past">What it would have paid</h2>
-          <p>
-            It would have paid in <strong>{`${paying} of the last ${priced.years.length} years`}</strong>, and{" "}
-            {money(priced.burn_cost, currency)} a year on average. The price is higher than that, so this is
-            protection from a bad year and not a way to earn.
-          </p>
-          <Chart priced={priced} currency={currency} />
-        </section>
-        <section class="card stack" aria-labelledby="pays">
-          <h2 id="pays">How it pays</h2>
-          <Tiers payouts={priced.payouts} currency={currency} period={period} />
-          <p class="hint">
-            Your {wish.peak_kw} kW make about {priced.usual_kwh} kWh in an average {period}, worth{" "}
-            {wish.kwh_value} {currency.symbol} each. You get about the worth of those that are missing. Usual
-            means the average for that time of year.
-          </p>
-          <p class="hint">
-            Nothing is measured on your roof. What counts is the provider's figure for {degrees(priced.place)}
-            {priced.distance_km >= 0.5 && `, ${priced.distance_km} km away`}. Faults, shade and snow on your
-            panels are not covered. You must claim each dull {period}, which takes one button.
-          </p>
-        </section>
+        <div class="stack">
+          <section class="card stack" aria-labelledby="past">
+            <h2 id="past">What it would have paid</h2>
+            <p>
+              It would have paid in <strong>{`${paying} of the last ${priced.years.length} years`}</strong>,
+              and {money(priced.burn_cost, currency)} a year on average. The price is higher than that, so
+              this is protection from a bad year and not a way to earn.
+            </p>
+            <Chart
+              of="each past year's payout"
+              bars={bars}
+              head={[when, "Would have paid"]}
+              line={Number(priced.premium)}
+            >
+              <span class="key paid" /> Would have paid, in {currency.symbol} <span class="key price" /> The
+              price
+            </Chart>
+            {roof && (
+              <p class="hint">
+                Each year is judged against the others, allowing for any change in the climate.
+              </p>
+            )}
+          </section>
+          {roof && <UsualMonths roof={roof} isOwnFigure={wish.yearly_kwh !== undefined} />}
+          <NotCovered />
+        </div>
+        <div class="stack">
+          <section class="card stack" aria-labelledby="pays">
+            <h2 id="pays">How it pays</h2>
+            <Tiers
+              payouts={priced.payouts}
+              currency={currency}
+              period={periodName(priced.periods, roof !== undefined)}
+              levels={levels}
+            />
+            <p class="hint">
+              Your panels make about {kwh(priced.usual_kwh)} in an average {period}, worth {wish.kwh_value}{" "}
+              {currency.symbol} each.{" "}
+              {roof
+                ? "Each step pays for the next that are missing."
+                : "You get about the worth of those that are missing."}{" "}
+              {!isOne && `Each ${period} is judged against what is usual at its time of year.`}
+            </p>
+            <p class="hint">
+              Nothing is measured on your roof. What counts is the provider's figure for{" "}
+              {degrees(priced.place)}
+              {priced.distance_km >= 0.5 && `, ${priced.distance_km} km away`}. You must claim{" "}
+              {isOne ? "a" : "each"} dull {period}, which takes one button.
+            </p>
+          </section>
+          {roof && <PriceParts roof={roof} currency={currency} />}
+        </div>
       </div>
     </>
   );

@@ -1,6 +1,7 @@
 import type { Policy } from "../../generated/types";
 import { isSafe, type Kept } from "../contents";
-import { periodWord, span } from "../dates";
+import { periodName, periodWord, span } from "../dates";
+import { faceInWords } from "../faces";
 import { money } from "../money";
 import { degrees, placeOf } from "../places";
 import type { Session } from "../session";
@@ -21,7 +22,7 @@ export function Terms({
   kept: Kept;
   policy: Policy;
 }) {
-  const { periods, currency, places, quorum, subject } = policy;
+  const { periods, currency, places, quorum, roof, subject } = policy;
   const first = periods[0]?.days ?? "";
   const loadNames = async () => {
     const state = await node.state();
@@ -33,12 +34,13 @@ export function Terms({
     return (known?.name ?? `Provider ${provider}`) + (known?.isRevoked ? " (struck off)" : "");
   });
   const leastDays = Math.floor(Math.min(...periods.map(({ ends, deadline }) => deadline - ends)) / DAY);
-  const measured = subject === "sunlight" ? "Sunlight" : "Output";
+  const measured = subject === "sunlight" || roof ? "Sunlight" : "Output";
   const rows = {
     Covers: span(first, periods.at(-1)?.days),
     Price: money(policy.premium, currency),
     "Pays at most": money(policy.most, currency),
     [`${measured} at`]: places.map(degrees).join("; "),
+    ...(roof && { Roof: roof.map(faceInWords).join("; ") }),
     "Measured by": names.join(", ") + (quorum === null ? "" : `. ${quorum} must agree`),
     "Time to claim": `${leastDays} days or more after each ${periodWord(first)}`,
   };
@@ -53,7 +55,13 @@ export function Terms({
           </div>
         ))}
       </dl>
-      <Tiers payouts={policy.payouts} currency={currency} period={periodWord(first)} subject={subject} />
+      <Tiers
+        payouts={policy.payouts}
+        currency={currency}
+        period={periodName(periods, roof !== null)}
+        subject={subject}
+        levels={periods[0]?.levels}
+      />
       <Rename vault={vault} id={kept.id} place={placeOf(catalogue, kept, policy)} />
       <details>
         <summary>Technical details</summary>

@@ -3,7 +3,7 @@
 import { useState } from "preact/hooks";
 import type { Shopfront } from "../../generated/types";
 import type { Quote } from "../flows/buy";
-import { readRoof, type Typed } from "../roof";
+import { isOnRoof, readRoof, type Typed, typedOf } from "../roof";
 import { recall, remember } from "../tab";
 
 export interface Enquiry {
@@ -35,15 +35,9 @@ export function useEnquiry(catalogue: Shopfront): Enquiry {
       remember({ typed, quote: quote && { wish: quote.wish, priced: quote.priced } });
       return { typed, quote };
     });
-  const typedFor = ({ wish }: Quote, typed: Typed): Typed => {
-    if (JSON.stringify(readRoof(typed, catalogue.currency).wish) === JSON.stringify(wish)) return typed;
-    const {
-      product,
-      place: [north, east],
-      peak_kw,
-      kwh_value,
-    } = wish;
-    return { product, latitude: `${north}`, longitude: `${east}`, kw: `${peak_kw}`, value: `${kwh_value}` };
+  const typedFor = ({ product, wish }: Quote, typed: Typed): Typed => {
+    const own = readRoof(typed, catalogue.currency, isOnRoof(product)).wish;
+    return JSON.stringify(own) === JSON.stringify(wish) ? typed : typedOf(wish);
   };
   return {
     ...state,

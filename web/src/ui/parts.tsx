@@ -122,6 +122,7 @@ type FieldProps = Pick<InputHTMLAttributes, "autoComplete" | "inputMode" | "maxL
   value: string;
   onText: (text: string) => void;
   isSecret?: boolean;
+  type?: "date";
   hint?: string;
   unit?: string;
   error?: string;

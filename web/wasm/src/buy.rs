@@ -2,14 +2,14 @@
 
 use crate::string::ChainString;
 use crate::{json, reply, text, Reply};
-use anyhow::Result;
+use anyhow::{Context, Result};
 use parasol_base::document::Document;
 use parasol_claim::Hash;
 use parasol_cover::draft::{ChainFacts, Drafting};
 use parasol_cover::keys::parse_account;
-use parasol_files::past::{self, PastDays};
+use parasol_files::past_steps::{PastSteps, StepsRequest};
 use parasol_policy::{KeyId, Millis, ProviderId};
-use parasol_underwriting::retail::{Offering, Priced, Wish};
+use parasol_underwriting::retail::{Panels, Quoted, Sale};
 use serde::{Deserialize, Serialize};
 use serde_json::from_str;
 use ts_rs::TS;
@@ -18,11 +18,11 @@ use wasm_bindgen::prelude::*;
 /// All that a draft is made from.
 #[derive(Deserialize, TS)]
 pub struct Order {
-    offering: Offering,
-    wish: Wish,
+    sale: Sale,
+    wish: Panels,
     histories: Vec<String>,
     /// What the household was shown.
-    quoted: Priced,
+    quoted: Quoted,
     insurer: String,
     insuree: String,
     #[serde(with = "hex")]
@@ -38,23 +38,29 @@ pub struct HistoryRequest {
     body: String,
 }
 
+impl HistoryRequest {
+    pub(crate) fn new(provider: ProviderId, request: &StepsRequest) -> Result<Self> {
+        Ok(Self { provider, body: text(&request.to_json()?)? })
+    }
+}
+
 /// What to ask each provider for its history.
 #[wasm_bindgen(js_name = historyRequests)]
-pub fn history_requests(offering: &str, wish: &str) -> Reply<String> {
-    let written = |(provider, request): (_, past::HistoryRequest)| {
-        Ok(HistoryRequest { provider, body: text(&request.to_json()?)? })
-    };
+pub fn history_requests(sale: &str, wish: &str) -> Reply<String> {
     json(|| {
-        let requests = from_str::<Offering>(offering)?.history_requests(&from_str(wish)?)?;
-        requests.into_iter().map(written).collect::<Result<Vec<_>>>()
+        let requests = from_str::<Sale>(sale)?.history_requests(&from_str(wish)?)?;
+        requests
+            .iter()
+            .map(|(provider, it)| HistoryRequest::new(*provider, it))
+            .collect::<Result<Vec<_>>>()
     })
 }
 
 /// The key that signed a reply to one of those requests, if any did.
 #[wasm_bindgen(js_name = historySigner)]
 pub fn history_signer(request: &str, reply: &str) -> Option<String> {
-    let request = past::HistoryRequest::from_json(request.as_bytes()).ok()?;
-    Some(PastDays::with_signer(reply.as_bytes(), &request).ok()?.1.to_string())
+    let request = StepsRequest::from_json(request.as_bytes()).ok()?;
+    Some(PastSteps::with_signer(reply.as_bytes(), &request).ok()?.1.to_string())
 }
 
 /// Prices the order from the providers' own histories. If that gives what was quoted, this is the
@@ -63,18 +69,20 @@ pub fn history_signer(request: &str, reply: &str) -> Option<String> {
 pub fn draft(order: &str, string: &ChainString) -> Reply<Option<String>> {
     reply(|| {
         let order: Order = from_str(order)?;
-        let histories = order.histories.iter().map(|text| PastDays::from_json(text.as_bytes()));
-        let priced = order.offering.price(&order.wish, &histories.collect::<Result<Vec<_>>>()?)?;
+        let histories = order.histories.iter().map(|text| PastSteps::from_json(text.as_bytes()));
+        let drawn =
+            order.quoted.priced.periods.first().context("the quote has no period")?.days.from;
+        let priced =
+            order.sale.price(&order.wish, drawn, &histories.collect::<Result<Vec<_>>>()?)?;
         if priced != order.quoted {
             return Ok(None);
         }
         let parties = [parse_account(&order.insurer)?, parse_account(&order.insuree)?];
-        let terms = order.offering.terms(&priced, parties)?;
+        let terms = order.sale.terms(&priced, parties)?;
         let Order { genesis, key, grid, .. } = order;
         let key_info = string.info()?;
         let chain = ChainFacts { genesis, key, grid, key_info, derived_account_exists: false };
-        let (policy, _) =
-            Drafting::new(&terms, order.offering.now)?.draft(&chain, string, &|| ())?;
+        let (policy, _) = Drafting::new(&terms, order.sale.now)?.draft(&chain, string, &|| ())?;
         text(&policy.to_json()?).map(Some)
     })
 }

@@ -1,11 +1,13 @@
 //! A policy file, and what it says.
 
-use crate::string::ChainString;
+use crate::{buy::HistoryRequest, string::ChainString};
 use crate::{json, reply, Reply};
 use anyhow::ensure;
+use parasol_base::document::Document;
 use parasol_base::{coins::Coins, denomination::Denomination, time::DateRange};
 use parasol_cover::keys::Key;
 use parasol_cover::{terms::Payouts, to_hex};
+use parasol_files::past_steps::PastSteps;
 use parasol_policy::{KeyId, Millis, ProviderId};
 use parasol_underwriting::retail;
 use serde::Serialize;
@@ -36,6 +38,9 @@ pub struct Policy {
     most: Coins,
     lapses_at: Millis,
     places: Vec<[f64; 2]>,
+    /// The faces of its roof, if it is on one.
+    #[ts(type = "{ kw: number, tilt: number, azimuth: number }[] | null")]
+    roof: Option<serde_json::Value>,
     /// What its index measures.
     #[ts(type = r#""sunlight" | "output""#)]
     subject: &'static str,
@@ -56,6 +61,16 @@ struct Period {
     /// When its providers can be expected to answer.
     ready: i64,
     deadline: Millis,
+    /// By its first provider, if it is on a roof.
+    levels: Option<Levels>,
+}
+
+/// A roof's kWh in one period.
+#[derive(Serialize, TS)]
+struct Levels {
+    usual: f64,
+    strike: f64,
+    step: f64,
 }
 
 #[wasm_bindgen]
@@ -90,13 +105,35 @@ impl Case {
         reply(|| Key::from_secret(secret).map(|_| derived.filter(is_own).unwrap_or(secret.into())))
     }
 
+    /// What to ask a seat's provider, to learn how a period on a roof stands so far.
+    #[wasm_bindgen(js_name = soFarRequest)]
+    pub fn so_far_request(&self, seat: usize, period: usize) -> Reply<String> {
+        json(|| {
+            let request = retail::Inquiry::about(&self.0, seat, period)?.request;
+            HistoryRequest::new(self.0.seat(seat)?.provider(), &request)
+        })
+    }
+
+    /// What the reply says, if it has any of the period.
+    #[wasm_bindgen(js_name = soFar)]
+    pub fn so_far(&self, seat: usize, period: usize, history: &str) -> Reply<String> {
+        json(|| {
+            let history = PastSteps::from_json(history.as_bytes())?;
+            retail::Inquiry::about(&self.0, seat, period)?.so_far(&history)
+        })
+    }
+
     /// What it says.
     pub fn describe(&self) -> Reply<String> {
         let (policy, terms) = (&self.0, self.0.terms());
         let period = |(at, it): (usize, &parasol_cover::Period)| {
             let [starts, ends] = [terms.span(it).start * 1000, terms.span(it).end * 1000];
             let ready = policy.ready_at(at).map_or(ends, |time| time.saturating_mul(1000));
-            Period { days: it.days, starts, ends, ready, deadline: it.deadline }
+            let levels = policy.seats().next().and_then(|seat| {
+                let (strike, usual) = (*seat.strikes().get(at)?, seat.expected()[at].value);
+                Some(Levels { usual, strike: strike.strike_kwh, step: strike.step_kwh })
+            });
+            Period { days: it.days, starts, ends, ready, deadline: it.deadline, levels }
         };
         let providers: BTreeSet<_> = policy.seats().flat_map(|it| it.providers()).collect();
         let described = Policy {
@@ -112,6 +149,7 @@ impl Case {
             most: terms.most(),
             lapses_at: terms.lapses_at,
             places: terms.places.iter().map(|it| it.degrees()).collect(),
+            roof: terms.roof.as_ref().map(|it| serde_json::json!(it)),
             subject: policy.unit().subject(),
             quorum: policy.quorum(),
             providers: providers.into_iter().collect(),
