@@ -17,7 +17,8 @@ pub(super) struct Sunlight<'a> {
     /// The Unix time at which the first step begins.
     pub start: i64,
     pub seconds: i64,
-    pub watts: &'a [i16],
+    /// The global sunlight, and its direct part.
+    pub watts: &'a [[i16; 2]],
 }
 
 #[derive(Default)]
@@ -57,14 +58,16 @@ impl Sunlight<'_> {
         let step = ((self.bounds[2] - self.bounds[0]) / rows as f64).to_string();
         header.attributes(&[["title", "SYNTHETIC"], ["geospatial_lat_resolution", &step]]);
         let clock = [["units", "seconds since 1970-01-01"], ["bounds", "time_bounds"]];
-        let light =
-            [["standard_name", "surface_downwelling_shortwave_flux_in_air"], ["units", "W m-2"]];
+        let light = |name| [["standard_name", name], ["units", "W m-2"]];
+        let global = light("surface_downwelling_shortwave_flux_in_air");
+        let direct = light("surface_direct_downwelling_shortwave_flux_in_air");
         let variables = [
             ("time", &[0][..], &clock[..], DOUBLE),
             ("time_bounds", &[0, 1], &[], DOUBLE),
             ("lat", &[2], &[], DOUBLE),
             ("lon", &[3], &[], DOUBLE),
-            ("rsds", &[0, 2, 3], &light, SHORT),
+            ("rsds", &[0, 2, 3], &global, SHORT),
+            ("rsdsdir", &[0, 2, 3], &direct, SHORT),
         ];
         header.numbers(&[11, variables.len() as u32]);
         for (name, axes, attributes, kind) in variables {
@@ -92,10 +95,13 @@ impl Sunlight<'_> {
         for number in starts.chain(ends).map(|it| it as f64).chain(middles(0)).chain(middles(1)) {
             out.write_all(&number.to_be_bytes())?;
         }
-        for watts in self.watts {
-            out.write_all(&watts.to_be_bytes().repeat(self.cells[0] * self.cells[1]))?;
+        let cells = self.cells[0] * self.cells[1];
+        for part in 0..2 {
+            for watts in self.watts {
+                out.write_all(&watts[part].to_be_bytes().repeat(cells))?;
+            }
+            out.write_all(&[0; 2][..self.watts.len() * cells % 2 * 2])?;
         }
-        out.write_all(&[0; 2])?;
         Ok(out.flush()?)
     }
 }

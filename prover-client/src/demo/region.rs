@@ -1,4 +1,4 @@
-//! A region's real sunlight, for the page's demo. The cover is its latest twelve months.
+//! A region's real sunlight, for the page's demo. A cover lies within its latest thirteen months.
 
 use super::netcdf::Sunlight;
 use super::processes::{program, run_provider};
@@ -7,7 +7,7 @@ use jiff::{civil::Date, Span};
 use parasol_base::time::{self, date_of, midnight, DAY};
 use parasol_files::history::{Checked, Interval};
 use parasol_files::series::Series;
-use parasol_irradiance::{clear_sky, Site};
+use parasol_irradiance::{clear_sky, gridded::LONGEST_DIRECT_SECONDS, Site};
 use rand::{Rng, SeedableRng};
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
@@ -16,8 +16,10 @@ use std::process::Stdio;
 const PRODUCT: &str = "--product region --product-version 1";
 /// The years before the cover that a price needs, and one to spare.
 const YEARS: i16 = 11;
-/// The most cells that are given synthetic years, which take 200 kB of a temporary file each.
+/// The most cells that are given synthetic years, which take 400 kB of a temporary file each.
 const MOST_PADDED: usize = 2500;
+/// Made-up years are this much brighter than the real one, so that its cover has something to pay.
+const BRIGHTER: f64 = 1.04;
 
 #[derive(Deserialize)]
 struct Ingested {
@@ -40,10 +42,12 @@ pub(super) struct Region {
     pub place: [f64; 2],
     /// Its first real day.
     pub since: Date,
-    /// The cover's first.
+    /// The first day of its latest twelve months.
     pub start: Date,
     /// Whether synthetic years stand before the real ones.
     pub is_padded: bool,
+    /// Whether it has the direct sunlight, in steps that a roof can use.
+    pub has_direct: bool,
 }
 
 fn ingest(folder: &Path, files: &[PathBuf]) -> Result<Vec<Stored>> {
@@ -113,10 +117,13 @@ impl Region {
         let mut watts = Vec::new();
         for time in (start..end).step_by(seconds as usize) {
             if month.0 != date_of(time).month() {
-                month = (date_of(time).month(), rng.gen_range(0.85..1.15));
+                // The last year is an even one, or the desk might take it for a change of sensor.
+                let spread = if end - time > 400 * DAY { rng.gen_range(0.85..1.15) } else { 1.0 };
+                month = (date_of(time).month(), BRIGHTER * spread);
             }
             let share = (usual[month.0 as usize - 1] * month.1).min(1.0);
-            watts.push((clear[slot(time, seconds)] * share * 3.6e6 / seconds as f64).ceil() as i16);
+            let global = clear[slot(time, seconds)] * share * 3.6e6 / seconds as f64;
+            watts.push([global, 0.85 * share * global].map(|it| it.ceil() as i16));
         }
         let (Stored { bounds, cells, .. }, path) = (stored, folder.join("synthetic.nc"));
         let sunlight = Sunlight { bounds: *bounds, cells: *cells, start, seconds, watts: &watts };
@@ -143,8 +150,10 @@ impl Region {
             since <= start,
             "the demo needs twelve whole months, and those files have {since} to {until}"
         );
-        let is_padded = since > start.checked_sub(Span::new().years(YEARS - 1))?;
-        let region = Self { bounds: stored.bounds, place, since, start, is_padded };
+        let is_padded = since > start.checked_sub(Span::new().years(YEARS))?;
+        let has_direct = stored.series.iter().any(|it| it == "direct")
+            && rows[0].seconds <= LONGEST_DIRECT_SECONDS;
+        let region = Self { bounds: stored.bounds, place, since, start, is_padded, has_direct };
         if is_padded {
             ensure!(
                 stored.cells[0] * stored.cells[1] <= MOST_PADDED,
@@ -152,8 +161,10 @@ impl Region {
             );
             region.pad(folder, stored, &rows)?;
         }
-        let (from, to) =
-            (start.yesterday()?, until.first_of_month().tomorrow()?.min(date_of(time::now())));
+        let (from, to) = (
+            start.checked_sub(Span::new().months(1))?,
+            until.first_of_month().tomorrow()?.min(date_of(time::now())),
+        );
         let complete = format!("complete {PRODUCT} --region -90,-180,90,180 --days {from}..{to}");
         run_provider(folder, place, complete.split(' ')).map(|_| region)
     }

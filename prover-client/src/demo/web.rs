@@ -27,29 +27,42 @@ const PLACES: [(&str, [f64; 2]); 3] = [
 const BIASES: [f64; 3] = [1.0, 1.03, 0.98];
 const POLL: std::time::Duration = std::time::Duration::from_secs(1);
 const YEARS: i16 = 15;
-/// The sunlight of the cover's first months, which are over, as shares of the usual.
-const PAST_MONTHS: [f64; 4] = [0.74, 1.06, 0.86, 0.64];
+/// The sunlight of the latest whole months, as shares of the usual.
+const PAST_MONTHS: [f64; 4] = [0.66, 1.06, 0.74, 0.56];
+/// The months before those, from over a year before the desk's day, have about the usual. So the
+/// desk finds nothing amiss.
+const EVEN_MONTHS: i16 = 25;
+/// From the desk's day to the last on which a cover can begin, if its first day is drawn.
+const WAIT_DAYS: i64 = 43;
 
 const PRODUCTS: &str = r#"
 [[product]]
-name = "Dull-month cover"
-description = "Pays for each month with much less sun than usual. One provider measures the sunlight."
-thresholds = ["90%", "80%", "70%"]
-loading = "25%"
-minimum_premium = 5
-limit = 2000
+name = "Dull-year cover"
+description = "Pays for the electricity that a dull year costs your roof."
+rungs = [40, 80, 120, 160, 240, 320, 480]
 years = 15
-every_minutes = 30
+direct = false
+source = { provider = 1, product = "synthetic", product_version = "1" }
+
+[[product]]
+name = "Dull-month cover"
+description = "Pays for each month that falls far short, up to a limit for the year."
+rungs = [40, 80, 120, 160, 240, 320, 480]
+period_months = 1
+start_within = "366 days"
+years = 15
+direct = false
 source = { provider = 1, product = "synthetic", product_version = "1" }
 
 [[product]]
 name = "Dull-month cover, two of three"
 description = "The same, but two of three providers must agree, so that no one of them decides."
-thresholds = ["90%", "80%", "70%"]
-loading = "30%"
-minimum_premium = 5
-limit = 2000
+rungs = [40, 80, 120, 160, 240, 320, 480]
+period_months = 1
+start_within = "366 days"
+expenses = "2%"
 years = 15
+direct = false
 quorum = 2
 source = [
   { provider = 1, product = "synthetic", product_version = "1" },
@@ -65,7 +78,7 @@ fn series(place: [f64; 2], start: Date) -> Result<Vec<(Date, f64)>> {
     let clear = |day: i64| clear_sky::irradiation_kwh_per_m2(&site, day * DAY..(day + 1) * DAY);
     let clear: Vec<_> = (0..366).map(clear).collect();
     let days = DateRange {
-        from: start.checked_sub(Span::new().years(YEARS))?,
+        from: start.checked_sub(Span::new().years(YEARS + 1))?,
         to: time::date_of(time::now()),
     };
     let (mut rng, mut share) = (rand_chacha::ChaCha8Rng::seed_from_u64(latitude as u64), 1.0);
@@ -75,7 +88,8 @@ fn series(place: [f64; 2], start: Date) -> Result<Vec<(Date, f64)>> {
             let months = (day.year() - start.year()) * 12 + i16::from(day.month() - start.month());
             let by_chance = 1.1 - 0.18 * rng.gen::<f64>() - 0.22 * rng.gen::<f64>().powi(12);
             let scripted = usize::try_from(months).ok().and_then(|at| PAST_MONTHS.get(at));
-            share = scripted.copied().unwrap_or(by_chance);
+            share =
+                scripted.copied().unwrap_or(if months < -EVEN_MONTHS { by_chance } else { 0.99 });
         }
         let sky = 0.62 * share * (1.0 + f64::from(day.day() % 3 - 1) / 5.0);
         series.push((day, clear[day.day_of_year() as usize - 1] * sky));
@@ -102,7 +116,7 @@ struct Stock {
     /// The tables of its products.
     products: String,
     places: Vec<(&'static str, [f64; 2])>,
-    /// The first day of every cover.
+    /// A year that begins by this day is over.
     start: Date,
     /// Whether any of the weather is made up.
     is_synthetic: bool,
@@ -129,28 +143,34 @@ impl Stock {
             providers,
             products: PRODUCTS.into(),
             places: PLACES.into(),
-            start,
+            start: time::date_of(time::now()).checked_sub(Span::new().days(370))?,
             is_synthetic: true,
         })
     }
 
     fn of_region(folder: &Path, files: &[PathBuf], say: &dyn Fn(&str)) -> Result<Self> {
         let own = provider_folder(folder, 1)?;
-        let Region { bounds: [south, west, north, east], place, since, start, is_padded } =
-            Region::ingest(&own, files)?;
+        let Region {
+            bounds: [south, west, north, east],
+            place,
+            since,
+            start,
+            is_padded,
+            has_direct,
+        } = Region::ingest(&own, files)?;
         let mut data = format!(
             "The sunlight is real from {since}, at latitudes {south} to {north} and longitudes \
              {west} to {east}."
         );
         if is_padded {
-            data += " A price needs ten earlier years, so those before that day are SYNTHETIC.";
+            data += " A price needs ten earlier years, so those before that day are SYNTHETIC, \
+                     and a little brighter.";
         }
         say(&format!("Data: {data}"));
         let products = format!(
-            "[[product]]\nname = 'Dull-month cover'\n\
-             description = 'Pays for each month with less sun than usual. {data}'\n\
-             thresholds = ['97%', '90%', '80%']\nloading = '25%'\nminimum_premium = 5\n\
-             limit = 2000\nwithin_km = 80\n\
+            "[[product]]\nname = 'Dull-year cover'\n\
+             description = 'Pays for the electricity that a dull year costs your roof. {data}'\n\
+             rungs = [40, 80, 120, 160, 240, 320, 480]\ndirect = {has_direct}\nwithin_km = 80\n\
              source = {{ provider = 1, product = 'region', product_version = '1' }}\n"
         );
         let (providers, places) =
@@ -161,7 +181,8 @@ impl Stock {
     fn products_file(&self, node: &str, urls: &[String], token: &str) -> String {
         let mut text = format!(
             "name = 'Parasol demo'\ninsurer = 'alice'\ncurrency = 'EUR'\nnode = '{node}'\n\
-             limits = {{ total = 500000, unaccepted = 20000 }}\n{}",
+             limits = {{ total = 500000, unaccepted = 20000 }}\n\
+             area = {{ limit = 100000, km = 200 }}\n{}",
             self.products
         );
         for (number, url) in (1..).zip(urls) {
@@ -282,7 +303,7 @@ fn run(
     std::fs::write(folder.join("tokens"), format!("1={own}\n2={own}\n3={own}"))?;
 
     let (address, today) =
-        (format!("127.0.0.1:{}", free_port()?), stock.start - Span::new().days(20));
+        (format!("127.0.0.1:{}", free_port()?), stock.start - Span::new().days(WAIT_DAYS));
     let arguments = format!(
         "desk products.toml --policies policies --key-file desk.key --token-file tokens --rate 120 \
          --listen {address} --node {} --pretend-date {today}",
@@ -299,8 +320,8 @@ fn run(
 
     let url = format!("http://{address}/");
     let text = format!(
-        "\nOpen {url}\n\nThe desk pretends that it is {today}, so a cover's first months are \
-         already over and can be claimed.\nPress Ctrl-C to stop. The chain is then thrown away."
+        "\nOpen {url}\n\nThe desk pretends that it is {today}, so a cover's year is already \
+         over and can be claimed.\nPress Ctrl-C to stop. The chain is then thrown away."
     );
     ready(Report::new(
         text,
