@@ -73,14 +73,14 @@ pub struct Sale {
 }
 
 /// A cover for one household, with its price.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Quoted {
     /// What every product's has.
     #[serde(flatten)]
     pub priced: Priced,
     /// What only a roof's has.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "typescript", ts(optional))]
     pub roof: Option<RoofPrice>,
 }
@@ -93,6 +93,17 @@ impl<'de> Deserialize<'de> for AnyProduct {
             None => serde_json::from_value(table).map(Self::Roof),
         };
         product.map_err(D::Error::custom)
+    }
+}
+
+// A flattened field cannot read fractions where serde_json has its feature `arbitrary_precision`.
+impl<'de> Deserialize<'de> for Quoted {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let reply = serde_json::Value::deserialize(from)?;
+        let both = Priced::deserialize(&reply).and_then(|priced| {
+            Ok(Self { priced, roof: reply.get("roof").map(RoofPrice::deserialize).transpose()? })
+        });
+        both.map_err(D::Error::custom)
     }
 }
 
