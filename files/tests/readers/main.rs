@@ -1,9 +1,11 @@
 //! The readers, on SYNTHETIC weather that is written out as each source would write it.
 
 mod checks;
+mod direct;
 mod filled;
 mod formats;
 mod plain;
+mod production;
 mod radiance;
 mod samples;
 mod wind;
