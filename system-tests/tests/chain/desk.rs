@@ -127,7 +127,7 @@ fn prices_on_no_history_but_the_one_that_was_signed(shop: &Shop) {
     let relay = Relay::to(shop.world.provider_port);
     let _desk = shop.open(&format!("--rate 1000 --provider {}", relay.endpoint));
     shop.expect("v1/quote", WISH, 200, "premium");
-    relay.traffic().alters = Some([",5.".into(), ",6.".into()]);
+    relay.traffic().alters = Some([",208333".into(), ",209333".into()]);
     shop.expect("v1/quote", WISH, 502, "provider 0");
     assert!(shop.world.read("desk.log").contains("its signature is not of these days"));
 }

@@ -16,6 +16,7 @@ mod money;
 mod policies;
 mod quorum;
 mod release;
+mod roofs;
 mod sources;
 mod sync;
 mod treasury;

@@ -28,7 +28,7 @@ fn every_stored_policy_saves_to_the_same_bytes_and_id() {
         assert_eq!(to_hex(policy.id()), format!("0x{id}"));
         versions.push(stored["version"].as_u64().unwrap());
     }
-    assert!((1..=4).all(|version| versions.contains(&version)), "{versions:?}");
+    assert!((1..=5).all(|version| versions.contains(&version)), "{versions:?}");
 }
 
 #[test]
