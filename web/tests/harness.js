@@ -17,6 +17,12 @@ export const HOME = ["48.01234", "7.86789"];
 const PATIENCE_MS = 300_000;
 export const SIZES = { phone: { width: 320, height: 640 }, desktop: { width: 1280, height: 800 } };
 
+const STARTED = new Date();
+
+/** The first day of a month that long before this one, which the demo's weather counts from. */
+export const monthsBack = (months) =>
+  new Date(Date.UTC(STARTED.getUTCFullYear(), STARTED.getUTCMonth() - months)).toISOString().slice(0, 10);
+
 export async function startDemo(...more) {
   const isOwn = ([name]) => !/^PARASOL_(?!NODE_CACHE$)/.test(name) && !/_proxy$/i.test(name);
   const env = Object.fromEntries(Object.entries(process.env).filter(isOwn));
@@ -154,12 +160,21 @@ export class Household extends Relay {
     }
   }
 
-  async askPrice(product = /^Dull-month cover Pays/, place = HOME) {
+  /** One face of 6.5 kW. */
+  async describeRoof() {
+    await this.type("Size", "6,5");
+    await this.type("Tilt", "35");
+    await this.type("Direction", "south");
+    await this.type("A kWh is worth", "0.32");
+  }
+
+  /** A cover by the month, whose first four are over, unless `from` says otherwise. */
+  async askPrice(product = /^Dull-month cover Pays/, place = HOME, from = monthsBack(4)) {
+    await this.page.getByRole("radio", { name: product }).press("Space");
     await this.type("Latitude", place[0]);
     await this.type("Longitude", place[1]);
-    await this.type("Size", "6,5");
-    await this.type("A kWh is worth", "0.32");
-    await this.page.getByRole("radio", { name: product }).press("Space");
+    await this.describeRoof();
+    await this.type("First day", from);
     await this.press("See my price");
   }
 

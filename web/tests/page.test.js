@@ -2,6 +2,8 @@
 
 import "./page/form.js";
 import "./page/household.js";
+import "./page/year.js";
+import "./page/released.js";
 import "./page/mishaps.js";
 import "./page/desk.js";
 import "./page/wallet.js";

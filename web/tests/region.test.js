@@ -38,8 +38,8 @@ test("a town is found by name, and a roof there is priced, covered and paid", { 
   await home.sees("Towns from GeoNames");
   await home.inspect("towns");
   await home.press(/^Köln/);
-  await home.type("Size", "9");
-  await home.type("A kWh is worth", "0.32");
+  await home.describeRoof();
+  await home.type("First day", "2017-01-01");
   await home.press("See my price");
   await home.awaits("No sunlight is on record within");
 
@@ -51,9 +51,9 @@ test("a town is found by name, and a roof there is priced, covered and paid", { 
   await home.goToCheckout();
   await home.getReadyToPay();
   await home.pay();
-  const OCTOBER = 9;
-  await home.sees("Owed", home.period(OCTOBER));
-  await home.press(/^Collect/, home.period(OCTOBER));
-  await home.sees(/^Paid \d/, home.period(OCTOBER));
+  await home.sees("Owed", home.period(0));
+  assert.match(await home.page.locator(".ids").textContent(), /with its direct sunlight/);
+  await home.press(/^Collect/, home.period(0));
+  await home.sees(/^Paid \d/, home.period(0));
   await home.leave(ROOF);
 });

@@ -7,10 +7,10 @@ import { demo, json } from "./shared.js";
 
 test("a desk that alters the terms gets no signature and no money", async () => {
   const home = await Household.arrive(demo);
-  // It expects less sunlight than is usual, so that the cover would hardly ever pay.
+  // It sets the strike lower, so that the cover would hardly ever pay.
   await home.context.route("**/v1/quote", async (route) => {
     const priced = await (await route.fetch()).json();
-    priced.periods[5].expected_kwh_per_m2[0] *= 0.8;
+    priced.roof.strike_kwh[0][5] *= 0.8;
     await route.fulfill({ json: priced });
   });
   await home.askPrice();
@@ -59,7 +59,7 @@ test("a history that its provider did not sign drafts no policy", async () => {
   await home.context.route("**/v1/history", async (route) => {
     const response = await route.fetch();
     const history = await response.json();
-    history.content.kwh_per_m2[0] = 1;
+    history.content.global[0] = 1;
     await route.fulfill({ response, json: history });
   });
   await home.askPrice();

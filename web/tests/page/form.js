@@ -28,18 +28,22 @@ describe("a new visitor on a phone", () => {
     await home.type("Latitude", "(10, 10.5)");
     assert.equal(await entry("Longitude").inputValue(), "10.5");
     await home.type("Size", "1.000 kWp");
+    await home.type("Tilt", "30°");
+    await home.type("Direction", "0");
     await home.type("A kWh is worth", "8");
     await home.press("See my price");
     await home.sees("can be read in two ways");
     await home.inspect("doubt");
     await home.press(/^1 kW/);
+    await home.sees("0° faces north");
+    await home.press("180 degrees");
     await home.sees("Did you mean cents?");
     assert.deepEqual(quotes(), []);
     await home.press("0.08 EUR");
     await home.sees("No sunlight is on record within 25 km");
     assert.deepEqual(
-      quotes().map((it) => [it.place, it.peak_kw, it.kwh_value]),
-      [[[10, 10.5], 1, 0.08]],
+      quotes().map((it) => [it.place, it.roof, it.kwh_value]),
+      [[[10, 10.5], [{ kw: 1, tilt: 30, azimuth: 180 }], 0.08]],
     );
   });
 
@@ -54,6 +58,13 @@ describe("a new visitor on a phone", () => {
     assert.deepEqual(await marked(), ["Size", "A kWh is worth"]);
 
     await home.type("Size", "6,5 kWp");
+    await home.type("Real yearly output", "61 000");
+    await isRefused("does not suit these panels");
+    assert.deepEqual(await marked(), ["Real yearly output"]);
+    await home.type("Real yearly output", "");
+    await home.type("First day", "2001-01-01");
+    await isRefused(/first day is from \d{4}/);
+    await home.type("First day", "");
     const gateway = { status: 502, contentType: "text/html", body: "<h1>502 Bad Gateway</h1>" };
     await home.context.route("**/v1/quote", (route) => route.fulfill(gateway), { times: 1 });
     await isRefused("The insurer is not answering");

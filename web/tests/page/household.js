@@ -113,7 +113,7 @@ describe("one household, from its quote to its last claim", () => {
     await home.context.unroute("**/v1/answer");
     await home.press("Check again", home.period(SUNNY));
     await home.awaits(/^Sunny$/, home.period(SUNNY));
-    await home.sees(/1\d\d% of its usual sunlight. Nothing is owed./, home.period(SUNNY));
+    await home.sees(/1\d\d(\.\d)?% of its usual output. Nothing is owed./, home.period(SUNNY));
     assert.equal(await home.period(SUNNY).getByRole("button").count(), 0);
     assert.ok(!home.toNode.some(isSubmission));
 

@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { after, before } from "node:test";
 import { xxhashAsHex } from "@polkadot/util-crypto";
-import { startDemo } from "../harness.js";
+import { monthsBack, startDemo } from "../harness.js";
 
 /** The demo's first months, by their sunlight. */
 export const [DULL, SUNNY, A_LITTLE_DULL, DULLEST, RUNNING] = [0, 1, 2, 3, 4];
@@ -28,12 +28,8 @@ export async function collect(home, at) {
   return owed;
 }
 
-/** The first day of a month of the demo's covers, from zero. */
-export function first(months) {
-  const pretended = new Date(demo.catalogue.pretend_now * 1000);
-  const time = Date.UTC(pretended.getUTCFullYear(), pretended.getUTCMonth() + 1 + months);
-  return new Date(time).toISOString().slice(0, 10);
-}
+/** The first day of a month of the stories' covers, from zero. */
+export const first = (months) => monthsBack(RUNNING - months);
 
 export function runProvider(provider, line) {
   const store = join(demo.folder, `provider-${provider}/store`);
