@@ -21,6 +21,14 @@ fn fill(rows: &[Interval], utc_offset_seconds: i32, span: &Range<i64>) -> bool {
     rows.fold(span.start, reach) >= span.end
 }
 
+/// Whether over a week or a twentieth of `span` has the global sunlight but not the direct. One declaration covers
+/// both, and may have been made before the direct series' files came.
+fn is_behind(direct: &[Interval], global: &[Interval], span: &Range<i64>) -> bool {
+    let within = |row: &Interval| (row.end().min(span.end) - row.start.max(span.start)).max(0);
+    let [direct, global] = [direct, global].map(|rows| rows.iter().map(within).sum::<i64>());
+    global - direct > (7 * DAY).min(global / 20)
+}
+
 impl Provider {
     fn sample_imagery(
         &self,
@@ -77,6 +85,7 @@ impl Provider {
         let is_declared = data.declared(subject.clone(), &request.cells, span.clone());
 
         let (mut found, mut is_whole, mut is_final) = (Vec::new(), true, true);
+        let mut is_direct_behind = false;
         for cell in &request.cells {
             job.go_on()?;
             let stored =
@@ -91,6 +100,8 @@ impl Provider {
                     [global, direct] => measures::with_direct(request, cell, [global, direct])?,
                     _ => measures::values(request, cell, CellData::Intervals(&rows[0]))?,
                 };
+                is_direct_behind |=
+                    matches!(&rows[..], [global, direct] if is_behind(direct, global, &span));
                 is_whole &= values.iter().flatten().all(Result::is_ok);
                 found.extend(values);
                 for (stored, rows) in series.iter().zip(&rows) {
@@ -110,7 +121,10 @@ impl Provider {
         }
         let sampled = Sampled::of_request(&found, request);
         self.ensure_settled(&sampled, span.end, job.now)?;
-        ensure!(is_whole || self.complete || is_declared()?, Refused::NotSpanned);
+        ensure!(
+            is_whole || self.complete || !is_direct_behind && is_declared()?,
+            Refused::NotSpanned
+        );
         Ok(Reading { sampled, is_final: is_final && is_whole })
     }
 
