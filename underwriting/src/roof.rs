@@ -39,7 +39,7 @@ pub(crate) fn request(
     };
     let (place, utc_offset) = (cover.places[0].degrees(), cover.utc_offset);
     let of = HistoryRequest { product, place, within_km: WITHIN_KM, days, utc_offset };
-    let direct_minutes = source.measure.has_direct().then(|| cover.every_minutes.max(ROOF_MINUTES));
+    let direct_minutes = source.measure.has_direct().then_some(cover.every_minutes);
     Ok((StepsRequest { of, direct_minutes }, kw))
 }
 

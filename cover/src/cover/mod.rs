@@ -29,6 +29,8 @@ pub const STANDARD_MINUTES: u16 = 15;
 /// The same for a roof.
 #[doc(hidden)]
 pub const ROOF_MINUTES: u16 = 60;
+/// No history has shorter steps, and a replay must weigh the very steps that settle.
+pub(crate) const DIRECT_STEPS: &str = "with the direct sunlight, every_minutes is 60 or more";
 /// The gap rule unless the terms say otherwise. The tolerance suits scans up to 15 minutes apart.
 pub const STANDARD_GAPS: GapRule =
     GapRule { tolerance_seconds: 450, reach_seconds: 5400, limit: BasisPoints(1000) };

@@ -2,7 +2,9 @@
 //! `wind`.
 
 use super::form::{Form, Integers, Kind, SourceView, Subject, Weighing};
-use super::{past_chain_limit, too_many_samples, Place, Plant, ValueCover};
+use super::{
+    past_chain_limit, too_many_samples, Place, Plant, ValueCover, DIRECT_STEPS, ROOF_MINUTES,
+};
 use crate::{answer::Answer, strike::Scale};
 use anyhow::{bail, ensure, Context, Result};
 use parasol_base::document::{AnyRequest, Either};
@@ -361,6 +363,7 @@ impl Kind for ValueSource {
     fn vet_roof(cover: &ValueCover, roof: Option<&Roof>) -> Result<()> {
         let has_direct = cover.sources.iter().any(|source| source.measure.has_direct());
         ensure!(roof.is_some() || !has_direct, DIRECT_NEEDS);
+        ensure!(!has_direct || cover.every_minutes >= ROOF_MINUTES, DIRECT_STEPS);
         roof.map_or(Ok(()), |roof| cover.plane(roof).map(drop))
     }
 

@@ -2,7 +2,7 @@
 
 use super::source::MeasureName;
 use super::TermsFile;
-use crate::cover::form::ROOF_NEEDS;
+use crate::cover::{form::ROOF_NEEDS, DIRECT_STEPS, ROOF_MINUTES};
 use crate::strike::{Scale, Strike};
 use anyhow::{ensure, Result};
 use parasol_irradiance::roof::Roof;
@@ -48,7 +48,9 @@ impl TermsFile {
             "a source has a `strike_kwh` of its own only under a `quorum`, with `step_kwh`"
         );
         self.source.0.iter_mut().for_each(|source| source.peak_kw = Some(roof.kw()));
-        self.every_minutes.get_or_insert(crate::cover::ROOF_MINUTES);
+        let minutes = *self.every_minutes.get_or_insert(ROOF_MINUTES);
+        let has_direct = self.source.0.iter().any(|source| source.direct == Some(true));
+        ensure!(!has_direct || minutes >= ROOF_MINUTES, DIRECT_STEPS);
         Ok(())
     }
 

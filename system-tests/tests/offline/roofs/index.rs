@@ -122,6 +122,7 @@ fn a_roof_that_cannot_be_is_refused_with_the_cause() {
     for (from, to, cause) in [
         ("'irradiance'", "'clear-sky-index'", "one source with measure"),
         ("provider = 0", "provider = 0, peak_kw = 6", "takes no `peak_kw`"),
+        ("'1' }", "'1', direct = true }\nevery_minutes = 30", "60 or more"),
         ("roof = {", "step_kwh = 5\n# {", "`step_kwh` is for terms with a `roof`"),
         ("limit = 160", "limit = 160\nstrike_kwh = 5000", "in one way"),
         (pays, "strike_kwh = [5000, 5000]\nstep_kwh = 50\nlimit = 160", "one value for each"),
@@ -132,4 +133,27 @@ fn a_roof_that_cannot_be_is_refused_with_the_cause() {
         let error = read.and_then(|it| it.payouts().and(it.scales(&[6000.0]))).err().unwrap();
         assert!(format!("{error:#}").contains(cause), "{to}: {error:#}");
     }
+}
+
+#[test]
+fn a_declaration_voids_no_period_whose_direct_sunlight_is_still_to_come() {
+    let (world, Some(years)) = (World::default(), with_xarray("years.py")) else { return };
+    let of_product = "--store store --product synthetic --product-version 1";
+    let request = parasol_system_tests::repository("system-tests/fixtures/v9/request.json");
+    let answer = format!(
+        "parasol-provider answer '{}' --dev --store store --out answer.json",
+        request.display()
+    );
+    let ingest = |series: &str, days: &str| {
+        format!("{years} {series}.nc 48 8 {days} {series}; parasol-provider ingest {series}.nc {of_product}")
+    };
+    world.run(&ingest("ssrd", "2019-05-01 2019-06-20")).succeeded();
+    world.run(&answer).failed(1, "no series of that product");
+    world.run(&ingest("fdir", "2019-05-01 2019-06-01")).succeeded();
+    world.json(&format!(
+        "parasol-provider complete {of_product} --region 47,7,49,9 --days 2019-05-02..2019-06-19"
+    ));
+    world.run(&answer).failed(1, "do not span");
+    world.run(&ingest("fdir", "2019-06-01 2019-06-20")).succeeded();
+    assert!(world.run(&answer).succeeded().stdout.contains("84 samples, of which 0 are gaps"));
 }
