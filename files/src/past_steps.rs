@@ -75,20 +75,32 @@ impl PastSteps {
         let offset = request.of.utc_offset.seconds;
         // An earlier release may have stored a forecast.
         let rows = rows.map(|it| &it[..it.partition_point(|row| row.in_utc(offset).end() <= now)]);
-        let ends = rows[0].first().zip(rows[0].last());
-        // Beyond its rows, only a slow search would show that each step is no night.
-        let known = ends.map_or([0; 2], |(a, z)| [a.start - DAY, now.min(z.end() + 2 * DAY)]);
-        let [from, to] = [known[0], known[1] - i64::from(step / 2)]
-            .map(|end| times.partition_point(|it| *it <= end));
-        let within = &times[from..to.max(from)];
+        // Far from any row, only a slow search would show that each step is no night. A region, which
+        // alone has the direct sunlight, has a row for every night.
+        let is_near = |rows: &[Interval], time: i64| match request.direct_minutes {
+            Some(_) => {
+                let next = rows.partition_point(|row| row.end() < time - DAY);
+                rows.get(next).is_some_and(|row| row.start <= time + DAY)
+            }
+            None => rows
+                .first()
+                .zip(rows.last())
+                .is_some_and(|(a, z)| a.start - DAY < time && time <= z.end() + 3 * DAY / 2),
+        };
+        let series = &rows[..1 + usize::from(request.direct_minutes.is_some())];
+        let is_known = |time: i64| {
+            time + i64::from(step / 2) <= now && series.iter().all(|it| is_near(it, time))
+        };
+        let (slots, known): (Vec<_>, Vec<_>) =
+            times.iter().copied().enumerate().filter(|it| is_known(it.1)).unzip();
         let placed = |found: Vec<Result<u64, _>>| {
             let mut all = vec![None; times.len()];
-            all[from..].iter_mut().zip(found).for_each(|(slot, it)| *slot = it.ok());
+            slots.iter().zip(found).for_each(|(slot, it)| all[*slot] = it.ok());
             all
         };
         let [global, direct] = match request.direct_minutes {
-            Some(_) => gridded::with_direct(rows, place, within, step).map(placed),
-            None => [placed(gridded::values(rows[0], Some(place), within, step, offset)), vec![]],
+            Some(_) => gridded::with_direct(rows, place, &known, step).map(placed),
+            None => [placed(gridded::values(rows[0], Some(place), &known, step, offset)), vec![]],
         };
         Self { place, global, direct }
     }
