@@ -18,6 +18,8 @@ use parasol_policy::ProviderId;
 /// A strike stands if it is found again to within this share of a step, since a provider may have
 /// filled a gap meanwhile.
 const MOST_STEPS_APART: f64 = 0.1;
+/// Its drafter chose the step, so it must be within this share of the usual output too.
+const MOST_SHARE_APART: f64 = 0.001;
 /// The years that show how a period's sunlight is usually spread over its days.
 const SHAPING_YEARS: i16 = 10;
 
@@ -79,15 +81,22 @@ impl<'a> Inquiry<'a> {
 pub fn solve_again(policy: &Policy, ask: Ask) -> Result<Result<()>> {
     let terms = policy.terms();
     let solved = terms.solved.context("this policy does not say how its strikes were found")?;
-    // A gap at either end is filled from beyond it.
-    let (month, DateRange { from, to }) = (Span::new().months(1), solved.over);
-    let days = DateRange { from: from.checked_sub(month)?, to: to.checked_add(month)? };
-    let history = |seat: Seat| {
-        let inquiry = Inquiry::new(policy, seat, days)?;
-        Ok((inquiry.days(&ask(seat.provider(), &inquiry.request)?)?, inquiry.kw))
+    let inquiries = || {
+        // A gap at either end is filled from beyond it.
+        let (month, DateRange { from, to }) = (Span::new().months(1), solved.over);
+        let days = DateRange { from: from.checked_sub(month)?, to: to.checked_add(month)? };
+        ensure!(
+            to <= terms.days()?.from && from.year() >= 1900,
+            "its years are not from 1900 to its cover"
+        );
+        policy.seats().map(|seat| Inquiry::new(policy, seat, days)).collect::<Result<Vec<_>>>()
     };
-    let histories = policy.seats().map(history);
-    let (dailies, kws): (Vec<_>, Vec<_>) = histories.collect::<Result<_>>()?;
+    let inquiries = match inquiries() {
+        Ok(inquiries) => inquiries,
+        Err(error) => return Ok(Err(error)),
+    };
+    let history = |it: &Inquiry| Ok((it.days(&ask(it.seat.provider(), &it.request)?)?, it.kw));
+    let (dailies, kws): (Vec<_>, Vec<_>) = inquiries.iter().map(history).collect::<Result<_>>()?;
     let compare = || {
         let normals = Normal::of_each(&dailies, solved.over, solved.trend, ENOUGH_YEARS)?;
         let periods: Vec<_> = terms.periods.iter().map(|it| it.days).collect();
@@ -100,7 +109,8 @@ pub fn solve_again(policy: &Policy, ask: Ask) -> Result<Result<()>> {
             let own = seat.strikes().into_iter().zip(seat.expected());
             for (number, ((own, usual), found)) in (1..).zip(own.zip(strikes.iter().zip(expected)))
             {
-                let is_near = |a: f64, b: &f64| (a - b).abs() <= MOST_STEPS_APART * step_kwh;
+                let most = (MOST_STEPS_APART * step_kwh).min(MOST_SHARE_APART * found.1);
+                let is_near = |a: f64, b: &f64| (a - b).abs() <= most;
                 ensure!(own.step_kwh == step_kwh, "its periods' steps differ");
                 ensure!(
                     is_near(own.strike_kwh, found.0) && is_near(usual.value, found.1),

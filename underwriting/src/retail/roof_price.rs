@@ -18,6 +18,8 @@ use serde::{Deserialize, Serialize};
 
 /// A period that expects fewer kWh/m² than this is polar night.
 const LEAST_EXPECTED: f64 = 1.0;
+/// With a smaller step, the rounding of a strike would change the price.
+const LEAST_STEP_KWH: f64 = 0.5;
 /// An owner's figure that needs a greater loss than this is a mistake, or a fault.
 const MOST_LOSS: f64 = 0.6;
 
@@ -147,6 +149,10 @@ impl RoofProduct {
         let payouts = self.payouts(rung, currency)?;
         let top = payouts.most(1).to_f64();
         let step_kwh = rounded(top / f64::from(self.steps) / panels.kwh_value, 3);
+        ensure!(
+            step_kwh >= LEAST_STEP_KWH,
+            "a kWh is worth more than this cover's steps can follow"
+        );
 
         let seats: Vec<_> = normals.iter().map(|normal| (normal, kw)).collect();
         let open = Open::new(&seats, periods, (&payouts, self.quorum.unwrap_or(1), step_kwh));

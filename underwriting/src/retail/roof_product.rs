@@ -220,7 +220,7 @@ impl RoofProduct {
     }
 
     pub(super) fn tariff(&self, rung: Coins, currency: Denomination) -> Tariff {
-        // From the offer to the last deadline, for a first day that is drawn.
+        // From the offer to the end of the time to claim, for a first day that is drawn.
         let waits =
             [self.offer_valid.0, self.lead.0, DRAWN_DAYS / 2 * DAY_SECONDS, self.claim_within.0];
         let waits = waits.into_iter().map(f64::from).sum::<f64>() / (365.25 * DAY as f64);

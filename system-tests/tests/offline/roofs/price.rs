@@ -10,7 +10,7 @@ use parasol_files::time::{date_of, midnight, DateRange, UtcOffset, DAY};
 use parasol_system_tests::{repository, World};
 use parasol_underwriting::retail::{self, Catalogue, Inquiry, Quoted, Sale};
 use rand::{Rng, SeedableRng};
-use serde_json::Value;
+use serde_json::{json, Value};
 
 const TODAY: Date = Date::constant(2030, 12, 10);
 
@@ -242,9 +242,19 @@ fn a_policy_pays_by_the_strike_that_it_shows_and_that_is_found_again() {
         let error = altered(path, change).and_then(|it| it.check(&strings, &|| ())).err().unwrap();
         assert!(format!("{error:#}").contains(cause), "{path}: {error:#}");
     }
-    let boast = altered("/roof/solved/payout", &|_| "30%".into()).unwrap();
-    let error = retail::solve_again(&boast, &history(i64::MAX)).unwrap().err().unwrap();
-    assert!(error.to_string().contains("provider 0's history gives"), "{error}");
+    for (false_one, cause) in [
+        (altered("/roof/solved/payout", &|_| "30%".into()), "provider 0's history gives"),
+        (altered("/roof/solved/over", &|_| "1974-01-01..2030-01-01".into()), "at most 50 years"),
+        // A wide step buys no wide tolerance.
+        (
+            altered("/roof/strikes/0/0", &|_| json!({ "strike_kwh": 100, "step_kwh": 1e6 })),
+            "history gives",
+        ),
+    ] {
+        let error =
+            retail::solve_again(&false_one.unwrap(), &history(i64::MAX)).unwrap().err().unwrap();
+        assert!(error.to_string().contains(cause), "{error}");
+    }
     // The released types have no room for the roof, and must not drop it.
     assert!(parasol::agreement::Agreement::from_json(file.to_string().as_bytes()).is_err());
 }
