@@ -221,12 +221,6 @@ impl Book {
         if sum(self.entries.values().chain([new]).map(|it| it.collateral)) > self.most {
             return Err(full("the insurer has sold all the cover that it can for now"));
         }
-        if let Some((most, km)) = self.most_around {
-            let around = self.entries.values().filter(|it| it.is_within(km, new));
-            if sum(around.chain([new]).map(|it| it.collateral)) > most {
-                return Err(full("the insurer has sold all the cover that it can in this area"));
-            }
-        }
         let unaccepted = sum(waiting().chain([new]).map(|it| it.collateral));
         if unaccepted > self.most_unaccepted || waiting().count() >= MAX_WAITING {
             return Err(full("too many offers are waiting to be accepted; try again later"));
@@ -238,6 +232,20 @@ impl Book {
         if own.is_frozen || own.free <= needed || state.balance(&self.insurer)?.free < DEPOSIT {
             return Err(full("the insurer has too little money free to offer this cover"));
         }
+        Ok(())
+    }
+
+    /// A refusal tells where others live, so only a policy that the desk has priced may ask.
+    fn ensure_room_around(&self, new: &Entry) -> Result<()> {
+        let Some((most, km)) = self.most_around else { return Ok(()) };
+        let around = self.entries.values().filter(|it| it.is_within(km, new));
+        ensure!(
+            sum(around.chain([new]).map(|it| it.collateral)) <= most,
+            refuse(
+                StatusCode::CONFLICT,
+                "the insurer has sold all the cover that it can in this area"
+            )
+        );
         Ok(())
     }
 
@@ -260,7 +268,8 @@ impl Book {
         Entry::new(policy, path)
     }
 
-    /// Fails if [`Self::reserve`] would, which is far quicker to find than whether a policy is sound.
+    /// Fails if [`Self::reserve`] would, but for the area's limit. That is far quicker to find than
+    /// whether a policy is sound.
     pub fn ensure_fits(&mut self, policy: &Policy, state: &State) -> Result<()> {
         self.refresh(state, Scope::Waiting)?;
         match self.entries.get(&policy.id()).filter(|it| !it.is_damaged) {
@@ -281,6 +290,7 @@ impl Book {
             return Ok(());
         }
         let entry = self.entry(policy)?;
+        self.ensure_room_around(&entry)?;
         document::replace(&entry.path, |file| Ok(file.write_all(&policy.to_json()?)?))?;
         self.entries.insert(id, Entry { standing: Standing::Sending, ..entry });
         Ok(())

@@ -10,6 +10,7 @@ use parasol_underwriting::retail::{application, Catalogue, Quoted, Sale};
 use serde_json::{json, Value};
 
 const TODAY: jiff::civil::Date = jiff::civil::Date::constant(2019, 1, 20);
+const RECORD: &str = "2008-01-01 2020-04-01 ssrd fdir";
 const OF_PRODUCT: &str = "--store store --product synthetic --product-version 1";
 const PRODUCTS: &str = "name = 'Test'\ninsurer = 'alice'\nnode = 'ws://127.0.0.1:1'
     limits = { total = 5000, unaccepted = 2000 }\narea = { limit = 400, km = 200 }
@@ -38,7 +39,7 @@ impl Shop {
         let (mut world, years) = (World::default(), with_xarray("years.py")?);
         world.start_node();
         world.run(&format!(
-            "{years} germany.nc 48 8; {years} australia.nc -34 151
+            "{years} germany.nc 48 8 {RECORD}; {years} australia.nc -34 151 {RECORD}
             for file in germany australia; do parasol-provider ingest $file.nc {OF_PRODUCT}; done
             parasol council propose register-provider other $(parasol-provider key new other.key) --dev alice
             parasol proxy add ferdie --dev alice"
@@ -216,6 +217,8 @@ fn two_countries_households_look_alike_on_the_chain_and_are_paid_by_their_own_ro
     both["product"] = "Both".into();
     shop.buy("eve", &both);
     assert!(shop.apply("charlie", &german, |_| ()).1 .1.contains("in this area"));
+    // A policy that the desk did not price learns nothing of the area.
+    assert_eq!(shop.apply("charlie", &german, raised).1 .0, 422);
     assert_eq!(shop.apply("charlie", &australian, |_| ()).1 .0, 200);
 
     // Each is paid 20 for each step's kWh, or part of one, that its roof's index lacks.
