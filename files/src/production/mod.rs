@@ -16,6 +16,10 @@ use std::path::PathBuf;
 
 /// No roof's record is longer.
 const MAX_YEARS: i16 = 60;
+/// A day with under this share of its rows has no record.
+const LEAST_ROWS: f64 = 0.75;
+/// No day or month has this many times what only one in ten passes.
+const MOST_LEAP: f64 = 3.0;
 
 /// What an export may leave unsaid.
 #[derive(Clone, Default, clap::Args)]
@@ -34,11 +38,11 @@ pub struct Production(pub Vec<(DateRange, f64)>);
 /// A time on the file's own clock, with its value.
 type Row = (i64, f64);
 
-/// Whether values only rise, but for a few, and end higher than they began. Output never does so.
+/// Whether values only rise, but for a few. Output never does so.
 fn is_meter(rows: &[Row]) -> bool {
     let falls = rows.array_windows().filter(|[a, b]| b.1 < a.1).count();
     let rises = rows.array_windows().filter(|[a, b]| b.1 > a.1).count();
-    rises >= 11 && falls * 200 <= rises
+    rises >= 11 && falls <= 1 + rises / 20
 }
 
 /// What a meter gained up to each reading. Over a gap or a reset that is not known.
@@ -47,18 +51,42 @@ fn gains(rows: &[Row], step: i64) -> Vec<Row> {
     rows.array_windows().filter(|[a, b]| is_next(a, b)).map(|[a, b]| (b.0, b.1 - a.1)).collect()
 }
 
-/// The total of each day, from shorter rows. Some portals count up from each midnight.
-fn by_day(rows: &[Row], is_energy: bool) -> Vec<Row> {
-    let days = || rows.chunk_by(|a, b| a.0.div_euclid(DAY) == b.0.div_euclid(DAY));
-    let counts_up = |day: &&[Row]| {
-        day.len() > 3 && day[1..].is_sorted_by(|a, b| a.1 <= b.1) && day[day.len() - 1].1 > 0.0
+/// The value that this share of them are below.
+fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.get((share * values.len() as f64) as usize).copied().unwrap_or(0.0)
+}
+
+/// Whether a day's energy counts up from its midnight, as some portals show it. Its first row may
+/// be the day before's total, and its last ones zero.
+fn counts_up(day: &[Row]) -> bool {
+    let end = day.iter().rposition(|row| row.1 > 0.0).unwrap_or(0);
+    let rises = day.array_windows().filter(|[a, b]| a.1 < b.1).count();
+    end > 0 && rises > 3 && day[1..=end].is_sorted_by(|a, b| a.1 <= b.1)
+}
+
+/// The total of each day that has most of its rows, which are `step` apart.
+fn by_day(rows: &[Row], step: i64, is_energy: bool) -> Vec<Row> {
+    let days: Vec<_> = rows.chunk_by(|a, b| a.0.div_euclid(DAY) == b.0.div_euclid(DAY)).collect();
+    let is_counter = is_energy && 2 * days.iter().filter(|day| counts_up(day)).count() > days.len();
+    let usual = |days: &[&[Row]]| quantile(days.iter().map(|day| day.len() as f64), 0.5);
+    // Where the nights are left out, the rows follow the season.
+    let whole = Some(usual(&days)).filter(|rows| *rows * step as f64 > 0.95 * DAY as f64);
+    let total = |(at, day): (usize, &&[Row])| {
+        let due =
+            whole.unwrap_or_else(|| usual(&days[at.saturating_sub(7)..days.len().min(at + 8)]));
+        let values = day.iter().map(|row| row.1);
+        let total = if is_counter { values.skip(1).fold(0.0, f64::max) } else { values.sum() };
+        (day.len() as f64 >= LEAST_ROWS * due).then_some((day[0].0, total))
     };
-    let is_counter = is_energy && 2 * days().filter(counts_up).count() > days().count();
-    let total = |day: &[Row]| match is_counter {
-        true => day[day.len() - 1].1,
-        false => day.iter().map(|row| row.1).sum(),
-    };
-    days().map(|day| (day[0].0, total(day))).collect()
+    days.iter().enumerate().filter_map(total).collect()
+}
+
+/// Leaves out what no roof makes, as when a meter returns from a false zero.
+fn drop_leaps(rows: &mut Vec<Row>) {
+    let high = quantile(rows.iter().map(|row| row.1).filter(|kwh| *kwh > 0.0), 0.9);
+    rows.retain(|row| row.1 <= MOST_LEAP * high);
 }
 
 /// The rows that have a value, in order and each time once, with their unit.
@@ -128,8 +156,9 @@ impl Production {
             rows = gains(&rows, step);
         }
         if step < DAY - 3600 {
-            rows = by_day(&rows, !unit.is_power());
+            rows = by_day(&rows, step, !unit.is_power());
         }
+        drop_leaps(&mut rows);
         let entry = |(time, kwh): Row| {
             let date = date_of(time);
             let [from, last] =

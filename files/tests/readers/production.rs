@@ -62,6 +62,32 @@ fn months_and_a_meters_readings_are_known_by_their_values() {
 }
 
 #[test]
+fn a_loggers_faults_are_no_output() {
+    let total = |text: &str| {
+        let days = read(text, &Default::default()).unwrap();
+        (days.len(), days.iter().map(|it| it.1).sum::<f64>())
+    };
+    // A meter that reads zero for a day, and one that is replaced.
+    let daily = (1..=30)
+        .map(|day| format!("2023-06-{day:02},{}\n", if day == 9 { 0 } else { 9000 + 10 * day }));
+    assert_eq!(total(&format!("date,yield (kWh)\n{}", daily.collect::<String>())), (27, 270.0));
+    let monthly =
+        (0..24).map(|at| format!("{}-{:02},{}\n", 2021 + at / 12, at % 12 + 1, 300 * (at % 15)));
+    assert_eq!(total(&format!("month,yield (kWh)\n{}", monthly.collect::<String>())), (22, 6600.0));
+    // A day's count that returns to zero in the evening, and a day that lacks its afternoon.
+    let count = |kwh: f64, hour: f64| {
+        if hour > 20.0 {
+            0.0
+        } else {
+            kwh * (hour - 7.0).clamp(0.0, 10.0) / 10.0
+        }
+    };
+    let counted = hourly("Time,Daily yield (kWh)", count);
+    assert_eq!(total(&counted), (2, 20.75));
+    assert_eq!(total(&counted.lines().take(39).collect::<Vec<_>>().join("\n")), (1, 12.5));
+}
+
+#[test]
 fn what_could_mean_two_things_is_refused_until_it_is_said() {
     let rows = "\n2023-06-13,1,2\n2023-06-14,3,4";
     for (head, cause) in [

@@ -9,7 +9,8 @@ use crate::{gauge::Gauge, past::moved, plants::Weather, price::expected_by};
 use anyhow::{ensure, Context, Result};
 use meter::{median, Meter};
 use parasol_base::denomination::{Denomination, Symbol};
-use parasol_base::{coins::Coins, quantity::rounded, time::DateRange};
+use parasol_base::quantity::{rounded, IndexUnit};
+use parasol_base::{coins::Coins, time::DateRange};
 use parasol_cover::terms::TermsFile;
 use parasol_files::{history::Daily, production::Production};
 use serde::Serialize;
@@ -201,6 +202,13 @@ impl Backtest {
         let ageing = assumed.ageing.or(fitted).unwrap_or(USUAL_AGEING);
         let total = |part: fn(&Year) -> &[f64]| years.iter().map(|it| sum(part(it))).sum::<f64>();
         let kwh_per_index = total(|it| &it.mended) / total(|it| &it.index);
+        let is_odd = climate.unit == IndexUnit::Kwh && !(0.5..=1.5).contains(&kwh_per_index);
+        warnings.extend(is_odd.then(|| {
+            format!(
+                "the roof made {kwh_per_index:.2} times what its terms expect of that sunlight; check \
+                 its size, and the production's column and unit"
+            )
+        }));
         let expected = |at: usize| expected_by(&seat, &others(&years, at, |it| &it.index, |_| 1.0));
         let expected = (0..years.len()).map(expected).collect::<Result<Vec<_>>>()?;
         let means: Vec<_> = (0..expected[0].len())
