@@ -84,7 +84,7 @@ export function Price({ catalogue: { currency, places }, quote }: { catalogue: S
               </p>
             )}
           </section>
-          {roof && <UsualMonths roof={roof} isOwnFigure={wish.yearly_kwh !== undefined} />}
+          {roof && <UsualMonths roof={roof} ownKwh={wish.yearly_kwh} />}
           <NotCovered />
         </div>
         <div class="stack">
@@ -100,7 +100,7 @@ export function Price({ catalogue: { currency, places }, quote }: { catalogue: S
               Your panels make about {kwh(priced.usual_kwh)} in an average {period}, worth {wish.kwh_value}{" "}
               {currency.symbol} each.{" "}
               {roof
-                ? "Each step pays for the next that are missing."
+                ? `Each step pays the worth of ${kwh(roof.step_kwh)}.`
                 : "You get about the worth of those that are missing."}{" "}
               {!isOne && `Each ${period} is judged against what is usual at its time of year.`}
             </p>

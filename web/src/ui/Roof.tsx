@@ -26,14 +26,15 @@ function Standing({ so: { days, kwh: made, usual_kwh } }: { so: SoFar }) {
   );
 }
 
-export function UsualMonths({ roof, isOwnFigure }: { roof: RoofPrice; isOwnFigure: boolean }) {
+export function UsualMonths({ roof, ownKwh }: { roof: RoofPrice; ownKwh?: number }) {
   const bars = roof.months_kwh.map((value, at) => ({ name: MONTHS[at] ?? "", value, shown: kwh(value) }));
   return (
     <section class="card stack" aria-labelledby="months">
       <h2 id="months">Your roof's usual months</h2>
       <p>
-        It makes about <strong>{kwh(bars.reduce((sum, { value }) => sum + value, 0))} a year</strong>,{" "}
-        {isOwnFigure
+        It makes about{" "}
+        <strong>{kwh(ownKwh ?? bars.reduce((sum, { value }) => sum + value, 0))} a year</strong>,{" "}
+        {ownKwh !== undefined
           ? "as you say"
           : `if its panels lose ${roof.loss}. If it really makes more or less, give that figure under Change details`}
         .

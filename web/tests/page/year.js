@@ -29,7 +29,7 @@ describe("a year on a roof of several faces", () => {
     await home.type("Real yearly output", "6.400 kWh");
     await home.press("See my price");
     await home.sees("6.5 kW at 35°, facing south; 1 kW at 45°, facing west; 0.5 kW lying flat");
-    await home.sees(/^6\s(39|40)\d\skWh a year/, section("Your roof's usual months"));
+    await home.sees(/^6\s400\skWh a year/, section("Your roof's usual months"));
     await home.sees(/% of the usual/, section("Your roof's usual months"));
     await home.sees(/of the last 15 years/);
     for (const words of ["Faults.", "Snow on the panels.", "Shade."])
