@@ -69,14 +69,15 @@ impl StepsRequest {
 }
 
 impl PastSteps {
-    /// From the global and any direct rows at a place, as far as they are over at the Unix time `now`.
+    /// From the global and any direct rows at a place, as far as they are over at the Unix time
+    /// `now`.
     pub fn of(request: &StepsRequest, place: [f64; 2], rows: [&[Interval]; 2], now: i64) -> Self {
         let (times, step) = (request.times(), request.step_seconds());
         let offset = request.of.utc_offset.seconds;
         // An earlier release may have stored a forecast.
         let rows = rows.map(|it| &it[..it.partition_point(|row| row.in_utc(offset).end() <= now)]);
-        // Far from any row, only a slow search would show that each step is no night. A region, which
-        // alone has the direct sunlight, has a row for every night.
+        // Far from any row, only a slow search would show that each step is no night. A region,
+        // which alone has the direct sunlight, has a row for every night.
         let is_near = |rows: &[Interval], time: i64| match request.direct_minutes {
             Some(_) => {
                 let next = rows.partition_point(|row| row.end() < time - DAY);
@@ -132,8 +133,9 @@ impl PastSteps {
         past::with_signer(reply, |it: &Self| Some(it.message(request)))
     }
 
-    /// Each day's kWh/m² on a plane that has the request's steps, if it answers the request. As in a
-    /// policy, a gap copies the nearest day. Days before its first and after its last stay unknown.
+    /// Each day's kWh/m² on a plane that has the request's steps, if it answers the request. As in
+    /// a policy, a gap copies the nearest day. Days before its first and after its last stay
+    /// unknown.
     pub fn on(&self, plane: &Plane, request: &StepsRequest) -> Result<Daily> {
         if request.direct_minutes.is_none() {
             return Ok(self.by_days().daily(&request.of)?.on(plane));

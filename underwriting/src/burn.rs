@@ -154,8 +154,8 @@ fn ensure_own(terms: &TermsFile, policy: &SharedTerms) -> Result<()> {
 
 impl Replay {
     /// Replays a policy by its own weights and thresholds. `weather` has a history for each plant, or
-    /// for a cover on sunlight one for each site, or one for all. For a roof, a second is the direct
-    /// part of the first.
+    /// for a cover on sunlight one for each site, or one for all. For a roof, a second is the
+    /// direct part of the first.
     ///
     /// `terms` only name copies of the sources' data, which show the history's bias. That the
     /// weights are the ones on chain is for [`Policy::check`] to show.

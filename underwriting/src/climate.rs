@@ -94,8 +94,8 @@ fn follow(
 }
 
 impl<'a> Climate<'a> {
-    /// `offset` is when days begin if the seats do not say. For a roof, a second history is the direct
-    /// part of the first.
+    /// `offset` is when days begin if the seats do not say. For a roof, a second history is the
+    /// direct part of the first.
     pub fn new(
         seats: &[Gauge],
         given: &[Given<'a>],

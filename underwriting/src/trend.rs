@@ -46,7 +46,8 @@ impl Line {
     }
 
     /// The same line with its slope drawn towards none, as far as the points leave it in doubt.
-    /// `usual` is the size of slope that was expected before they were seen, as a share of the mean.
+    /// `usual` is the size of slope that was expected before they were seen, as a share of the
+    /// mean.
     pub fn shrunk(points: &[(i16, f64)], usual: f64) -> Self {
         let line = Self::through(points);
         let (prior, doubt) =

@@ -83,7 +83,8 @@ impl TermsFile {
         Ok(payouts)
     }
 
-    /// The tiers in whichever one way they are written, with payouts in the currency's smallest unit.
+    /// The tiers in whichever one way they are written, with payouts in the currency's smallest
+    /// unit.
     fn tiers(&self, currency: Denomination) -> Result<Vec<(BasisPoints, Balance)>> {
         let tier = |threshold: Percent, payout| anyhow::Ok((threshold.0, currency.read(payout)?));
         let count = self.steps.unwrap_or(MAX_TIERS as u8);

@@ -66,8 +66,8 @@ impl Part {
         Ok(Some(Self { name, is_diffuse, unit, by_line }))
     }
 
-    /// The direct sunlight in each of a record's intervals. With no unit of its own, the column is in
-    /// the global's.
+    /// The direct sunlight in each of a record's intervals. With no unit of its own, the column is
+    /// in the global's.
     pub fn beside(&self, record: &Record) -> Result<Vec<Interval>> {
         let (mut over, mut lit) = (Vec::new(), 0);
         let direct = record.history.intervals.iter().zip(&record.rows).map(|(whole, row)| {

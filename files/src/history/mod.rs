@@ -126,8 +126,8 @@ impl Checked {
     }
 
     /// The direct part of this history's sunlight, if each of the files that it was read from has a
-    /// column of that or of the diffuse part, and their steps are short enough to use. Both are then
-    /// timed by the sun at `site`, whose offset stands for any that the files lack.
+    /// column of that or of the diffuse part, and their steps are short enough to use. Both are
+    /// then timed by the sun at `site`, whose offset stands for any that the files lack.
     #[doc(hidden)]
     pub fn direct(
         &mut self,

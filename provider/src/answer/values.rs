@@ -21,8 +21,8 @@ fn fill(rows: &[Interval], utc_offset_seconds: i32, span: &Range<i64>) -> bool {
     rows.fold(span.start, reach) >= span.end
 }
 
-/// Whether over a week or a twentieth of `span` has the global sunlight but not the direct. One declaration covers
-/// both, and may have been made before the direct series' files came.
+/// Whether over a week or a twentieth of `span` has the global sunlight but not the direct. One
+/// declaration covers both, and may have been made before the direct series' files came.
 fn is_behind(direct: &[Interval], global: &[Interval], span: &Range<i64>) -> bool {
     let within = |row: &Interval| (row.end().min(span.end) - row.start.max(span.start)).max(0);
     let [direct, global] = [direct, global].map(|rows| rows.iter().map(within).sum::<i64>());

@@ -1,5 +1,5 @@
-//! What its providers' histories say of a policy on a roof: whether its strikes are the ones that it
-//! says, and how a period stands so far.
+//! What its providers' histories say of a policy on a roof: whether its strikes are the ones that
+//! it says, and how a period stands so far.
 
 use super::normal::Normal;
 use super::roof_price::SoFar;
@@ -76,8 +76,8 @@ impl<'a> Inquiry<'a> {
     }
 }
 
-/// Whether a policy's usual kWh and its strikes follow from its providers' histories, in the way that
-/// it says. The outer failure is that of getting them.
+/// Whether a policy's usual kWh and its strikes follow from its providers' histories, in the way
+/// that it says. The outer failure is that of getting them.
 pub fn solve_again(policy: &Policy, ask: Ask) -> Result<Result<()>> {
     let terms = policy.terms();
     let solved = terms.solved.context("this policy does not say how its strikes were found")?;

@@ -138,7 +138,8 @@ impl Normal {
         self.years.iter().enumerate().map(surprise).collect()
     }
 
-    /// Fails if the latest twelve months are not like the years before, as after a change of sensor.
+    /// Fails if the latest twelve months are not like the years before, as after a change of
+    /// sensor.
     pub fn ensure_steady(&self) -> Result<()> {
         let latest = self.years.last().filter(|it| it.number == self.latest());
         let latest = latest

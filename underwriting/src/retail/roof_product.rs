@@ -1,5 +1,5 @@
-//! A product that follows a roof. All its households have the same public terms for each rung of its
-//! ladder, and differ only in their secret strikes.
+//! A product that follows a roof. All its households have the same public terms for each rung of
+//! its ladder, and differ only in their secret strikes.
 
 use super::product::{standard, Product, Source};
 use anyhow::{bail, ensure, Result};
@@ -173,8 +173,8 @@ impl RoofProduct {
         self.common().validate_common()
     }
 
-    /// Fails unless each rung is an amount of that currency, at a premium that suits it. It gives the
-    /// highest.
+    /// Fails unless each rung is an amount of that currency, at a premium that suits it. It gives
+    /// the highest.
     pub(super) fn check_rungs(&self, currency: Denomination) -> Result<Balance> {
         let rungs = self.rungs.0.iter().map(|it| currency.read(*it)).collect::<Result<Vec<_>>>()?;
         ensure!(rungs.is_sorted_by(|a, b| a < b), "rungs must rise");
@@ -212,7 +212,8 @@ impl RoofProduct {
         }
     }
 
-    /// Several periods seldom fail together, so each can pay the rung over the root of their number.
+    /// Several periods seldom fail together, so each can pay the rung over the root of their
+    /// number.
     pub(super) fn payouts(&self, rung: Coins, currency: Denomination) -> Result<Payouts> {
         let periods = self.months / self.period_months();
         let top = currency.units(rung)? / Balance::from((periods - 1).isqrt() + 1);
@@ -240,8 +241,8 @@ impl RoofProduct {
         Percent(BasisPoints((f64::from(self.expected_payout.0 .0) * share) as u16))
     }
 
-    /// The days on which a cover that is drafted at the Unix time `now` can begin. In every time zone
-    /// they are `lead` or more after the offer lapses.
+    /// The days on which a cover that is drafted at the Unix time `now` can begin. In every time
+    /// zone they are `lead` or more after the offer lapses.
     pub(super) fn first_days(&self, now: i64) -> Result<DateRange> {
         let soonest = now.saturating_add(i64::from(self.offer_valid.0) + i64::from(self.lead.0));
         let from = date_of(soonest.saturating_add(DAY / 2)).tomorrow()?;

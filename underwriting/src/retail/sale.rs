@@ -208,8 +208,8 @@ impl Sale {
         product.source.0.iter().map(request).collect()
     }
 
-    /// Prices a cover, given the replies to [`Self::history_requests`]. It begins on `drawn`, unless
-    /// the household or the product says when.
+    /// Prices a cover, given the replies to [`Self::history_requests`]. It begins on `drawn`,
+    /// unless the household or the product says when.
     pub fn price(&self, panels: &Panels, drawn: Date, histories: &[PastSteps]) -> Result<Quoted> {
         let (requests, today) = (self.history_requests(panels)?, self.today());
         ensure!(requests.len() == histories.len(), "each provider's history is needed");

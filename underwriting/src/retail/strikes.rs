@@ -71,7 +71,8 @@ impl<'a> Open<'a> {
     }
 
     /// The highest strikes at which the past years pay on average no more than that share of the
-    /// limit. Each is the same kWh below what is usual, since a kWh is worth the same in any season.
+    /// limit. Each is the same kWh below what is usual, since a kWh is worth the same in any
+    /// season.
     pub fn solve(&self, payout: Percent) -> Solution {
         let most = payout.0.fraction() * self.payouts.limit.to_f64();
         let furthest =

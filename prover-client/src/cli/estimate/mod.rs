@@ -30,8 +30,8 @@ pub struct Args {
     /// its speed. Several are read as one.
     #[arg(long, num_args = 1.., value_name = "FILE", conflicts_with = "radiance")]
     series: Vec<PathBuf>,
-    /// For irradiance: a face of a roof, with its tilt from level and south at 180. Repeat it for up
-    /// to four.
+    /// For irradiance: a face of a roof, with its tilt from level and south at 180. Repeat it for
+    /// up to four.
     #[arg(long, value_name = "KW,TILT,AZIMUTH", group = "plant", allow_hyphen_values = true)]
     #[arg(requires_all = ["series", "site"], conflicts_with = "ground")]
     roof: Vec<Face>,

@@ -91,7 +91,8 @@ impl Weather {
         price().map_err(|error| format!("{error:#}"))
     }
 
-    /// The index of terms on a roof over those days, by a proof's integers, unless it would be void.
+    /// The index of terms on a roof over those days, by a proof's integers, unless it would be
+    /// void.
     fn index(&self, terms: &TermsFile, days: parasol_files::time::DateRange) -> Option<f64> {
         let (cover, roof) = (terms.value_cover().unwrap(), terms.roof().unwrap().unwrap());
         let (span, count) =
@@ -106,7 +107,8 @@ impl Weather {
     }
 }
 
-/// Terms for a year, on a roof at a place. `keys` come first, and `of_source` ends its source's table.
+/// Terms for a year, on a roof at a place. `keys` come first, and `of_source` ends its source's
+/// table.
 fn terms_text([north, east]: [f64; 2], roof: &str, keys: &str, of_source: &str) -> String {
     format!(
         "{keys}\ncover = '2031-01-01..2032-01-01'\nutc_offset = '{:+}'\nroof = {roof}
