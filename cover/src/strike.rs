@@ -3,9 +3,7 @@
 //! Every such policy has the same public thresholds. A secret offset and a secret scale put the
 //! roof's own levels on them.
 
-use crate::terms::{Payouts, Percent};
 use anyhow::{ensure, Result};
-use parasol_base::time::DateRange;
 use parasol_claim::BasisPoints;
 use serde::{Deserialize, Serialize};
 
@@ -20,18 +18,6 @@ pub struct Strike {
     pub strike_kwh: f64,
     /// Each further step begins this much lower.
     pub step_kwh: f64,
-}
-
-/// How a desk found a policy's strikes, so that anyone with the history can find them again.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Solved {
-    /// The whole years that were replayed.
-    pub over: DateRange,
-    /// The most that they pay on average, as a share of the limit.
-    pub payout: Percent,
-    /// The size of a trend in a decade that the region's records support.
-    pub trend: Percent,
 }
 
 /// How a period's index stands to its public thresholds.
@@ -79,12 +65,5 @@ impl Scale {
     /// An index, as the thresholds see it.
     pub fn share(&self, index: f64) -> f64 {
         (index + self.offset()) / self.whole
-    }
-
-    /// The same payouts for people to read, with each threshold as a share of what is expected.
-    pub fn readable(&self, payouts: &Payouts, expected: f64) -> Payouts {
-        let share = |it| BasisPoints((1e4 * self.level(it) / expected).round() as u16);
-        let tiers = payouts.tiers.iter().map(|&(threshold, it)| (share(threshold), it));
-        Payouts { tiers: tiers.collect(), limit: payouts.limit }
     }
 }

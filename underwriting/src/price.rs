@@ -292,7 +292,7 @@ impl Price {
         let scales = scales.collect::<Result<Vec<_>>>()?;
         let years = past.years(&payouts, terms.quorum, (&own, &scales));
         let payouts = match terms.roof()? {
-            Some(_) => scales[0][0].readable(&payouts, own[0][0]),
+            Some(_) => payouts.readable(scales[0][0], own[0][0]),
             None => payouts,
         };
         let expected = |(period, days): (usize, DateRange)| Expected {

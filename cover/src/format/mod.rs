@@ -11,7 +11,7 @@ pub(crate) mod stored;
 
 use crate::cover::form::{DatumFor, Form};
 use crate::policy::{AnyIndex, Policy, SEATS_DIFFER};
-use crate::strike::{Solved, Strike};
+use crate::{strike::Strike, terms::Solved};
 use anyhow::{ensure, Context, Result};
 use parasol_base::document::{self, Document, Either};
 use parasol_base::either;

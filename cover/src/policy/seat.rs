@@ -133,7 +133,7 @@ impl Seat<'_> {
     /// What each period pays, at shares of what it expects.
     pub fn readable_payouts(&self) -> Vec<Payouts> {
         let each = self.scales().into_iter().zip(self.expected());
-        each.map(|(scale, usual)| scale.readable(&self.terms.payouts, usual.value)).collect()
+        each.map(|(scale, usual)| self.terms.payouts.readable(scale, usual.value)).collect()
     }
 
     /// Fails unless its requests and weights follow from its readable terms.

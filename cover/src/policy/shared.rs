@@ -1,7 +1,8 @@
 //! The terms that all of a policy's seats share.
 
 use crate::cover::{CoverOf, Place};
-use crate::{funding::Funded, keys::Key, strike::Solved, terms::Payouts, Account};
+use crate::terms::{Payouts, Solved};
+use crate::{funding::Funded, keys::Key, Account};
 use anyhow::{Context, Result};
 use parasol_base::coins::Coins;
 use parasol_base::time::{DateRange, UtcOffset};

@@ -12,10 +12,11 @@ mod values;
 pub use currency::{ensure_decimals, stated};
 pub use index::SeriesOptions;
 pub use payouts::Payouts;
+#[doc(hidden)]
+pub use roof::Solved;
 pub use source::MeasureName;
 pub use values::*;
 
-use crate::strike::Solved;
 use anyhow::{bail, ensure, Result};
 use index::{GapTerms, SiteTerms};
 use jiff::Span;

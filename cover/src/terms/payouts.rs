@@ -1,7 +1,7 @@
 //! The ways to write what a policy pays, turned into tiers.
 
 use super::{Percent, TermsFile};
-use crate::strike::Strike;
+use crate::strike::{Scale, Strike};
 use anyhow::{bail, ensure, Result};
 use parasol_base::coins::Coins;
 use parasol_base::denomination::{Amount, Denomination};
@@ -33,6 +33,14 @@ impl Payouts {
     pub fn most(&self, periods: usize) -> Coins {
         let top = self.tiers.last().map_or(0, |tier| tier.1 .0);
         Coins(top.saturating_mul(periods as Balance)).min(self.limit)
+    }
+
+    /// The same for people to read, with each threshold as a share of what is expected.
+    #[doc(hidden)]
+    pub fn readable(&self, scale: Scale, expected: f64) -> Self {
+        let share = |it| BasisPoints((1e4 * scale.level(it) / expected).round() as u16);
+        let tiers = self.tiers.iter().map(|&(threshold, it)| (share(threshold), it));
+        Self { tiers: tiers.collect(), limit: self.limit }
     }
 
     /// Those of a roof whose periods each pay up to `top`, in the currency's smallest unit.

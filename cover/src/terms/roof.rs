@@ -1,14 +1,28 @@
 //! The keys of a terms file that put it on a roof.
 
 use super::source::MeasureName;
-use super::TermsFile;
+use super::{Percent, TermsFile};
 use crate::cover::{form::ROOF_NEEDS, DIRECT_STEPS, ROOF_MINUTES};
 use crate::strike::{Scale, Strike};
 use anyhow::{ensure, Result};
+use parasol_base::time::DateRange;
 use parasol_irradiance::roof::Roof;
+use serde::{Deserialize, Serialize};
 
 /// With one threshold there is no second step, so any will do: this share of what is expected.
 const LONE_STEP: f64 = 0.01;
+
+/// How a desk found a policy's strikes, so that anyone with the history can find them again.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Solved {
+    /// The whole years that were replayed.
+    pub over: DateRange,
+    /// The most that they pay on average, as a share of the limit.
+    pub payout: Percent,
+    /// The size of a trend in a decade that the region's records support.
+    pub trend: Percent,
+}
 
 impl TermsFile {
     /// How the panels lie, if they say.

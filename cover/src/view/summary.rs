@@ -2,8 +2,8 @@
 
 use crate::cover::{Place, SourceView};
 use crate::policy::{Period, Policy, Seat, SharedTerms};
-use crate::strike::{Solved, Strike};
 use crate::{printable, status::moment, to_hex};
+use crate::{strike::Strike, terms::Solved};
 use parasol_base::quantity::{Energy, Keyed};
 use parasol_base::time::DateRange;
 use parasol_base::{coins::Coins, denomination::Symbol};

@@ -6,6 +6,7 @@
 mod bought;
 mod catalogue;
 mod normal;
+mod panels;
 mod price;
 mod product;
 mod replies;
@@ -21,10 +22,11 @@ pub use product::{Product, Source};
 pub use {
     bought::{solve_again, Ask, Inquiry},
     catalogue::Area,
+    panels::Panels,
     replies::{Application, FoundTowns, Offered, Shopfront},
     roof_price::{Parts, RoofPrice, SoFar},
     roof_product::RoofProduct,
-    sale::{AnyProduct, Panels, Quoted, Sale},
+    sale::{AnyProduct, Quoted, Sale},
 };
 
 /// What an insuree signs to ask a desk for the offer of a policy. Wallets put these brackets around

@@ -1,8 +1,8 @@
 //! From a roof and the providers' histories to its strikes and its price.
 
 use super::normal::Normal;
+use super::panels::Panels;
 use super::roof_product::RoofProduct;
-use super::sale::{Panels, Quoted};
 use super::strikes::Open;
 use super::{PastPayout, Priced, PricedPeriod};
 use crate::trend::ENOUGH_YEARS;
@@ -11,7 +11,7 @@ use jiff::{civil::Date, Span};
 use parasol_base::time::{DateRange, UtcOffset};
 use parasol_base::{coins::Coins, denomination::Denomination, quantity::rounded};
 use parasol_claim::BasisPoints;
-use parasol_cover::{strike::Solved, terms::Percent};
+use parasol_cover::terms::{Percent, Solved};
 use parasol_files::{history::Daily, past::km_between};
 use parasol_irradiance::roof::Roof;
 use serde::{Deserialize, Serialize};
@@ -126,7 +126,7 @@ impl RoofProduct {
         periods: &[DateRange],
         record: &Record,
         currency: Denomination,
-    ) -> Result<Quoted> {
+    ) -> Result<(Priced, RoofPrice)> {
         let normals = Normal::of_each(&record.days, record.over, self.trend, ENOUGH_YEARS)?;
         normals.iter().try_for_each(Normal::ensure_steady)?;
         let cover = DateRange { from: periods[0].from, to: periods[periods.len() - 1].to };
@@ -188,6 +188,6 @@ impl RoofProduct {
             burn_cost: expected_payout,
             premium: tariff.premium(),
         };
-        Ok(Quoted { priced, roof: Some(roof) })
+        Ok((priced, roof))
     }
 }

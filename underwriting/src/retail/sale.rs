@@ -4,9 +4,9 @@ use super::normal::Normal;
 use super::price::{ensure_fresh, ensure_one_point, terms_from};
 use super::roof_price::{Record, RoofPrice};
 use super::roof_product::{usual, RoofProduct};
-use super::{Offering, Priced, Product, Wish};
+use super::{Offering, Panels, Priced, Product};
 use crate::{roof::plane, trend::ENOUGH_YEARS};
-use anyhow::{ensure, Context, Result};
+use anyhow::{ensure, Result};
 use jiff::{civil::Date, Span};
 use parasol_base::denomination::Denomination;
 use parasol_base::document::Document;
@@ -15,7 +15,6 @@ use parasol_cover::{terms::TermsFile, Account};
 use parasol_files::history::Daily;
 use parasol_files::past::HistoryRequest;
 use parasol_files::past_steps::{PastSteps, StepsRequest};
-use parasol_irradiance::roof::{Face, Roof};
 use parasol_policy::ProviderId;
 use serde::{de::Error, Deserialize, Deserializer, Serialize};
 use serde_json::json;
@@ -29,32 +28,6 @@ pub enum AnyProduct {
     Roof(RoofProduct),
     /// One on level ground, which is known by its `thresholds`.
     Level(Product),
-}
-
-/// What a household says of its panels. A [`Wish`] reads as one.
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(optional_fields))]
-pub struct Panels {
-    /// The name of the product.
-    pub product: String,
-    /// Degrees north and east.
-    pub place: [f64; 2],
-    /// Their power, if they lie level.
-    pub peak_kw: Option<f64>,
-    /// Or else the roof's faces.
-    #[cfg_attr(
-        feature = "typescript",
-        ts(optional, type = "{ kw: number, tilt: number, azimuth: number }[]")
-    )]
-    pub roof: Option<Vec<Face>>,
-    /// What one kWh is worth.
-    pub kwh_value: f64,
-    /// What they really make in a usual year.
-    pub yearly_kwh: Option<f64>,
-    /// The cover's first day.
-    #[cfg_attr(feature = "typescript", ts(optional, type = "string"))]
-    pub from: Option<Date>,
 }
 
 /// A product as it is sold at one moment.
@@ -127,30 +100,6 @@ impl AnyProduct {
     pub fn most_file_kib(&self) -> usize {
         // The direct sunlight has weights of its own.
         self.common().most_file_kib() * if matches!(self, Self::Roof(_)) { 2 } else { 1 }
-    }
-}
-
-impl Panels {
-    fn roof(&self) -> Result<Roof> {
-        let level = self.peak_kw.map(|kw| vec![Face { kw, tilt: 0.0, azimuth: 180.0 }]);
-        let faces =
-            self.roof.clone().xor(level).context("give the panels' `roof`, or their `peak_kw`")?;
-        Ok(faces.try_into()?)
-    }
-
-    /// The same, with the panels taken as level.
-    fn wish(&self) -> Result<Wish> {
-        let peak_kw = self
-            .peak_kw
-            .filter(|_| self.roof.is_none())
-            .map_or_else(|| self.roof().map(|it| it.kw()), Ok)?;
-        let wish = Wish {
-            product: self.product.clone(),
-            place: self.place,
-            peak_kw,
-            kwh_value: self.kwh_value,
-        };
-        wish.validate().map(|()| wish)
     }
 }
 
@@ -245,7 +194,9 @@ impl Sale {
         }
         let over = latest_years(&days, product.years, date_of(today))?;
         let record = Record { place, utc_offset: requests[0].1.of.utc_offset, days, over };
-        product.price((panels, roof), &product.periods(first)?, &record, self.currency)
+        let (priced, roof) =
+            product.price((panels, roof), &product.periods(first)?, &record, self.currency)?;
+        Ok(Quoted { priced, roof: Some(roof) })
     }
 
     /// The terms of what [`Self::price`] gave, between those parties.
