@@ -21,14 +21,6 @@ fn fill(rows: &[Interval], utc_offset_seconds: i32, span: &Range<i64>) -> bool {
     rows.fold(span.start, reach) >= span.end
 }
 
-/// Whether over a week or a twentieth of `span` has the global sunlight but not the direct. One
-/// declaration covers both, and may have been made before the direct series' files came.
-fn is_behind(direct: &[Interval], global: &[Interval], span: &Range<i64>) -> bool {
-    let within = |row: &Interval| (row.end().min(span.end) - row.start.max(span.start)).max(0);
-    let [direct, global] = [direct, global].map(|rows| rows.iter().map(within).sum::<i64>());
-    global - direct > (7 * DAY).min(global / 20)
-}
-
 impl Provider {
     fn sample_imagery(
         &self,
@@ -100,17 +92,18 @@ impl Provider {
                     [global, direct] => measures::with_direct(request, cell, [global, direct])?,
                     _ => measures::values(request, cell, CellData::Intervals(&rows[0]))?,
                 };
-                is_direct_behind |=
-                    matches!(&rows[..], [global, direct] if is_behind(direct, global, &span));
                 is_whole &= values.iter().flatten().all(Result::is_ok);
                 found.extend(values);
+                let mut do_span = Vec::new();
                 for (stored, rows) in series.iter().zip(&rows) {
                     // A nearer point could yet be ingested, or the rows of a night.
                     is_final &= stored.is_at(cell) && fill(rows, utc_offset_seconds, &span);
                     // A polar night has no gaps even with no rows.
                     let [first, last] = stored.extent(utc_offset_seconds)?;
-                    is_whole &= first < span.start + DAY && span.end - DAY < last;
+                    do_span.push(first < span.start + DAY && span.end - DAY < last);
                 }
+                is_whole &= !do_span.contains(&false);
+                is_direct_behind |= do_span == [true, false];
             } else {
                 let readings = stored.wind_around(&span)?;
                 found.extend(measures::values(request, cell, CellData::Wind(&readings))?);
@@ -121,10 +114,9 @@ impl Provider {
         }
         let sampled = Sampled::of_request(&found, request);
         self.ensure_settled(&sampled, span.end, job.now)?;
-        ensure!(
-            is_whole || self.complete || !is_direct_behind && is_declared()?,
-            Refused::NotSpanned
-        );
+        // One declaration covers both series, and may have been made before the direct one came.
+        let is_early = is_direct_behind && sampled.samples.is_none();
+        ensure!(is_whole || self.complete || !is_early && is_declared()?, Refused::NotSpanned);
         Ok(Reading { sampled, is_final: is_final && is_whole })
     }
 
