@@ -38,11 +38,16 @@ pub struct Production(pub Vec<(DateRange, f64)>);
 /// A time on the file's own clock, with its value.
 type Row = (i64, f64);
 
-/// Whether values only rise, but for a few. Output never does so.
+fn is_one_day(a: &Row, b: &Row) -> bool {
+    a.0.div_euclid(DAY) == b.0.div_euclid(DAY)
+}
+
+/// Whether values only rise, but on a few days. Output never does so.
 fn is_meter(rows: &[Row]) -> bool {
     let falls = rows.array_windows().filter(|[a, b]| b.1 < a.1).count();
     let rises = rows.array_windows().filter(|[a, b]| b.1 > a.1).count();
-    rises >= 11 && falls <= 1 + rises / 20
+    let days = rows.chunk_by(is_one_day).count();
+    rises >= 11 && falls <= 1 + rises.min(days) / 20
 }
 
 /// What a meter gained up to each reading. Over a gap or a reset that is not known.
@@ -68,11 +73,12 @@ fn counts_up(day: &[Row]) -> bool {
 
 /// The total of each day that has most of its rows, which are `step` apart.
 fn by_day(rows: &[Row], step: i64, is_energy: bool) -> Vec<Row> {
-    let days: Vec<_> = rows.chunk_by(|a, b| a.0.div_euclid(DAY) == b.0.div_euclid(DAY)).collect();
+    let days: Vec<_> = rows.chunk_by(is_one_day).collect();
     let is_counter = is_energy && 2 * days.iter().filter(|day| counts_up(day)).count() > days.len();
     let usual = |days: &[&[Row]]| quantile(days.iter().map(|day| day.len() as f64), 0.5);
-    // Where the nights are left out, the rows follow the season.
-    let whole = Some(usual(&days)).filter(|rows| *rows * step as f64 > 0.95 * DAY as f64);
+    // Where the nights are left out, the rows follow the season. An energy's can change length.
+    let is_whole = |rows: &f64| !is_energy && *rows * step as f64 > 0.95 * DAY as f64;
+    let whole = Some(usual(&days)).filter(is_whole);
     let total = |(at, day): (usize, &&[Row])| {
         let due =
             whole.unwrap_or_else(|| usual(&days[at.saturating_sub(7)..days.len().min(at + 8)]));
@@ -84,9 +90,10 @@ fn by_day(rows: &[Row], step: i64, is_energy: bool) -> Vec<Row> {
 }
 
 /// Leaves out what no roof makes, as when a meter returns from a false zero.
-fn drop_leaps(rows: &mut Vec<Row>) {
-    let high = quantile(rows.iter().map(|row| row.1).filter(|kwh| *kwh > 0.0), 0.9);
-    rows.retain(|row| row.1 <= MOST_LEAP * high);
+fn drop_leaps(all: &mut Vec<(DateRange, f64)>) {
+    let daily = |(days, kwh): &(DateRange, f64)| kwh / days.days().count() as f64;
+    let high = quantile(all.iter().map(daily).filter(|kwh| *kwh > 0.0), 0.9);
+    all.retain(|it| daily(it) <= MOST_LEAP * high);
 }
 
 /// The rows that have a value, in order and each time once, with their unit.
@@ -158,7 +165,6 @@ impl Production {
         if step < DAY - 3600 {
             rows = by_day(&rows, step, !unit.is_power());
         }
-        drop_leaps(&mut rows);
         let entry = |(time, kwh): Row| {
             let date = date_of(time);
             let [from, last] =
@@ -184,8 +190,9 @@ impl Production {
                 *kept = kept.max(kwh);
             }
         }
-        let all: Vec<_> =
+        let mut all: Vec<_> =
             all.into_iter().map(|([from, to], kwh)| (DateRange { from, to }, kwh)).collect();
+        drop_leaps(&mut all);
         ensure!(all.iter().any(|(_, kwh)| *kwh > 0.0), "the production is never above zero");
         ensure!(
             all.iter().all(|(_, kwh)| *kwh < 1e12),

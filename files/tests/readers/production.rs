@@ -63,10 +63,17 @@ fn months_and_a_meters_readings_are_known_by_their_values() {
 
 #[test]
 fn a_loggers_faults_are_no_output() {
-    let total = |text: &str| {
-        let days = read(text, &Default::default()).unwrap();
-        (days.len(), days.iter().map(|it| it.1).sum::<f64>())
+    let folder = tempfile::tempdir().unwrap();
+    let of_all = |texts: &[&str]| {
+        let saved = |(at, text): (usize, &&str)| {
+            let path = folder.path().join(format!("{at}.csv"));
+            std::fs::write(&path, text).map(|()| path).unwrap()
+        };
+        let paths: Vec<_> = texts.iter().enumerate().map(saved).collect();
+        let Production(days) = Production::read(&paths, None, &Default::default()).unwrap();
+        (days.len(), (days.iter().map(|it| it.1).sum::<f64>() * 1e6).round() / 1e6)
     };
+    let total = |text: &str| of_all(&[text]);
     // A meter that reads zero for a day, and one that is replaced.
     let daily = (1..=30)
         .map(|day| format!("2023-06-{day:02},{}\n", if day == 9 { 0 } else { 9000 + 10 * day }));
@@ -85,6 +92,20 @@ fn a_loggers_faults_are_no_output() {
     let counted = hourly("Time,Daily yield (kWh)", count);
     assert_eq!(total(&counted), (2, 20.75));
     assert_eq!(total(&counted.lines().take(39).collect::<Vec<_>>().join("\n")), (1, 12.5));
+    // Five days' counts by the quarter hour, of which one reads zero for a moment.
+    let quarter = |at: i32| {
+        let kwh = if at == 150 { 0 } else { (at % 96 - 24).clamp(0, 48) };
+        format!("2023-06-{} {:02}:{:02},{kwh}\n", 13 + at / 96, at % 96 / 4, at % 4 * 15)
+    };
+    let quarters: String = (0..480).map(quarter).collect();
+    assert_eq!(total(&format!("Time,Daily yield (kWh)\n{quarters}")), (5, 240.0));
+    // A dull month's few clear days are no leaps, though its file has no others like them.
+    let month = |month: u8, kwh: fn(u8) -> u8| {
+        let rows = (1..=30).map(|day| format!("2023-{month}-{day:02},{}\n", kwh(day)));
+        format!("date,yield (kWh)\n{}", rows.collect::<String>())
+    };
+    let dull = month(12, |day| if day % 15 == 0 { 14 } else { 2 });
+    assert_eq!(of_all(&[&month(10, |_| 15), &dull]), (60, 534.0));
 }
 
 #[test]
