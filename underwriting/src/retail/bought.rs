@@ -18,7 +18,7 @@ use parasol_policy::ProviderId;
 /// A strike stands if it is found again to within this share of a step, since a provider may have
 /// filled a gap meanwhile.
 const MOST_STEPS_APART: f64 = 0.1;
-/// Its drafter chose the step, so it must be within this share of the usual output too.
+/// Its drafter chose the step, so it must be within this share of the cover's usual output too.
 const MOST_SHARE_APART: f64 = 0.001;
 /// The years that show how a period's sunlight is usually spread over its days.
 const SHAPING_YEARS: i16 = 10;
@@ -106,11 +106,12 @@ pub fn solve_again(policy: &Policy, ask: Ask) -> Result<Result<()>> {
             Open::new(&seats, &periods, (&terms.payouts, policy.quorum().unwrap_or(1), step_kwh));
         let found = open.solve(solved.payout).strikes;
         for ((seat, strikes), expected) in policy.seats().zip(found).zip(&open.expected) {
+            let whole: f64 = expected.iter().sum();
+            let most = (MOST_STEPS_APART * step_kwh).min(MOST_SHARE_APART * whole);
+            let is_near = |a: f64, b: &f64| (a - b).abs() <= most;
             let own = seat.strikes().into_iter().zip(seat.expected());
             for (number, ((own, usual), found)) in (1..).zip(own.zip(strikes.iter().zip(expected)))
             {
-                let most = (MOST_STEPS_APART * step_kwh).min(MOST_SHARE_APART * found.1);
-                let is_near = |a: f64, b: &f64| (a - b).abs() <= most;
                 ensure!(own.step_kwh == step_kwh, "its periods' steps differ");
                 ensure!(
                     is_near(own.strike_kwh, found.0) && is_near(usual.value, found.1),

@@ -247,7 +247,7 @@ fn a_policy_pays_by_the_strike_that_it_shows_and_that_is_found_again() {
         (altered("/roof/solved/over", &|_| "1974-01-01..2030-01-01".into()), "at most 50 years"),
         // A wide step buys no wide tolerance.
         (
-            altered("/roof/strikes/0/0", &|_| json!({ "strike_kwh": 100, "step_kwh": 1e6 })),
+            altered("/roof/strikes/0/0", &|_| json!({ "strike_kwh": 96e4, "step_kwh": 1e6 })),
             "history gives",
         ),
     ] {
