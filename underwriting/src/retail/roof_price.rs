@@ -151,7 +151,7 @@ impl RoofProduct {
         let step_kwh = rounded(top / f64::from(self.steps) / panels.kwh_value, 3);
         ensure!(
             step_kwh >= LEAST_STEP_KWH,
-            "a kWh is worth more than this cover's steps can follow"
+            "these panels make too little for this cover, whose steps would be under {LEAST_STEP_KWH} kWh"
         );
 
         let seats: Vec<_> = normals.iter().map(|normal| (normal, kw)).collect();
