@@ -52,7 +52,7 @@ test("a town is found by name, and a roof there is priced, covered and paid", { 
   await home.getReadyToPay();
   await home.pay();
   await home.sees("Owed", home.period(0));
-  assert.match(await home.page.locator(".ids").textContent(), /with its direct sunlight/);
+  assert.match(await home.page.locator(".ids").last().textContent(), /with its direct sunlight/);
   await home.press(/^Collect/, home.period(0));
   await home.sees(/^Paid \d/, home.period(0));
   await home.leave(ROOF);
