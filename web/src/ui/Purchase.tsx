@@ -1,7 +1,7 @@
 /** The three steps from a draft to a cover in force. Each can be left and taken up again. */
 
 import type { ComponentChildren } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Period, Policy } from "../../generated/types";
 import { calls } from "../chain/calls";
 import type { Kept } from "../contents";
@@ -36,7 +36,7 @@ function Step({
   children: ComponentChildren;
 }) {
   const [heading, before] = [useRef<HTMLHeadingElement>(null), useRef(current)];
-  useEffect(() => {
+  useLayoutEffect(() => {
     // The button that had the focus has gone with its step.
     if (number === current && before.current !== current) heading.current?.focus();
     before.current = current;

@@ -1,7 +1,7 @@
 /** The pieces that every screen is made of. */
 
 import type { ComponentChildren, InputHTMLAttributes } from "preact";
-import { useEffect, useId, useRef, useState } from "preact/hooks";
+import { useEffect, useId, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Problem } from "../problem";
 import type { Loaded, Progress, Task } from "./hooks";
 
@@ -12,7 +12,7 @@ interface Parent {
 /** A screen's heading. It takes the focus, so that a keyboard and a screen reader start there. */
 export function Title({ children }: { children: string }) {
   const heading = useRef<HTMLHeadingElement>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     document.title = children;
     scrollTo(0, 0);
     heading.current?.focus({ preventScroll: true });
@@ -63,7 +63,7 @@ export function Report({ task: { busy, done, problem } }: { task: Progress }) {
 /** Its words take the focus, and come before its answers, so that no second press or tap answers it. */
 export function Question({ answers, children }: Parent & { answers: ComponentChildren }) {
   const notice = useRef<HTMLDivElement>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     notice.current?.focus({ preventScroll: true });
     notice.current?.scrollIntoView({ block: "nearest" });
   }, []);
