@@ -119,7 +119,7 @@ function Row(props: Props & { period: Period; verdict: Verdict; at: number }) {
             {period.levels &&
               period.levels.strike > 0 &&
               verdict.outcome === "running" &&
-              `It pays under ${kwh(period.levels.strike)}. `}
+              `It pays if its sunlight makes under ${kwh(period.levels.strike)}. `}
             {note}
           </span>
         </div>

@@ -111,7 +111,7 @@ export function Running(props: { session: Session; kept: Kept; period: Period; a
   const outlook = (so: SoFar) => {
     if (levels === null) return undefined;
     const end = levels.usual + so.kwh - so.usual_kwh;
-    return `If the rest is usual, it ends at ${kwh(end)}. It pays under ${kwh(levels.strike)}.`;
+    return `If the rest is usual, it ends at ${kwh(end)}. It pays if it ends under ${kwh(levels.strike)}.`;
   };
   return (
     <section class="card stack" aria-labelledby="so-far">
