@@ -154,6 +154,16 @@ fn a_declaration_voids_no_period_whose_direct_sunlight_is_still_to_come() {
         "parasol-provider complete {of_product} --region 47,7,49,9 --days 2019-05-02..2019-06-19"
     ));
     world.run(&answer).failed(1, "do not span");
-    world.run(&ingest("fdir", "2019-06-01 2019-06-20")).succeeded();
+    // Without its last day, the week has more gaps than a tenth, but fewer than a fifth.
+    world.run(&ingest("fdir", "2019-06-01 2019-06-06T23")).succeeded();
+    world.run(&answer).failed(1, "do not span");
+    let lax = format!(
+        "sed 's/\"limit\":1000/\"limit\":2000/' '{}' > lax.json
+        parasol-provider answer lax.json --dev --store store --out lax-answer.json",
+        request.display()
+    );
+    let attested = world.run(&lax).succeeded().stdout;
+    assert!(attested.contains("84 samples, of which 10 are gaps"), "{attested}");
+    world.run(&ingest("fdir", "2019-06-06T23 2019-06-20")).succeeded();
     assert!(world.run(&answer).succeeded().stdout.contains("84 samples, of which 0 are gaps"));
 }
