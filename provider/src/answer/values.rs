@@ -13,12 +13,28 @@ use std::ops::Range;
 
 /// Cells whose scans are in memory together. Each scene is opened once for each such group.
 const CELLS_AT_A_TIME: usize = 9;
+/// The most that a declaration lets the direct sunlight lag behind the global.
+const MOST_LAG: i64 = 7 * DAY;
 
 /// Whether rows, in order, leave no moment of `span` without one.
 fn fill(rows: &[Interval], utc_offset_seconds: i32, span: &Range<i64>) -> bool {
     let rows = rows.iter().map(|row| row.in_utc(utc_offset_seconds));
     let reach = |end: i64, row: Interval| if row.start <= end { end.max(row.end()) } else { end };
     rows.fold(span.start, reach) >= span.end
+}
+
+/// Whether over [`MOST_LAG`] or a twentieth of `span` has the global sunlight but not the direct.
+fn is_behind(direct: &[Interval], global: &[Interval], span: &Range<i64>) -> bool {
+    let within = |row: &Interval| (row.end().min(span.end) - row.start.max(span.start)).max(0);
+    let [direct, global] = [direct, global].map(|rows| rows.iter().map(within).sum::<i64>());
+    global - direct > MOST_LAG.min(global / 20)
+}
+
+/// Whether the direct series stops over [`MOST_LAG`] short of the global, at either end of `span`.
+/// One day would be copied into all that.
+fn stops_short(direct: [i64; 2], global: [i64; 2], span: &Range<i64>) -> bool {
+    direct[0] - global[0].max(span.start) > MOST_LAG
+        || global[1].min(span.end) - direct[1] > MOST_LAG
 }
 
 impl Provider {
@@ -77,7 +93,7 @@ impl Provider {
         let is_declared = data.declared(subject.clone(), &request.cells, span.clone());
 
         let (mut found, mut is_whole, mut is_final) = (Vec::new(), true, true);
-        let mut is_direct_behind = false;
+        let (mut is_direct_behind, mut is_direct_short) = (false, false);
         for cell in &request.cells {
             job.go_on()?;
             let stored =
@@ -94,16 +110,19 @@ impl Provider {
                 };
                 is_whole &= values.iter().flatten().all(Result::is_ok);
                 found.extend(values);
-                let mut do_span = Vec::new();
+                let mut extents = Vec::new();
                 for (stored, rows) in series.iter().zip(&rows) {
                     // A nearer point could yet be ingested, or the rows of a night.
                     is_final &= stored.is_at(cell) && fill(rows, utc_offset_seconds, &span);
                     // A polar night has no gaps even with no rows.
                     let [first, last] = stored.extent(utc_offset_seconds)?;
-                    do_span.push(first < span.start + DAY && span.end - DAY < last);
+                    is_whole &= first < span.start + DAY && span.end - DAY < last;
+                    extents.push([first, last]);
                 }
-                is_whole &= !do_span.contains(&false);
-                is_direct_behind |= do_span == [true, false];
+                if let ([global, direct], &[of_global, of_direct]) = (&rows[..], &extents[..]) {
+                    is_direct_behind |= is_behind(direct, global, &span);
+                    is_direct_short |= stops_short(of_direct, of_global, &span);
+                }
             } else {
                 let readings = stored.wind_around(&span)?;
                 found.extend(measures::values(request, cell, CellData::Wind(&readings))?);
@@ -115,7 +134,7 @@ impl Provider {
         let sampled = Sampled::of_request(&found, request);
         self.ensure_settled(&sampled, span.end, job.now)?;
         // One declaration covers both series, and may have been made before the direct one came.
-        let is_early = is_direct_behind && sampled.samples.is_none();
+        let is_early = is_direct_short || is_direct_behind && sampled.samples.is_none();
         ensure!(is_whole || self.complete || !is_early && is_declared()?, Refused::NotSpanned);
         Ok(Reading { sampled, is_final: is_final && is_whole })
     }

@@ -147,23 +147,31 @@ fn a_declaration_voids_no_period_whose_direct_sunlight_is_still_to_come() {
     let ingest = |series: &str, days: &str| {
         format!("{years} {series}.nc 48 8 {days} {series}; parasol-provider ingest {series}.nc {of_product}")
     };
-    world.run(&ingest("ssrd", "2019-05-01 2019-06-20")).succeeded();
+    world.run(&ingest("ssrd", "2019-05-01 2019-09-20")).succeeded();
     world.run(&answer).failed(1, "no series of that product");
     world.run(&ingest("fdir", "2019-05-01 2019-06-01")).succeeded();
     world.json(&format!(
-        "parasol-provider complete {of_product} --region 47,7,49,9 --days 2019-05-02..2019-06-19"
+        "parasol-provider complete {of_product} --region 47,7,49,9 --days 2019-05-02..2019-09-19"
     ));
     world.run(&answer).failed(1, "do not span");
-    // Without its last day, the week has more gaps than a tenth, but fewer than a fifth.
-    world.run(&ingest("fdir", "2019-06-01 2019-06-06T23")).succeeded();
-    world.run(&answer).failed(1, "do not span");
-    let lax = format!(
-        "sed 's/\"limit\":1000/\"limit\":2000/' '{}' > lax.json
-        parasol-provider answer lax.json --dev --store store --out lax-answer.json",
-        request.display()
-    );
-    let attested = world.run(&lax).succeeded().stdout;
-    assert!(attested.contains("84 samples, of which 10 are gaps"), "{attested}");
-    world.run(&ingest("fdir", "2019-06-06T23 2019-06-20")).succeeded();
+    // Files come out of order, and then all but the week's last day.
+    for days in ["2019-06-08 2019-08-31", "2019-06-01 2019-06-07"] {
+        world.run(&ingest("fdir", days)).succeeded();
+        world.run(&answer).failed(1, "do not span");
+    }
+
+    // That day is a small hole in a hundred, but the nine at their end are a series that lags.
+    let mut long: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(&request).unwrap()).unwrap();
+    let first = long["content"]["times"][0].as_i64().unwrap();
+    long["content"]["times"] = (0..600).map(|step| first + step * 14_400).collect();
+    world.write("long.json", long.to_string());
+    let long = "parasol-provider answer long.json --dev --store store --out long-answer.json";
+    world.run(long).failed(1, "do not span");
+    world.run(&ingest("fdir", "2019-08-31 2019-09-20")).succeeded();
+    let attested = world.run(long).succeeded().stdout;
+    assert!(attested.contains("1200 samples, of which 10 are gaps"), "{attested}");
+
+    world.run(&ingest("fdir", "2019-06-07 2019-06-08")).succeeded();
     assert!(world.run(&answer).succeeded().stdout.contains("84 samples, of which 0 are gaps"));
 }
