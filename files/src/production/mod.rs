@@ -8,10 +8,8 @@ pub use column::ProductionUnit;
 use crate::history::clock::Clock;
 use crate::table::{position, Head, MOST_TRIED};
 use anyhow::{bail, ensure, Context, Result};
-use jiff::civil::Date;
 use parasol_base::text::{quoted, read_with, MAX_FILE_MIB};
 use parasol_base::time::{date_of, DateOrder, DateRange, DAY};
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// No roof's record is longer.
@@ -42,12 +40,12 @@ fn is_one_day(a: &Row, b: &Row) -> bool {
     a.0.div_euclid(DAY) == b.0.div_euclid(DAY)
 }
 
-/// Whether values only rise, but on a few days. Output never does so.
+/// Whether values hardly ever fall. Output often does, and a day's count each day.
 fn is_meter(rows: &[Row]) -> bool {
     let falls = rows.array_windows().filter(|[a, b]| b.1 < a.1).count();
     let rises = rows.array_windows().filter(|[a, b]| b.1 > a.1).count();
     let days = rows.chunk_by(is_one_day).count();
-    rises >= 11 && falls <= 1 + rises.min(days) / 20
+    rises >= 11 && falls <= 1 + (rises / 20).min(days / 2)
 }
 
 /// What a meter gained up to each reading. Over a gap or a reset that is not known.
@@ -76,12 +74,15 @@ fn by_day(rows: &[Row], step: i64, is_energy: bool) -> Vec<Row> {
     let days: Vec<_> = rows.chunk_by(is_one_day).collect();
     let is_counter = is_energy && 2 * days.iter().filter(|day| counts_up(day)).count() > days.len();
     let usual = |days: &[&[Row]]| quantile(days.iter().map(|day| day.len() as f64), 0.5);
-    // Where the nights are left out, the rows follow the season. An energy's can change length.
-    let is_whole = |rows: &f64| !is_energy && *rows * step as f64 > 0.95 * DAY as f64;
-    let whole = Some(usual(&days)).filter(is_whole);
+    // Where the nights are left out, the rows follow the season.
+    let has_nights = usual(&days) * step as f64 > 0.95 * DAY as f64;
     let total = |(at, day): (usize, &&[Row])| {
-        let due =
-            whole.unwrap_or_else(|| usual(&days[at.saturating_sub(7)..days.len().min(at + 8)]));
+        let mut due = usual(&days[at.saturating_sub(7)..days.len().min(at + 8)]);
+        if has_nights {
+            // An energy's rows can change length.
+            let own = quantile(day.array_windows().map(|[a, b]| (b.0 - a.0) as f64), 0.5);
+            due = due.max(DAY as f64 / if is_energy { own } else { step as f64 });
+        }
         let values = day.iter().map(|row| row.1);
         let total = if is_counter { values.skip(1).fold(0.0, f64::max) } else { values.sum() };
         (day.len() as f64 >= LEAST_ROWS * due).then_some((day[0].0, total))
@@ -181,18 +182,14 @@ impl Production {
         order: Option<DateOrder>,
         options: &ProductionOptions,
     ) -> Result<Self> {
-        let mut all = BTreeMap::<[Date; 2], f64>::new();
+        let mut all = Vec::new();
         for path in paths {
-            for (days, kwh) in
-                read_with(path, MAX_FILE_MIB, |it| Self::parse(it, order, options))?.0
-            {
-                let kept = all.entry([days.from, days.to]).or_default();
-                *kept = kept.max(kwh);
-            }
+            all.extend(read_with(path, MAX_FILE_MIB, |it| Self::parse(it, order, options))?.0);
         }
-        let mut all: Vec<_> =
-            all.into_iter().map(|([from, to], kwh)| (DateRange { from, to }, kwh)).collect();
         drop_leaps(&mut all);
+        let ends = |days: &DateRange| [days.from, days.to];
+        all.sort_by(|a, b| ends(&a.0).cmp(&ends(&b.0)).then(b.1.total_cmp(&a.1)));
+        all.dedup_by_key(|(days, _)| ends(days));
         ensure!(all.iter().any(|(_, kwh)| *kwh > 0.0), "the production is never above zero");
         ensure!(
             all.iter().all(|(_, kwh)| *kwh < 1e12),

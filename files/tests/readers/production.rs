@@ -106,6 +106,20 @@ fn a_loggers_faults_are_no_output() {
     };
     let dull = month(12, |day| if day % 15 == 0 { 14 } else { 2 });
     assert_eq!(of_all(&[&month(10, |_| 15), &dull]), (60, 534.0));
+    // One file's leap leaves another's day standing.
+    let leaps = month(10, |day| if day == 9 { 200 } else { 15 });
+    assert_eq!(of_all(&[&month(10, |_| 15), &leaps]), (30, 450.0));
+
+    let hours = |kwh: fn(i32) -> Option<f64>| {
+        let row = |at| Some(format!("2023-07-{:02} {:02}:00,{}\n", 1 + at / 24, at % 24, kwh(at)?));
+        format!("time,yield (kWh)\n{}", (0..720).filter_map(row).collect::<String>())
+    };
+    // A meter that dips for an hour each week.
+    let dips = hours(|at| Some(9000.0 + f64::from(if at % 168 == 2 { at - 2 } else { at })));
+    assert_eq!(total(&dips), (30, 724.0));
+    // Ten days running lack their afternoons.
+    let lacking = hours(|at| (!(10..20).contains(&(at / 24)) || at % 24 < 14).then_some(1.0));
+    assert_eq!(total(&lacking), (20, 480.0));
 }
 
 #[test]
