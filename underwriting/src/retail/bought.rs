@@ -18,7 +18,7 @@ use parasol_policy::ProviderId;
 /// A strike stands if it is found again to within this share of a step, since a provider may have
 /// filled a gap meanwhile.
 const MOST_STEPS_APART: f64 = 0.1;
-/// Its drafter chose the step, so it must be within this share of the cover's usual output too.
+/// Its drafter chose the step, so it must be within this share of a year's usual output too.
 const MOST_SHARE_APART: f64 = 0.001;
 /// The years that show how a period's sunlight is usually spread over its days.
 const SHAPING_YEARS: i16 = 10;
@@ -105,8 +105,9 @@ pub fn solve_again(policy: &Policy, ask: Ask) -> Result<Result<()>> {
         let open =
             Open::new(&seats, &periods, (&terms.payouts, policy.quorum().unwrap_or(1), step_kwh));
         let found = open.solve(solved.payout).strikes;
+        let years = (terms.days()?.days().count() as f64 / 366.0).max(1.0);
         for ((seat, strikes), expected) in policy.seats().zip(found).zip(&open.expected) {
-            let whole: f64 = expected.iter().sum();
+            let whole = expected.iter().sum::<f64>() / years;
             let most = (MOST_STEPS_APART * step_kwh).min(MOST_SHARE_APART * whole);
             let is_near = |a: f64, b: &f64| (a - b).abs() <= most;
             let own = seat.strikes().into_iter().zip(seat.expected());
