@@ -3,6 +3,7 @@
 use jiff::civil::Date;
 use parasol_base::time::DateRange;
 use parasol_files::{history::Daily, production::Production};
+use parasol_irradiance::clear_sky_index::median;
 use std::collections::BTreeMap;
 
 /// A day with under this share of what its sunlight explains is an outage.
@@ -32,12 +33,6 @@ pub struct Meter {
     pub days: BTreeMap<Date, Day>,
     /// Each calendar year's kWh for its index, against the usual year's.
     yields: BTreeMap<i16, f64>,
-}
-
-pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<_> = values.into_iter().collect();
-    values.sort_by(f64::total_cmp);
-    Some(values.get(values.len().checked_sub(1)? / 2)?.midpoint(values[values.len() / 2]))
 }
 
 /// The median of the values under each key.

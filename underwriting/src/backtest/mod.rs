@@ -7,12 +7,13 @@ use crate::bias::Copies;
 use crate::climate::{Climate, Given};
 use crate::{gauge::Gauge, past::moved, plants::Weather, price::expected_by};
 use anyhow::{ensure, Context, Result};
-use meter::{median, Meter};
+use meter::Meter;
 use parasol_base::denomination::{Denomination, Symbol};
 use parasol_base::quantity::{rounded, IndexUnit};
 use parasol_base::{coins::Coins, time::DateRange};
 use parasol_cover::terms::TermsFile;
 use parasol_files::{history::Daily, production::Production};
+use parasol_irradiance::clear_sky_index::median;
 use serde::Serialize;
 
 /// What panels lose in a year, where too few years are on record to tell.

@@ -23,6 +23,8 @@ mod statistics;
 pub use shares::clear_shares_kwh_per_m2;
 #[doc(hidden)]
 pub use shares::irradiation_kwh_per_m2;
+#[doc(hidden)]
+pub use statistics::median;
 
 use crate::heliosat::piecewise_clear_sky_index;
 use crate::{sampling::Scan, Gap, UnixSeconds};

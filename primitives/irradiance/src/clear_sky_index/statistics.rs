@@ -9,6 +9,7 @@ pub fn percentile(values: impl IntoIterator<Item = f64>, percent: usize) -> Opti
     Some(low + (high - low) * (rank % 100) as f64 / 100.0)
 }
 
+/// The middle value, or halfway between the middle two.
 pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     percentile(values, 50)
 }
