@@ -67,7 +67,10 @@ describe("a year on a roof of several faces", () => {
     await home.getReadyToPay();
     await home.pay();
     await home.sees(/^[89]\d\.\d% of the usual/, section("This year so far"));
-    await home.sees(/If the rest is usual, it ends at .* It pays if/, section("This year so far"));
+    await home.sees(
+      /If the rest is usual, it ends at .* It pays if it ends under/,
+      section("This year so far"),
+    );
     await home.inspect("year-so-far");
     await home.leave();
   });
