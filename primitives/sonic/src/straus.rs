@@ -1,13 +1,15 @@
 //! The verifier's multi-scalar multiplication: few points, one thread, shared doublings.
 
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
 use ark_bn254::{g1::Config, Fq, Fr, G1Affine, G1Projective};
-use ark_ec::scalar_mul::glv::GLVConfig;
+use ark_ec::{scalar_mul::glv::GLVConfig, AffineRepr};
 use ark_ff::{AdditiveGroup, BigInteger, Field, PrimeField, Zero};
 
-const WINDOW: usize = 5;
+const WINDOW: usize = 4;
 /// The odd multiples kept of each point.
 const MULTIPLES: usize = 1 << (WINDOW - 2);
+/// The fewest affine additions that are worth their one inversion.
+const LEAST_PAIRS: usize = 64;
 
 /// As arkworks' `normalize_batch`, which would hand even four points to other threads.
 pub(crate) fn normalize(points: &[G1Projective]) -> Vec<G1Affine> {
@@ -36,6 +38,27 @@ impl Half {
     }
 }
 
+/// Adds each column's points in pairs, at six multiplications a pair where a projective sum takes
+/// eleven. No point is infinity, before or after. Equal or opposite points cost no more.
+fn halve(columns: &mut [Vec<G1Affine>]) {
+    let run = |[p, q]: &[G1Affine; 2]| if p.x == q.x { p.y + q.y } else { q.x - p.x };
+    let mut inverses: Vec<Fq> = columns.iter().flat_map(|it| it.as_chunks().0).map(run).collect();
+    // Opposite points have a run of zero, which stays zero.
+    ark_ff::serial_batch_inversion_and_mul(&mut inverses, &Fq::ONE);
+    let mut inverses = inverses.into_iter();
+    for column in columns {
+        let add = |([p, q], inverse): (&[G1Affine; 2], Fq)| {
+            let rise = if p.x == q.x { p.x.square() * Fq::from(3) } else { q.y - p.y };
+            let slope = rise * inverse;
+            let x = slope.square() - p.x - q.x;
+            (!inverse.is_zero()).then(|| G1Affine::new_unchecked(x, slope * (p.x - x) - p.y))
+        };
+        let (pairs, odd) = column.as_chunks();
+        *column =
+            pairs.iter().zip(&mut inverses).filter_map(add).chain(odd.iter().copied()).collect();
+    }
+}
+
 /// `Σ scalar · point`. The curve's endomorphism splits each long scalar into two halves.
 pub(crate) fn sum(terms: &[(G1Affine, Fr)]) -> G1Projective {
     let mut table = Vec::with_capacity(terms.len() * MULTIPLES);
@@ -55,26 +78,28 @@ pub(crate) fn sum(terms: &[(G1Affine, Fr)]) -> G1Projective {
         halves.push(Half::new(mapped, multiples.each_ref().map(Config::endomorphism_affine)));
     }
 
-    let mut total = G1Projective::ZERO;
-    for position in (0..halves.iter().map(|half| half.digits.len()).max().unwrap_or(0)).rev() {
-        total.double_in_place();
-        for Half { digits, multiples } in &halves {
-            let digit = digits.get(position).copied().unwrap_or(0);
-            let multiple = &multiples[digit.unsigned_abs() as usize / 2];
-            match digit.signum() {
-                1 => total += multiple,
-                -1 => total -= multiple,
-                _ => {}
-            }
+    // A column has what is to be added at one bit.
+    let bits = halves.iter().map(|half| half.digits.len()).max().unwrap_or(0);
+    let mut columns = vec![Vec::new(); bits];
+    for Half { digits, multiples } in halves.iter().filter(|half| !half.multiples[0].is_zero()) {
+        for (column, digit) in columns.iter_mut().zip(digits).filter(|(_, digit)| **digit != 0) {
+            let multiple = multiples[digit.unsigned_abs() as usize / 2];
+            column.push(if *digit < 0 { -multiple } else { multiple });
         }
     }
-    total
+    while columns.iter().map(|column| column.len() / 2).sum::<usize>() >= LEAST_PAIRS {
+        halve(&mut columns);
+    }
+    let add = |total: G1Projective, column: &Vec<G1Affine>| {
+        column.iter().fold(total.double(), |total, point| total + point)
+    };
+    columns.iter().rev().fold(G1Projective::ZERO, add)
 }
 
 #[cfg(test)]
 #[test]
 fn the_sum_is_the_plain_one_at_the_edges_too() {
-    use ark_ec::{AffineRepr, CurveGroup};
+    use ark_ec::CurveGroup;
     use ark_ff::UniformRand;
     let rng = &mut <rand_chacha::ChaCha20Rng as rand::SeedableRng>::seed_from_u64(0);
     let edges =
@@ -88,6 +113,21 @@ fn the_sum_is_the_plain_one_at_the_edges_too() {
             ];
             let twice = point.mul_bigint(scalar.double().into_bigint()).into_affine();
             assert_eq!(normalize(&sums), [twice, G1Affine::identity()]);
+        }
+    }
+    // So many that they are added in pairs, with equal and opposite points among those.
+    let (one, other) = (G1Affine::rand(rng), G1Affine::rand(rng));
+    for points in [&[one][..], &[one, -one], &[one, one, -one, G1Affine::identity(), other]] {
+        for scalars in [&scalars[..], &scalars[10..11]] {
+            let terms: Vec<_> = points
+                .iter()
+                .copied()
+                .cycle()
+                .zip(scalars.iter().copied().cycle())
+                .take(101)
+                .collect();
+            let plain = terms.iter().map(|(point, scalar)| point.mul_bigint(scalar.into_bigint()));
+            assert_eq!(sum(&terms), plain.sum::<G1Projective>());
         }
     }
 }
