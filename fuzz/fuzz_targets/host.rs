@@ -6,11 +6,12 @@ use parasol_claim::{NoticeStatement, Proof, Statement};
 use parasol_sonic::VerifyingKey;
 use std::{collections::BTreeSet, sync::LazyLock};
 
-/// The key and the valid proofs of each statement's frozen vectors.
-static FROZEN: LazyLock<[(Vec<u8>, BTreeSet<Proof>); 2]> = LazyLock::new(|| {
+/// The key and the valid proofs of the frozen vectors of each statement, and of the converse.
+static FROZEN: LazyLock<[(Vec<u8>, BTreeSet<Proof>); 3]> = LazyLock::new(|| {
     let texts = [
         include_str!("../../system-tests/fixtures/v1/vectors.json"),
         include_str!("../../system-tests/fixtures/v2/vectors.json"),
+        include_str!("../../system-tests/fixtures/v10/vectors.json"),
     ];
     texts.map(|text| {
         let vectors: serde_json::Value = text.parse().unwrap();
@@ -35,13 +36,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert!(bytes.starts_with(&claims.encode()));
         for (key, valid) in &*FROZEN {
             let key = parasol_claim::prepared_key(key).unwrap();
-            let verdicts = parasol_claim::verify_mixed_batch(&key, &claims);
-            for ((statement, proof), verdict) in claims.iter().zip(verdicts) {
-                assert!(verdict.is_err() || valid.contains(proof));
-                assert!(
-                    claims.len() == 1
-                        || verdict == parasol_claim::verify_either(&key, statement, proof)
-                );
+            let verdicts = parasol_claim::verify_any_batch(&key, &claims);
+            for (claim, verdict) in claims.iter().zip(verdicts) {
+                assert!(verdict.is_err() || valid.contains(&claim.1));
+                let alone = || parasol_claim::verify_together(&key, std::slice::from_ref(claim));
+                assert!(claims.len() == 1 || verdict == alone());
             }
         }
     }

@@ -26,6 +26,8 @@ pub struct SizeClass(pub u32);
 impl SizeClass {
     /// No class. It marks a policy of the second statement, whose proofs have one size.
     pub const NONE: Self = Self(0);
+    /// No class either. It marks the second statement's converse, and no policy has it.
+    pub const CONVERSE: Self = Self(1);
     /// The smallest class.
     pub const MIN: Self = Self(256);
     /// The largest class.

@@ -1,7 +1,7 @@
 //! The integers that decide a claim: `G = C − Σ w · f · L`, against `ε · G_e`.
 
 use crate::statement::{BLINDERS, RANGE_BITS};
-use crate::{BasisPoints, Commitment, Sample, Secret, SizeClass};
+use crate::{BasisPoints, Commitment, Sample, Secret, SizeClass, Statement};
 use ark_ff::{BigInteger, Field, PrimeField};
 use parasol_sonic::{encoding::g1_bytes, prover::CommitKey, Fr};
 use serde::{Deserialize, Serialize};
@@ -48,9 +48,10 @@ impl Index {
         Self { value, expected }
     }
 
-    /// The low bits of the gap, which add up to it exactly when the index is below the threshold.
-    pub(crate) fn bits(&self, threshold: BasisPoints) -> Vec<Fr> {
-        let gap = self.gap(threshold).into_bigint();
+    /// The low bits of a statement's gap, which add up to it exactly when the statement is true.
+    pub(crate) fn bits(&self, statement: &Statement) -> Vec<Fr> {
+        let gap = self.gap(statement.threshold);
+        let gap = if statement.is_converse() { -gap - Fr::ONE } else { gap }.into_bigint();
         (0..RANGE_BITS as usize).map(|bit| gap.get_bit(bit).into()).collect()
     }
 

@@ -14,7 +14,7 @@ pub enum ProveError {
     /// The parts do not belong together.
     #[error("the attestations, the weights and the proving key do not fit the statement")]
     Mismatch,
-    /// The claim is false.
+    /// The claim is false. Of a converse, that means that the index is below.
     #[error("the index is not below the threshold")]
     NotBelow,
     /// The verifier would refuse the statement whatever the proof.
@@ -65,7 +65,7 @@ pub fn witness(
     for sample in 0..used {
         a[gates.weighted as usize - 1 + sample] = a[sample] * b[sample];
     }
-    let bits = index.bits(statement.threshold);
+    let bits = index.bits(statement);
     put(a, gates.bits, &bits);
     put(b, gates.bits, &bits);
     c.iter_mut().zip(a.iter().zip(b)).for_each(|(c, (a, b))| *c = *a * *b);

@@ -77,20 +77,35 @@ fn read_first<'k>(
     sonic::read(key, context(statement), &circuit, proof).map_err(refusal)
 }
 
-fn read_either<'k>(
+fn read_second<'k>(
     key: &'k PreparedKey,
     statement: &Statement,
     proof: &Proof,
 ) -> Result<Openings<'k>, Refusal> {
-    if statement.class != SizeClass::NONE {
-        return read_first(key, statement, proof);
-    }
     let (circuit, genesis) = (second::circuit(statement)?, &statement.genesis);
     check_signatures(statement, |index, Source { request, endorsement }| {
         let place = [index, statement.sources.len() as u8];
         second::attestation_message(genesis, &key.string, request, place, &endorsement.commitment)
     })?;
     product::verifier::read(key, second::context(statement), &circuit, proof).map_err(refusal)
+}
+
+fn read_either<'k>(
+    key: &'k PreparedKey,
+    statement: &Statement,
+    proof: &Proof,
+) -> Result<Openings<'k>, Refusal> {
+    let read = if statement.class == SizeClass::NONE { read_second } else { read_first };
+    read(key, statement, proof)
+}
+
+fn read_any<'k>(
+    key: &'k PreparedKey,
+    statement: &Statement,
+    proof: &Proof,
+) -> Result<Openings<'k>, Refusal> {
+    let read = if statement.is_converse() { read_second } else { read_either };
+    read(key, statement, proof)
 }
 
 fn finish(key: &PreparedKey, openings: &Openings) -> Result<(), Refusal> {
@@ -120,12 +135,27 @@ pub fn verify_batch(key: &PreparedKey, claims: &[(Statement, Proof)]) -> Vec<Res
     verify_all(key, claims, read_first)
 }
 
-/// As [`verify_batch`], for claims of both statements in any mix.
+/// As [`verify_batch`], for claims of both statements in any mix. A converse is malformed.
 pub fn verify_mixed_batch(
     key: &PreparedKey,
     claims: &[(Statement, Proof)],
 ) -> Vec<Result<(), Refusal>> {
     verify_all(key, claims, read_either)
+}
+
+/// As [`verify_batch`], for both statements and the second's converse in any mix.
+pub fn verify_any_batch(
+    key: &PreparedKey,
+    claims: &[(Statement, Proof)],
+) -> Vec<Result<(), Refusal>> {
+    verify_all(key, claims, read_any)
+}
+
+/// Whether all of such a mix hold, by one pairing check. It does not look for the one that fails.
+pub fn verify_together(key: &PreparedKey, claims: &[(Statement, Proof)]) -> Result<(), Refusal> {
+    let read = claims.iter().map(|(statement, proof)| read_any(key, statement, proof));
+    let read = read.collect::<Result<Vec<_>, _>>()?;
+    sonic::check(key, &read.iter().collect::<Vec<_>>()).then_some(()).ok_or(Refusal::InvalidProof)
 }
 
 /// Verifies one claim of the first statement: every provider's signature, and the proof.

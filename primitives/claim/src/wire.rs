@@ -122,7 +122,8 @@ pub struct Source {
     pub endorsement: Endorsement,
 }
 
-/// "In this period of this policy, the index is below this share of the expected sunlight."
+/// "In this period of this policy, the index is below this share of the expected sunlight", or as
+/// its [converse](Self::converse) that it is not.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub struct Statement {
     /// The chain's genesis hash.
@@ -133,12 +134,24 @@ pub struct Statement {
     pub period: u8,
     /// The threshold, `ε`.
     pub threshold: BasisPoints,
-    /// The policy's size class.
+    /// The policy's size class, or [`SizeClass::CONVERSE`].
     pub class: SizeClass,
     /// The commitment to the period's weights, `[P]`.
     pub terms: Commitment,
     /// The sources, in the policy's order.
     pub sources: Vec<Source>,
+}
+
+impl Statement {
+    /// The statement that the index is not below the threshold. Only the second statement has one.
+    pub fn converse(self) -> Option<Self> {
+        (self.class == SizeClass::NONE).then_some(Self { class: SizeClass::CONVERSE, ..self })
+    }
+
+    /// Whether it says that the index is not below the threshold.
+    pub fn is_converse(&self) -> bool {
+        self.class == SizeClass::CONVERSE
+    }
 }
 
 /// "This provider has no data for this request."

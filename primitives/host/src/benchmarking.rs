@@ -20,13 +20,28 @@ mod native {
     }
 
     /// Remembered, since every repeat of a benchmark asks for the same proofs.
+    type Made = Mutex<BTreeMap<Wanted, (Statement, Proof)>>;
+
     pub fn claim(wanted: Wanted) -> (Statement, Proof) {
-        static MADE: Mutex<BTreeMap<Wanted, (Statement, Proof)>> = Mutex::new(BTreeMap::new());
+        static MADE: Made = Mutex::new(BTreeMap::new());
         let (genesis, policy, index, threshold, sources) = wanted;
         let prove = || {
             let period = period(genesis, sources);
             let statement = period.statement(policy, index, threshold);
             let proof = period.prove(&statement).expect("benchmarks ask for true claims");
+            (statement, proof)
+        };
+        MADE.lock().expect("no proof panicked").entry(wanted).or_insert_with(prove).clone()
+    }
+
+    pub fn second(wanted: Wanted) -> (Statement, Proof) {
+        use parasol_claim::second::synthetic::{Keys, Period};
+        static MADE: Made = Mutex::new(BTreeMap::new());
+        let (genesis, policy, index, threshold, sources) = wanted;
+        let prove = || {
+            let period = Period::new(Keys::smallest(), genesis, sources as usize, 8, 0);
+            let statement = period.true_statement(policy, index, threshold);
+            let proof = period.prove(&statement).expect("the statement is true");
             (statement, proof)
         };
         MADE.lock().expect("no proof panicked").entry(wanted).or_insert_with(prove).clone()
@@ -48,6 +63,13 @@ pub trait SyntheticClaims {
         wanted: PassFatPointerAndDecode<Wanted>,
     ) -> AllocateAndReturnByCodec<(Statement, Proof)> {
         native::claim(wanted)
+    }
+
+    /// The same of the second statement, or of its converse if that is the true one.
+    fn second(
+        wanted: PassFatPointerAndDecode<Wanted>,
+    ) -> AllocateAndReturnByCodec<(Statement, Proof)> {
+        native::second(wanted)
     }
 
     /// A notice from each of those sources.

@@ -52,6 +52,24 @@ pub trait ParasolVerifier {
         under_key(key, &claims, parasol_claim::verify_mixed_batch)
     }
 
+    /// The same, for the second statement's converse too.
+    #[version(3)]
+    fn verify_claims(
+        key: PassFatPointerAndRead<&[u8]>,
+        claims: PassFatPointerAndDecode<Vec<(Statement, Proof)>>,
+    ) -> AllocateAndReturnByCodec<Vec<Result<(), Refusal>>> {
+        under_key(key, &claims, parasol_claim::verify_any_batch)
+    }
+
+    /// One verdict on all that version 3 takes. Refusing costs no more than accepting does.
+    #[version(1)]
+    fn verify_together(
+        key: PassFatPointerAndRead<&[u8]>,
+        claims: PassFatPointerAndDecode<Vec<(Statement, Proof)>>,
+    ) -> AllocateAndReturnByCodec<Result<(), Refusal>> {
+        parasol_claim::verify_together(&*parasol_claim::prepared_key(key)?, &claims)
+    }
+
     /// Checks the signature on a "no data" notice.
     #[version(1)]
     fn verify_notice(

@@ -1,7 +1,8 @@
 //! The second statement: the provider attests one value a sample, and the proof weighs the values.
 //!
 //! On the wire it is a [`Statement`](crate::Statement) with no [size
-//! class](crate::SizeClass::NONE).
+//! class](crate::SizeClass::NONE). Everything here serves its
+//! [converse](crate::Statement::converse) too.
 
 pub mod statement;
 

@@ -24,7 +24,7 @@ pub fn witness(
         }
     };
     let p = rayon::join(fill_d, || terms.polynomial()).1.ok_or(ProveError::Mismatch)?;
-    let bits = index.bits(statement.threshold);
+    let bits = index.bits(statement);
     Ok(Witness { a: bits.clone(), b: bits.clone(), c: bits, inputs: vec![d, p] })
 }
 

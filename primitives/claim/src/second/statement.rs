@@ -19,7 +19,8 @@ pub const HEAD: u32 = 2 + 2 * BLINDERS;
 ///
 /// `v` and `|w|` are below 2^64, `C` and `G_e` below 2^128, and `ε` below 2^16. So with 2^19
 /// samples the gap `ε·G_e − 10000·(C − Σ w·v) − 1` lies between −2^161 and 2^161: a true one fits
-/// [`RANGE_BITS`], and a negative one wraps to above 2^253, where it cannot.
+/// [`RANGE_BITS`], and a negative one wraps to above 2^253, where it cannot. The converse's gap is
+/// −1 less that one, so exactly one of the two fits.
 pub const MAX_SAMPLES: u32 = 1 << 19;
 
 /// The samples that a reference string has room for, given its largest size class.
@@ -43,7 +44,8 @@ pub fn attestation_message(
 /// The circuit that is satisfiable exactly when the statement is true.
 pub fn circuit(statement: &Statement) -> Result<ProductCircuit, Refusal> {
     let sources = statement.sources.len();
-    if statement.class != SizeClass::NONE || !(1..=MAX_SOURCES as usize).contains(&sources) {
+    let is_second = statement.class == SizeClass::NONE || statement.is_converse();
+    if !is_second || !(1..=MAX_SOURCES as usize).contains(&sources) {
         return Err(Refusal::MalformedStatement);
     }
     let point = |commitment| encoding::g1(commitment).ok_or(Refusal::MalformedCommitment);
@@ -65,22 +67,29 @@ pub fn circuit(statement: &Statement) -> Result<ProductCircuit, Refusal> {
         bits(Wire::B, 1, -Fr::ONE),
         bits(Wire::A, RANGE_BITS + 1, Fr::ONE),
         bits(Wire::C, RANGE_BITS + 1, -Fr::ONE),
-        // Σ 2^i·bit_i = ε·G_e − 10000·G − 1.
+        // Σ 2^i·bit_i = ε·G_e − 10000·G − 1, or in the converse 10000·G − ε·G_e.
         Run { row_step: 0, ratio: 2.into(), ..bits(Wire::A, last, Fr::ONE) },
     ];
-    // E(X) = 10000·(D(X) − X) + ε·X².
-    let whole = Fr::from(BasisPoints::WHOLE.0);
+    let (sign, constants) = match statement.is_converse() {
+        false => (Fr::ONE, vec![(last, -Fr::ONE)]),
+        true => (-Fr::ONE, vec![]),
+    };
+    // E(X) = ±(10000·(D(X) − X) + ε·X²).
+    let whole = sign * Fr::from(BasisPoints::WHOLE.0);
     Ok(ProductCircuit {
-        circuit: Circuit { gates: GATES, runs, inputs: vec![], constants: vec![(last, -Fr::ONE)] },
+        circuit: Circuit { gates: GATES, runs, inputs: vec![], constants },
         row: last,
         left: left.collect::<Result<_, _>>()?,
         right: point(&statement.terms)?,
         scale: whole,
-        public: vec![-whole, statement.threshold.0.into()],
+        public: vec![-whole, sign * Fr::from(statement.threshold.0)],
     })
 }
 
 /// What a proof is bound to. Sonic adds the verifying key, the circuit and the commitments.
 pub fn context(statement: &Statement) -> Transcript {
-    crate::statement::bind(b"parasol/claim/v2", statement)
+    match statement.is_converse() {
+        false => crate::statement::bind(b"parasol/claim/v2", statement),
+        true => crate::statement::bind(b"parasol/not-below/v2", statement),
+    }
 }

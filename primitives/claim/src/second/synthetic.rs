@@ -127,6 +127,17 @@ impl<'k> Period<'k> {
         }
     }
 
+    /// That statement if it is true, and otherwise its converse.
+    #[doc(hidden)]
+    pub fn true_statement(&self, policy: Hash, period: u8, threshold: BasisPoints) -> Statement {
+        let values: Vec<_> = self.attestations.iter().map(|it| &it.samples[..]).collect();
+        let statement = self.statement(policy, period, threshold);
+        match self.terms.evaluate(&values).unwrap().is_below(threshold) {
+            true => statement,
+            false => statement.converse().unwrap(),
+        }
+    }
+
     /// An honest proof of `statement`.
     pub fn prove(&self, statement: &Statement) -> Result<Proof, ProveError> {
         let rng = &mut ChaCha20Rng::from_seed(statement.policy);
