@@ -40,8 +40,11 @@ pub const MAX_BODY_MIB: usize = 8;
 pub const WORK_SECONDS: u32 = 100;
 /// The largest challenge, or request for a history.
 const MAX_SMALL_KIB: usize = 4;
-/// Requests being read or answered at once. One token gets half of them.
+/// Requests being read or answered at once. One token gets half of them, and one more answer.
 const CONCURRENT_REQUESTS: usize = 8;
+/// More than a sample takes of a kept answer, and than the rest of it does.
+const SAMPLE_BYTES: u64 = 24;
+const ANSWER_BYTES: u64 = 8192;
 
 /// A provider on the network.
 pub struct Service {
@@ -128,12 +131,14 @@ impl Service {
             let (body, turn) = shared.admit(request, kib).await?;
             return Ok((body, Asker::Anyone(shared.bytes()), vec![turn]));
         }
-        let own = self.tokens.spend(token)?;
-        let busy = |_| Failure(StatusCode::SERVICE_UNAVAILABLE, "the provider is busy".into());
-        let [own, all] =
-            [&own, &self.working].map(|turns| turns.clone().try_acquire_owned().map_err(busy));
-        let turns = vec![own?, all?];
-        Ok((read(request.into_body(), kib).await?, Asker::Customer, turns))
+        let (hash, is_answer) =
+            (parasol_sonic::digest(token), request.uri().path() == "/v1/answer");
+        let busy = || Failure(StatusCode::SERVICE_UNAVAILABLE, "the provider is busy".into());
+        let own = self.tokens.spend(&hash, is_answer)?.ok_or_else(busy)?;
+        let wait = if own.waits { self.work_limit } else { Duration::ZERO };
+        let turn = tokio::time::timeout(wait, self.working.clone().acquire_owned()).await;
+        let turns = vec![own.permit, turn.ok().and_then(Result::ok).ok_or_else(busy)?];
+        Ok((read(request.into_body(), kib).await?, Asker::Customer(hash), turns))
     }
 
     /// It takes no token, which the client shows only to a service that has passed.
@@ -149,7 +154,22 @@ impl Service {
         Ok(Json(challenge.sign(&self.provider.key)).into_response())
     }
 
+    /// Once a disk is nearly full, each token has a part of what is left, so that no customer can
+    /// use up the room for another's answers.
     fn answer(&self, asker: Asker, request: &AnyRequest, job: &Job) -> Result<Response> {
+        let Asker::Customer(token) = asker else { return self.sign(asker, request, job) };
+        let records = [self.record.clone(), self.store.record()];
+        let reserve = records.iter().filter_map(Record::reserve_in_use).min();
+        if reserve.is_some_and(|bytes| !self.tokens.has_reserve(&token, bytes / 2)) {
+            return self.sign(Asker::Anyone(0), request, job);
+        }
+        let samples = either!(request, it => it.scope().samples()) as u64;
+        let bytes = records.len() as u64 * (ANSWER_BYTES + samples * SAMPLE_BYTES);
+        let answer = self.sign(asker, request, job);
+        answer.inspect(|_| self.tokens.take_of_reserve(&token, reserve.map(|_| bytes)))
+    }
+
+    fn sign(&self, asker: Asker, request: &AnyRequest, job: &Job) -> Result<Response> {
         let (provider, data) = (&self.provider, Data::Store(&self.store));
         match request {
             Either::First(request) => {

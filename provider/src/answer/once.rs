@@ -16,8 +16,8 @@ use parasol_files::measures::Sampled;
 pub(crate) enum Asker {
     /// The provider's own, who reads the warnings.
     Operator,
-    /// A caller of the service with a token of its own.
-    Customer,
+    /// A caller of the service with a token of its own, which has that hash.
+    Customer(parasol_claim::Hash),
     /// Anyone. All such callers' answers may take that many bytes.
     Anyone(u64),
 }
@@ -31,8 +31,8 @@ pub(crate) enum Withheld {
     )]
     Forgotten,
     #[error(
-        "this answer must be kept, and the provider has no more room for those of shared tokens; \
-         ask with a token of your own, or have your insurer do so"
+        "this answer must be kept, and the provider has no more room for this token's; if it is \
+         a shared one, ask with a token of your own, or have your insurer do so"
     )]
     NoRoom,
     #[error("this answer must be kept, and the provider cannot write it")]

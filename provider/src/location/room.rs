@@ -13,15 +13,18 @@ const RESERVE_BYTES: u64 = 256 << 20;
 pub(crate) struct NearlyFull;
 
 impl Location {
-    /// Fails if that many more bytes would reach into the reserve. A bucket has no end.
-    pub(crate) fn ensure_room(&self, bytes: u64) -> Result<()> {
+    /// The free bytes of its disk, and how many of them are the reserve. A bucket has no end.
+    pub(crate) fn room(&self) -> Option<(u64, u64)> {
         let mut folders = self.path.ancestors().chain([".".as_ref()]).filter(|_| !self.is_remote());
-        if let Some(disk) = folders.find_map(|folder| rustix::fs::statvfs(folder).ok()) {
-            let [all, free] =
-                [disk.f_blocks, disk.f_bavail].map(|it| it.saturating_mul(disk.f_frsize));
-            // Some file systems state no size.
-            ensure!(all == 0 || free >= bytes + RESERVE_BYTES.min(all / 20), NearlyFull);
-        }
+        let disk = folders.find_map(|folder| rustix::fs::statvfs(folder).ok())?;
+        let [all, free] = [disk.f_blocks, disk.f_bavail].map(|it| it.saturating_mul(disk.f_frsize));
+        // Some file systems state no size.
+        (all > 0).then_some((free, RESERVE_BYTES.min(all / 20)))
+    }
+
+    /// Fails if that many more bytes would reach into the reserve.
+    pub(crate) fn ensure_room(&self, bytes: u64) -> Result<()> {
+        ensure!(self.room().is_none_or(|(free, reserve)| free >= bytes + reserve), NearlyFull);
         Ok(())
     }
 

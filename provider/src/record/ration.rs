@@ -31,6 +31,11 @@ impl Record {
         Ok(self.tally().load()?.map_or(0, |Taken(bytes)| bytes))
     }
 
+    /// The size of its disk's reserve, if nothing else of the disk is free.
+    pub(crate) fn reserve_in_use(&self) -> Option<u64> {
+        self.folder.room().filter(|(free, reserve)| free < reserve).map(|(_, reserve)| reserve)
+    }
+
     /// Begins the count again if it is damaged.
     pub(super) fn review_tally(&self) -> Result<()> {
         let Err(damaged) = Damaged::apart(self.taken_by_shared())? else { return Ok(()) };

@@ -1,4 +1,4 @@
-//! A provider's disk, against a flood of requests, and when it is full.
+//! A provider's disk and turns, against a flood of requests, and when the disk is full.
 
 use crate::products::COMPLETE;
 use crate::unattended::{health, metrics};
@@ -6,6 +6,7 @@ use crate::values::{draft, PRODUCT};
 use parasol_claim::{second::Request, Query, Secret};
 use parasol_files::time::{self, DAY};
 use parasol_system_tests::{eventually, on_small_disk, World, TOKEN};
+use std::{io::Write, net::TcpStream};
 
 const SHARED: &str = "a-token-that-anyone-has";
 const INGEST: &str =
@@ -98,4 +99,66 @@ fn the_end_of_a_disk_is_kept_for_claims_and_health_tells_when_even_that_is_gone(
     assert!(metrics(&world).contains("can_record 0"));
     world.run(&format!("rm {disk}/filler")).succeeded();
     eventually("it is well", || (health(&world) == "200 ok").then_some(()));
+}
+
+const OTHERS: [&str; 2] = ["an-insurees-own-token", "its-friends-own-token"];
+
+fn with_tokens(world: &World) -> &'static str {
+    world.write("tokens", [TOKEN, OTHERS[0], OTHERS[1]].join("\n"));
+    "--token-file tokens"
+}
+
+#[test]
+fn a_customer_who_fills_the_disk_leaves_room_for_anothers_answer() {
+    let (world, [with_gap, whole]) = with_days();
+    let (port, tokens) = (world.provider_port, with_tokens(&world));
+    let serve = format!(
+        "cp -r store disk; head -c 37M /dev/zero >disk/filler
+         exec parasol-provider serve --dev --store disk/store --answers disk/kept {tokens} \
+         --rate 100000 --listen 127.0.0.1:{port}"
+    );
+    let _provider = world.spawn("provider", &on_small_disk("40m", &serve));
+    eventually("it listens", || world.read("provider.log").contains("Listening").then_some(()));
+    let ask = |token, request: &Request| World::post_with(port, token, &salted(request)).0;
+    for token in OTHERS {
+        assert_eq!((0..400).map(|_| ask(token, &with_gap)).find(|it| *it != 200), Some(403));
+        assert_eq!(ask(token, &whole), 200);
+    }
+    assert_eq!((ask(TOKEN, &with_gap), &*health(&world)), (200, "200 ok"));
+}
+
+#[test]
+fn neither_a_tokens_other_requests_nor_other_tokens_keep_it_from_an_answer() {
+    let (world, [with_gap, _]) = with_days();
+    let port = world.provider_port;
+    let _provider =
+        world.serve(port, "", &format!("--dev --store store --rate 30 {}", with_tokens(&world)));
+    let status = |route: &str, token: &str| {
+        let curl = format!(
+            "curl -s -o /dev/null -w '%{{http_code}}' -H 'authorization: Bearer {token}' -d x"
+        );
+        world.run(&format!("{curl} http://127.0.0.1:{port}/v1/{route}")).succeeded().stdout
+    };
+    // A request whose body does not come holds its turn.
+    let stall = |token: &str| {
+        let mut stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
+        let head = format!("host: provider\r\nauthorization: Bearer {token}\r\ncontent-length: 9");
+        write!(stream, "POST /v1/answer HTTP/1.1\r\n{head}\r\n\r\n").unwrap();
+        stream
+    };
+    let mut stalled = Vec::new();
+    eventually("every turn is taken", || {
+        stalled.extend(OTHERS.repeat(4).into_iter().map(stall));
+        (status("history", TOKEN) == "503").then_some(())
+    });
+    std::thread::scope(|scope| {
+        let asking = scope.spawn(|| World::post_with(port, TOKEN, &with_gap).0);
+        // As a desk's visitors would.
+        eventually("its histories are used up", || {
+            (0..40).any(|_| status("history", TOKEN) == "429").then_some(())
+        });
+        drop(stalled);
+        assert_eq!(asking.join().unwrap(), 200);
+    });
+    assert_eq!(World::post_with(port, TOKEN, &with_gap).0, 200);
 }
