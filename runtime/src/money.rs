@@ -1,9 +1,7 @@
 //! Currencies, fees in them, and bonds.
 
 use crate::*;
-use frame_support::traits::{
-    AsEnsureOriginWithArg, ConstU128, ConstU32, Contains, NeverEnsureOrigin,
-};
+use frame_support::traits::{AsEnsureOriginWithArg, ConstU128, ConstU32, Contains};
 use frame_support::weights::Weight;
 use pallet_currencies::{Advance, WeightInfo as _};
 use pallet_transaction_payment::weights::SubstrateWeight;
@@ -12,8 +10,22 @@ use parasol_policy::{AssetId, MAX_NAME_BYTES, UNIT};
 use sp_runtime::traits::{DispatchInfoOf, PostDispatchInfoOf};
 use sp_runtime::transaction_validity::{InvalidTransaction, TransactionValidityError};
 
-// Only `Currencies.admit` creates an asset, and no one can force one: a council that could name its
-// own issuer could take anyone's money.
+/// Who creates an asset, and who can force one. Only `Currencies.admit` does the first, and no one
+/// the second: a council that could name its own issuer could take anyone's money.
+#[cfg(not(feature = "runtime-benchmarks"))]
+mod origins {
+    use frame_support::traits::NeverEnsureOrigin;
+    pub type Creator = NeverEnsureOrigin<crate::AccountId>;
+    pub type Forcer = NeverEnsureOrigin<()>;
+}
+
+/// The SDK's benchmarks make their own assets.
+#[cfg(feature = "runtime-benchmarks")]
+mod origins {
+    pub type Creator = frame_system::EnsureSigned<crate::AccountId>;
+    pub type Forcer = frame_system::EnsureRoot<crate::AccountId>;
+}
+
 impl pallet_assets::Config for Runtime {
     type RuntimeEvent = RuntimeEvent;
     type Balance = Balance;
@@ -22,8 +34,8 @@ impl pallet_assets::Config for Runtime {
     type AssetIdParameter = codec::Compact<AssetId>;
     type ReserveData = ();
     type Currency = Balances;
-    type CreateOrigin = AsEnsureOriginWithArg<NeverEnsureOrigin<AccountId>>;
-    type ForceOrigin = NeverEnsureOrigin<()>;
+    type CreateOrigin = AsEnsureOriginWithArg<origins::Creator>;
+    type ForceOrigin = origins::Forcer;
     type AssetDeposit = ConstU128<0>;
     type AssetAccountDeposit = ConstU128<{ UNIT / 50 }>;
     type MetadataDepositBase = ConstU128<0>;
@@ -35,7 +47,7 @@ impl pallet_assets::Config for Runtime {
     type Extra = ();
     type CallbackHandle = ();
     type AssetIdAllocator = ();
-    type WeightInfo = pallet_assets::weights::SubstrateWeight<Runtime>;
+    type WeightInfo = asset_weights::Measured;
     #[cfg(feature = "runtime-benchmarks")]
     type BenchmarkHelper = ();
 }

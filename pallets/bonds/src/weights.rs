@@ -3,51 +3,42 @@
 //! Measured on AMD EPYC, with 8 steps and 10 repeats.
 //! Times are in picoseconds. A solo chain sends no storage proofs, so their sizes are left out.
 
-use frame_support::{traits::Get, weights::Weight};
+use frame_support::weights::{constants::ParityDbWeight as Db, Weight};
 
 pub trait WeightInfo {
-    fn issue() -> Weight;
-    fn subscribe() -> Weight;
-    fn transfer() -> Weight;
-    fn countersign() -> Weight;
-    fn allow_cancel() -> Weight;
-    fn close() -> Weight;
-    fn redeem() -> Weight;
-    fn redeem_refused() -> Weight;
+    fn issue() -> Weight {
+        Weight::from_parts(129_072_000, 0).saturating_add(Db::get().reads_writes(14, 10))
+    }
+
+    fn subscribe() -> Weight {
+        Weight::from_parts(87_951_000, 0).saturating_add(Db::get().reads_writes(9, 8))
+    }
+
+    fn transfer() -> Weight {
+        Weight::from_parts(17_467_000, 0).saturating_add(Db::get().reads_writes(3, 2))
+    }
+
+    fn countersign() -> Weight {
+        Weight::from_parts(15_984_000, 0).saturating_add(Db::get().reads_writes(3, 1))
+    }
+
+    fn allow_cancel() -> Weight {
+        Weight::from_parts(16_104_000, 0).saturating_add(Db::get().reads_writes(3, 1))
+    }
+
+    fn close() -> Weight {
+        Weight::from_parts(13_580_000, 0).saturating_add(Db::get().reads_writes(2, 1))
+    }
+
+    fn redeem() -> Weight {
+        Weight::from_parts(105_688_000, 0).saturating_add(Db::get().reads_writes(11, 9))
+    }
+
+    fn redeem_refused() -> Weight {
+        Weight::from_parts(120_750_000, 0).saturating_add(Db::get().reads_writes(10, 7))
+    }
 }
 
 pub struct Measured<T>(core::marker::PhantomData<T>);
 
-impl<T: frame_system::Config> WeightInfo for Measured<T> {
-    fn issue() -> Weight {
-        Weight::from_parts(365_614_000, 0).saturating_add(T::DbWeight::get().reads_writes(14, 10))
-    }
-
-    fn subscribe() -> Weight {
-        Weight::from_parts(248_425_000, 0).saturating_add(T::DbWeight::get().reads_writes(9, 8))
-    }
-
-    fn transfer() -> Weight {
-        Weight::from_parts(60_252_000, 0).saturating_add(T::DbWeight::get().reads_writes(3, 2))
-    }
-
-    fn countersign() -> Weight {
-        Weight::from_parts(58_410_000, 0).saturating_add(T::DbWeight::get().reads_writes(3, 1))
-    }
-
-    fn allow_cancel() -> Weight {
-        Weight::from_parts(52_889_000, 0).saturating_add(T::DbWeight::get().reads_writes(3, 1))
-    }
-
-    fn close() -> Weight {
-        Weight::from_parts(53_069_000, 0).saturating_add(T::DbWeight::get().reads_writes(2, 1))
-    }
-
-    fn redeem() -> Weight {
-        Weight::from_parts(295_954_000, 0).saturating_add(T::DbWeight::get().reads_writes(11, 9))
-    }
-
-    fn redeem_refused() -> Weight {
-        Weight::from_parts(344_735_000, 0).saturating_add(T::DbWeight::get().reads_writes(10, 7))
-    }
-}
+impl<T: frame_system::Config> WeightInfo for Measured<T> {}

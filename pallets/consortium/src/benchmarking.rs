@@ -53,6 +53,8 @@ mod benchmarks {
     fn restart_finality() -> Result<(), BenchmarkError> {
         let origin = prepare::<T>(0)?;
         pallet_session::Validators::<T>::kill();
+        // The call runs in block 1, and with no validators only its own block's report counts.
+        frame_system::Pallet::<T>::set_block_number(1u32.into());
         Pallet::<T>::do_report_stall(0u32.into())?;
         #[extrinsic_call]
         _(origin as T::RuntimeOrigin, 10u32.into(), 0u32.into());

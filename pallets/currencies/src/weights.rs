@@ -3,31 +3,26 @@
 //! Measured on AMD EPYC, with 8 steps and 10 repeats.
 //! Times are in picoseconds. A solo chain sends no storage proofs, so their sizes are left out.
 
-use frame_support::{traits::Get, weights::Weight};
+use frame_support::weights::{constants::ParityDbWeight as Db, Weight};
 
 pub trait WeightInfo {
-    fn admit() -> Weight;
-    fn set_suspended() -> Weight;
-    fn set_fee_rate() -> Weight;
-    fn charge_fee() -> Weight;
+    fn admit() -> Weight {
+        Weight::from_parts(40_670_000, 0).saturating_add(Db::get().reads_writes(6, 6))
+    }
+
+    fn set_suspended() -> Weight {
+        Weight::from_parts(9_154_000, 0).saturating_add(Db::get().reads_writes(1, 1))
+    }
+
+    fn set_fee_rate() -> Weight {
+        Weight::from_parts(12_429_000, 0).saturating_add(Db::get().reads_writes(2, 1))
+    }
+
+    fn charge_fee() -> Weight {
+        Weight::from_parts(171_506_000, 0).saturating_add(Db::get().reads_writes(26, 2))
+    }
 }
 
 pub struct Measured<T>(core::marker::PhantomData<T>);
 
-impl<T: frame_system::Config> WeightInfo for Measured<T> {
-    fn admit() -> Weight {
-        Weight::from_parts(127_899_000, 0).saturating_add(T::DbWeight::get().reads_writes(6, 6))
-    }
-
-    fn set_suspended() -> Weight {
-        Weight::from_parts(35_025_000, 0).saturating_add(T::DbWeight::get().reads_writes(1, 1))
-    }
-
-    fn set_fee_rate() -> Weight {
-        Weight::from_parts(44_283_000, 0).saturating_add(T::DbWeight::get().reads_writes(2, 1))
-    }
-
-    fn charge_fee() -> Weight {
-        Weight::from_parts(446_466_000, 0).saturating_add(T::DbWeight::get().reads_writes(26, 2))
-    }
-}
+impl<T: frame_system::Config> WeightInfo for Measured<T> {}

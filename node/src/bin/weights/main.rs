@@ -14,7 +14,7 @@ use std::{fs, path::PathBuf};
 struct Options {
     /// A Wasm runtime built with the runtime-benchmarks feature.
     runtime: PathBuf,
-    /// The folder that holds the pallets.
+    /// The folder that holds the pallets, beside the runtime's.
     pallets: PathBuf,
     /// How many values of each component to measure.
     #[arg(long, env = "STEPS", default_value_t = 8, value_parser = clap::value_parser!(u32).range(2..=100))]
@@ -47,7 +47,10 @@ fn main() -> anyhow::Result<()> {
             let fitted = samples.and_then(|samples| source::Function::fit(benchmark, &samples));
             functions.push(fitted.with_context(|| format!("{name}::{function} failed"))?);
         }
-        let file = pallets.join(name.trim_start_matches("pallet_")).join("src/weights.rs");
+        let file = match &name[..] {
+            source::ASSETS => pallets.join("../runtime/src/asset_weights.rs"),
+            _ => pallets.join(name.trim_start_matches("pallet_")).join("src/weights.rs"),
+        };
         fs::write(&file, source::module(&name, &method, &functions))
             .with_context(|| format!("cannot write {}", file.display()))?;
     }
