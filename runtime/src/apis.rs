@@ -13,6 +13,7 @@ use sp_runtime::transaction_validity::{TransactionSource, TransactionValidity};
 
 #[cfg(feature = "runtime-benchmarks")]
 frame_benchmarking::define_benchmarks!(
+    [pallet_assets, Assets]
     [pallet_bonds, Bonds]
     [pallet_consortium, Consortium]
     [pallet_currencies, Currencies]

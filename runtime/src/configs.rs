@@ -39,7 +39,7 @@ parameter_types! {
         .build();
     pub BlockMillis: u64 = pallet_consortium::BlockMillis::<Runtime>::get();
     pub HalfBlockMillis: u64 = BlockMillis::get() / 2;
-    pub IdleWeight: Weight = BLOCK_WEIGHT / 4;
+    pub IdleWeight: Weight = BLOCK_WEIGHT / 2;
     pub const InsurancePot: PalletId = PalletId(*b"parasol/");
 
     // Full blocks double the fees in about 150 blocks, so a flood grows dearer as it goes on.

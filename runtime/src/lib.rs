@@ -10,6 +10,7 @@ include!(concat!(env!("OUT_DIR"), "/wasm_binary.rs"));
 extern crate alloc;
 
 mod apis;
+mod asset_weights;
 mod configs;
 mod governance;
 mod money;
@@ -96,9 +97,9 @@ macro_rules! version {
     };
 }
 #[cfg(not(feature = "next-version"))]
-version!(3);
-#[cfg(feature = "next-version")]
 version!(4);
+#[cfg(feature = "next-version")]
+version!(5);
 
 #[frame_support::runtime]
 mod runtime {

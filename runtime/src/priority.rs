@@ -1,4 +1,4 @@
-//! The order of the pool: valid claims, notices and free calls first, and then the higher tip.
+//! The order of the pool: valid claims, settlements, notices and free calls, then the higher tip.
 
 use crate::{Executive, Insurance, RuntimeCall, RuntimeOrigin, UncheckedExtrinsic};
 use frame_support::dispatch::CheckIfFeeless;
@@ -26,13 +26,14 @@ pub(crate) fn validate(
     let mut valid = Executive::validate_transaction(source, transaction, block)?;
     valid.priority = valid.priority.min(DEADLINE_RANK - 1);
     // A call that skips its fee skips its tip too. It is free once, so only under the next nonce.
-    let is_free = |call: &pallet_insurance::Call<_>| match signer {
+    let goes_first = |call: &pallet_insurance::Call<_>| match signer {
         Some(MultiAddress::Id(who)) => {
-            valid.requires.is_empty() && call.is_feeless(&RuntimeOrigin::signed(who))
+            Insurance::settles_whole(&who, call)
+                || valid.requires.is_empty() && call.is_feeless(&RuntimeOrigin::signed(who))
         }
         _ => false,
     };
-    if call.is_some_and(|call| Insurance::races_a_deadline(&call) || is_free(&call)) {
+    if call.is_some_and(|call| Insurance::races_a_deadline(&call) || goes_first(&call)) {
         valid.priority += DEADLINE_RANK;
     }
     Ok(valid)

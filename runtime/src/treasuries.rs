@@ -38,14 +38,20 @@ pub enum ProxyType {
 
 impl InstanceFilter<RuntimeCall> for ProxyType {
     fn filter(&self, call: &RuntimeCall) -> bool {
-        use pallet_insurance::Call::{offer, offer_funded, offer_quorum, withdraw};
+        use pallet_insurance::Call::{
+            offer, offer_funded, offer_quorum, offer_with_burden, withdraw,
+        };
         use pallet_utility::Call::{batch, batch_all, force_batch};
         // A batch hands this filter on to its calls. A multisig or a further proxy would not.
         *self == Self::Any
             || matches!(
                 call,
                 RuntimeCall::Insurance(
-                    offer { .. } | offer_quorum { .. } | offer_funded { .. } | withdraw { .. }
+                    offer { .. }
+                        | offer_quorum { .. }
+                        | offer_funded { .. }
+                        | offer_with_burden { .. }
+                        | withdraw { .. }
                 ) | RuntimeCall::Utility(batch { .. } | batch_all { .. } | force_batch { .. })
             )
     }

@@ -1,5 +1,6 @@
 //! Benchmarks, each at its call's worst, with real proofs from the host.
 
+mod book;
 mod deal;
 mod funding;
 mod quorum;
@@ -8,8 +9,9 @@ pub use funding::{endow, jam};
 
 use crate::claims::Proved;
 use crate::community::MEMBERS_PER_STEP;
-use crate::*;
+use crate::{batch::Batch, *};
 use alloc::vec::Vec;
+use book::{Book, Payer::*, Weather::*};
 use deal::*;
 use frame_benchmarking::v2::*;
 use frame_support::pallet_prelude::*;
@@ -122,7 +124,7 @@ mod benchmarks {
         let deal = Deal::<T>::plain(prepare::<T>(), 0, p, MAX_SOURCES).open();
         #[block]
         {
-            assert!(Pallet::<T>::settle(&deal.claim, &mut Weight::zero()).is_ok());
+            deal.pay();
         }
         assert!(deal.is_closed());
     }
@@ -132,9 +134,172 @@ mod benchmarks {
         let deal = Deal::<T>::shared(p, MAX_MEMBERS).open();
         #[block]
         {
-            assert!(Pallet::<T>::settle(&deal.claim, &mut Weight::zero()).is_ok());
+            deal.pay();
         }
         assert!(deal.is_closed());
+    }
+
+    #[benchmark]
+    fn verify_together(n: Linear<1, MAX_BATCH>) {
+        let (key, proofs) = (prepare::<T>(), (0..n).map(book::ceiling::<T>).collect());
+        #[block]
+        {
+            assert!(Pallet::<T>::verify_together(key, proofs, &mut Batch::default()).is_ok());
+        }
+    }
+
+    // This and the next three are as `settle_shared`.
+    #[benchmark]
+    fn pay_in_currency() {
+        let deal = Deal::<T>::shared(1, MAX_MEMBERS).open_funded(Money::Own);
+        #[block]
+        {
+            deal.pay();
+        }
+        assert!(deal.is_closed());
+    }
+
+    #[benchmark]
+    fn pay_refused() {
+        let deal = Deal::<T>::shared(1, MAX_MEMBERS).open_funded(Money::Refused);
+        #[block]
+        {
+            deal.pay();
+        }
+        assert!(deal.is_closed());
+    }
+
+    #[benchmark]
+    fn pay_on_bond() {
+        let deal = Deal::<T>::shared(1, MAX_MEMBERS).open_funded(Money::Bond);
+        #[block]
+        {
+            deal.pay();
+        }
+        assert!(deal.is_closed());
+    }
+
+    #[benchmark]
+    fn pay_on_coin_bond() {
+        let deal = Deal::<T>::shared(1, MAX_MEMBERS).open_funded(Money::BondInCoins);
+        #[block]
+        {
+            deal.pay();
+        }
+        assert!(deal.is_closed());
+    }
+
+    // These ten are all of `settle_batch` but its pairing check, on one book's policies.
+    #[benchmark]
+    fn many_in_coins(n: Linear<1, MAX_BATCH>) {
+        let book = Book::<T>::new(n, None, Both, Dull);
+        #[block]
+        {
+            book.settle();
+        }
+    }
+
+    #[benchmark]
+    fn many_on_coin_bond(n: Linear<1, MAX_BATCH>) {
+        let book = Book::<T>::new(n, Some(Money::BondInCoins), Both, Dull);
+        #[block]
+        {
+            book.settle();
+        }
+    }
+
+    #[benchmark]
+    fn many_sunny(n: Linear<1, MAX_BATCH>) {
+        let book = Book::<T>::new(n, Some(Money::Own), Insuree, Sunny);
+        #[block]
+        {
+            book.settle();
+        }
+    }
+
+    #[benchmark]
+    fn many_dull(n: Linear<1, MAX_BATCH>) {
+        let book = Book::<T>::new(n, Some(Money::Own), Insuree, Dull);
+        #[block]
+        {
+            book.settle();
+        }
+    }
+
+    #[benchmark]
+    fn many_sunny_gifts(n: Linear<1, MAX_BATCH>) {
+        let book = Book::<T>::new(n, Some(Money::Own), Sponsor, Sunny);
+        #[block]
+        {
+            book.settle();
+        }
+    }
+
+    #[benchmark]
+    fn many_dull_gifts(n: Linear<1, MAX_BATCH>) {
+        let book = Book::<T>::new(n, Some(Money::Own), Sponsor, Dull);
+        #[block]
+        {
+            book.settle();
+        }
+    }
+
+    #[benchmark]
+    fn many_sunny_on_bond(n: Linear<1, MAX_BATCH>) {
+        let book = Book::<T>::new(n, Some(Money::Bond), Insuree, Sunny);
+        #[block]
+        {
+            book.settle();
+        }
+    }
+
+    #[benchmark]
+    fn many_dull_on_bond(n: Linear<1, MAX_BATCH>) {
+        let book = Book::<T>::new(n, Some(Money::Bond), Insuree, Dull);
+        #[block]
+        {
+            book.settle();
+        }
+    }
+
+    #[benchmark]
+    fn many_sunny_gifts_on_bond(n: Linear<1, MAX_BATCH>) {
+        let book = Book::<T>::new(n, Some(Money::Bond), Sponsor, Sunny);
+        #[block]
+        {
+            book.settle();
+        }
+    }
+
+    #[benchmark]
+    fn many_dull_gifts_on_bond(n: Linear<1, MAX_BATCH>) {
+        let book = Book::<T>::new(n, Some(Money::Bond), Sponsor, Dull);
+        #[block]
+        {
+            book.settle();
+        }
+    }
+
+    // No other policy of a book makes more payments at its deadline.
+    #[benchmark]
+    fn many_defaults(n: Linear<1, MAX_BATCH>) {
+        Book::<T>::new(n, Some(Money::Own), Both, Dull).overdue();
+        #[block]
+        {
+            Pallet::<T>::expire_while(Weight::MAX);
+        }
+        assert_eq!(Policies::<T>::iter_keys().count(), 0);
+    }
+
+    #[benchmark]
+    fn retire() {
+        prepare::<T>();
+        Agenda::<T>::insert((DAY.to_be_bytes(), [1; 32]), ());
+        #[block]
+        {
+            Pallet::<T>::retire(DAY, [1; 32]);
+        }
+        assert!(!Outcomes::<T>::contains_key([9; 32]));
     }
 
     // This and the next charge nothing. A test compares them with what such calls are charged.
@@ -410,9 +575,11 @@ mod benchmarks {
     #[benchmark]
     fn tick() {
         Now::<T>::put(DAY);
+        FullSince::<T>::put(DAY);
         #[block]
         {
             Pallet::<T>::on_timestamp_set(2 * DAY);
+            Pallet::<T>::note_room();
         }
         assert!(Paused::<T>::exists());
     }

@@ -1,15 +1,13 @@
 //! Claims: check against the policy, verify through the host function, then pay.
 
-use crate::{Backings, Config, Error, Event, KeyBytes, Pallet, PolicyOf, WeightInfo};
+use crate::{batch::Batch, payouts::Finding};
+use crate::{Config, Error, Event, KeyBytes, Pallet, PolicyOf, WeightInfo};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
-use frame_support::dispatch::{DispatchErrorWithPostInfo, PostDispatchInfo};
-use frame_support::traits::fungible::Inspect;
 use frame_support::{pallet_prelude::*, storage::with_storage_layer};
 use frame_system::pallet_prelude::BlockNumberFor;
 use parasol_claim::{Proof, Refusal, Statement};
-use parasol_policy::{Claim, Ending, KeyId, Period, PolicyId, Stage, MAX_PERIODS};
-use sp_runtime::Saturating;
+use parasol_policy::{Claim, KeyId, Period, PolicyId, Stage, MAX_PERIODS};
 
 impl<T> From<Refusal> for Error<T> {
     fn from(refusal: Refusal) -> Self {
@@ -32,7 +30,7 @@ pub(crate) trait Proved {
     fn sources(&self) -> Vec<u32>;
     /// The weight of [`Self::proofs`], on a policy of that many periods.
     fn check_weight<T: Config>(&self, periods: u32) -> Weight;
-    /// What its kind adds to settling it.
+    /// What its kind adds to paying it.
     fn upkeep_weight<T: Config>() -> Weight;
     /// Each proof with what it must prove, if the claim would pay and its signers serve the policy.
     fn proofs<T: Config>(&self, policy: &PolicyOf<T>) -> Result<Vec<(Statement, Proof)>, Error<T>>;
@@ -131,99 +129,46 @@ impl<T: Config> Pallet<T> {
         T::WeightInfo::verify_batch(count as u32).saturating_add(further_classes)
     }
 
-    /// Settling a claim that has a sponsor or a community, or whose payout may be deferred.
-    fn shared_weight(periods: u32) -> Weight {
-        T::WeightInfo::settle_shared(periods).saturating_add(Self::backing_weight(1))
-    }
-
     /// The weight to reserve before knowing the policies or the verdicts.
     pub fn most_weight(claims: &[Claim]) -> Weight {
         Self::most_weight_of(claims)
     }
 
-    pub(crate) fn most_weight_of<C: Proved>(claims: &[C]) -> Weight {
-        let proofs: Vec<_> = claims.iter().flat_map(C::sources).collect();
+    /// The most that [`Self::verify`] takes, for proofs with so many sources each.
+    pub(crate) fn most_verifying(proofs: &[u32]) -> Weight {
         let count = proofs.len() as u64;
-        let verify = |sources: u32| {
-            let alone = T::WeightInfo::verify_claim(sources);
+        let verify = |sources: &u32| {
+            let alone = T::WeightInfo::verify_claim(*sources);
             let in_batch = match count {
                 1 => Weight::zero(),
                 _ => alone.saturating_sub(T::WeightInfo::verify_claim(1)),
             };
             alone.saturating_add(in_batch)
         };
-        let settle = Self::shared_weight(MAX_PERIODS).max(T::WeightInfo::settle(MAX_PERIODS));
-        let settle =
-            settle.saturating_add(C::upkeep_weight::<T>()).saturating_add(Self::funding_weight());
-        let each = |claim: &C| claim.check_weight::<T>(MAX_PERIODS).saturating_add(settle);
         // Claims under several keys form several batches, of at least two claims each.
         let batches = match count {
             0 | 1 => Weight::zero(),
             _ => Self::batch_weight(count, count).max(Self::batch_weight(2, 2) * count.div_ceil(2)),
         };
-        claims
-            .iter()
-            .map(each)
-            .chain(proofs.into_iter().map(verify))
-            .fold(batches, Weight::saturating_add)
+        proofs.iter().map(verify).fold(batches, Weight::saturating_add)
     }
 
-    /// Pays a verified claim, and adds what that took to `weight`.
-    pub(crate) fn settle<C: Proved>(claim: &C, weight: &mut Weight) -> DispatchResult {
-        // Read again: an earlier claim in the batch may have changed or closed it.
-        let (id, period, tier) = claim.target();
-        let (policy, index) = (Self::policy(&id)?, usize::from(period));
-        let amount = policy.payable(index, tier.into());
-        let backing = Backings::<T>::get(id);
-        let plain = policy.sponsor.is_none()
-            && backing.currency.is_none()
-            && !policy.is_community
-            && amount >= T::Currency::minimum_balance();
-        let periods = policy.periods.len() as u32;
-        weight.saturating_accrue(if plain {
-            T::WeightInfo::settle(periods)
-        } else {
-            Self::shared_weight(periods)
-        });
-        weight.saturating_accrue(C::upkeep_weight::<T>());
-        weight.saturating_accrue(Self::funding_weight_of(&id));
-        ensure!(amount > 0, Error::<T>::AlreadyPaid);
-
-        Self::change(id, policy, |policy| {
-            let period = policy.periods.get_mut(index).ok_or(Error::<T>::OutOfRange)?;
-            let pending =
-                period.premium_is_pending().then_some((period.terms.premium, period.terms.subsidy));
-            period.progress.paid.saturating_accrue(amount);
-            // Consent to cancel was given on other facts.
-            policy.cancel = None;
-
-            let (reason, payer) = Self::book_claim(backing, &policy.insurer, amount);
-            if policy.is_community {
-                Self::move_to_pot(backing.currency, (reason, &payer), amount)?;
-                Self::queue_payout(id, backing.currency, amount);
-            } else {
-                Self::pay(backing.currency, (reason, &payer), &policy.insuree, amount)?;
-                if !plain {
-                    let creditor = (&policy.insuree, backing.currency);
-                    Self::back_deferred(creditor, &policy.insurer, &mut policy.deposit);
-                }
-            }
-            if let Some(premiums) = pending {
-                Self::earn(backing, policy, premiums)?;
-            }
-            Self::deposit_event(Event::ClaimPaid { policy: id, period: index as u8, tier, amount });
-
-            let top = policy.tiers.last().map_or(0, |tier| tier.payout);
-            let at_limit = policy.paid() == policy.limit;
-            Self::end(id, policy, Ending::Exhausted, |_, period| {
-                at_limit || period.progress.paid == top
-            })
-        })
+    pub(crate) fn most_weight_of<C: Proved>(claims: &[C]) -> Weight {
+        let proofs: Vec<_> = claims.iter().flat_map(C::sources).collect();
+        let pay = Self::costliest_payout(MAX_PERIODS).saturating_add(C::upkeep_weight::<T>());
+        let each = |claim: &C| claim.check_weight::<T>(MAX_PERIODS).saturating_add(pay);
+        claims.iter().map(each).fold(Self::most_verifying(&proofs), Weight::saturating_add)
     }
 
-    /// Each claim's result, and the weight of them all.
-    fn process(claims: &[impl Proved]) -> (Vec<DispatchResult>, Weight) {
-        let mut weight = Weight::zero();
+    /// Pays a verified claim, and adds what that took to `batch`.
+    pub(crate) fn pay_claim(claim: &impl Proved, batch: &mut Batch<T>) -> DispatchResult {
+        let (policy, period, tier) = claim.target();
+        let step = tier.saturating_add(1);
+        Self::apply(Finding { policy, period, step, is_final: false }, batch)
+    }
+
+    /// Each claim's result.
+    fn process(claims: &[impl Proved], batch: &mut Batch<T>) -> Vec<DispatchResult> {
         let mut by_key = BTreeMap::<KeyId, (Vec<_>, Vec<_>)>::new();
         // A claim stands refused until the verifier says otherwise.
         let mut results: Vec<DispatchResult> =
@@ -231,7 +176,7 @@ impl<T: Config> Pallet<T> {
         for (index, claim) in claims.iter().enumerate() {
             let policy = Self::policy(&claim.target().0);
             let periods = policy.as_ref().map_or(1, |policy| policy.periods.len() as u32);
-            weight.saturating_accrue(claim.check_weight::<T>(periods));
+            batch.add(claim.check_weight::<T>(periods));
             match policy.and_then(|policy| Ok((policy.key, claim.proofs::<T>(&policy)?))) {
                 Ok((key, proofs)) => {
                     let (owners, all) = by_key.entry(key).or_default();
@@ -242,32 +187,29 @@ impl<T: Config> Pallet<T> {
             }
         }
         for (key, (owners, proofs)) in by_key {
-            let mut verdicts = Self::verify(key, proofs, &mut weight).into_iter();
+            let mut verdicts = Self::verify(key, proofs, &mut batch.weight).into_iter();
             for (index, count) in owners {
                 let own: Vec<_> = verdicts.by_ref().take(count).collect();
                 if count > 0 && own.len() == count {
                     let verdict = own.into_iter().collect::<Result<(), _>>();
                     results[index] =
                         verdict.map_err(|refusal| Error::<T>::from(refusal).into()).and_then(
-                            |()| with_storage_layer(|| Self::settle(&claims[index], &mut weight)),
+                            |()| with_storage_layer(|| Self::pay_claim(&claims[index], batch)),
                         );
                 }
             }
         }
-        (results, weight)
+        results
     }
 
     pub(crate) fn do_claim(claim: impl Proved) -> DispatchResultWithPostInfo {
-        let (results, weight) = Self::process(&[claim]);
-        match results.into_iter().collect() {
-            Ok(()) => Ok((Some(weight), Pays::No).into()),
-            Err(error) => Err(DispatchErrorWithPostInfo { post_info: Some(weight).into(), error }),
-        }
+        let mut batch = Batch::default();
+        let result = Self::process(&[claim], &mut batch).into_iter().collect::<DispatchResult>();
+        batch.conclude(result.map(|()| Pays::No))
     }
 
-    pub(crate) fn do_claim_batch(claims: &[impl Proved]) -> DispatchResultWithPostInfo {
-        ensure!(!claims.is_empty(), Error::<T>::EmptyBatch);
-        let (results, weight) = Self::process(claims);
+    /// Announces each refusal among a batch's results. With any, the batch pays its fee.
+    pub(crate) fn announce(results: impl IntoIterator<Item = DispatchResult>) -> Pays {
         let mut pays_fee = Pays::No;
         for (index, result) in (0..).zip(results) {
             if let Err(error) = result {
@@ -275,6 +217,13 @@ impl<T: Config> Pallet<T> {
                 pays_fee = Pays::Yes;
             }
         }
-        Ok(PostDispatchInfo { actual_weight: Some(weight), pays_fee })
+        pays_fee
+    }
+
+    pub(crate) fn do_claim_batch(claims: &[impl Proved]) -> DispatchResultWithPostInfo {
+        ensure!(!claims.is_empty(), Error::<T>::EmptyBatch);
+        let mut batch = Batch::default();
+        let pays_fee = Self::announce(Self::process(claims, &mut batch));
+        batch.conclude(Ok(pays_fee))
     }
 }

@@ -1,106 +1,30 @@
-//! How periods and policies end, and where their premiums and collateral go.
+//! How periods and policies end.
 
-use crate::{Agenda, Backings, Config, Error, Event, HoldReason, NextOutcome, Now, OutcomeRing};
-use crate::{Outcomes, Pallet, Policies, PolicyOf, Providers, WeightInfo};
-use frame_support::{pallet_prelude::*, storage::with_storage_layer, weights::WeightMeter};
-use pallet_bonds::{Capital, Entry, Vault};
+use crate::batch::{Batch, Book};
+use crate::{Agenda, Backings, Burdens, Config, Error, Event, Now, Pallet, Policies};
+use crate::{PolicyOf, Providers, WeightInfo};
+use frame_support::{pallet_prelude::*, storage::with_storage_layer};
+use pallet_bonds::Capital;
 use parasol_claim::{Hash, NoticeStatement, PublicKey, Signature};
 use parasol_policy::*;
 
 impl<T: Config> Pallet<T> {
-    /// Applies `change`, then releases the collateral that can no longer be owed and stores or
-    /// closes the policy. Every change to an accepted policy goes through here.
-    pub(crate) fn change(
-        id: PolicyId,
-        mut policy: PolicyOf<T>,
-        change: impl FnOnce(&mut PolicyOf<T>) -> DispatchResult,
-    ) -> DispatchResult {
-        let (was_due, was_held, was_paid) = (policy.due(), policy.collateral(), policy.paid());
-        change(&mut policy)?;
-        let still_held = was_held.saturating_sub(policy.paid().saturating_sub(was_paid));
-        let spare = still_held.saturating_sub(policy.collateral());
-        Self::free_collateral(Backings::<T>::get(id), &policy.insurer, spare)?;
-
-        let due = policy.due();
-        if due != was_due {
-            was_due.inspect(|time| Agenda::<T>::remove((time.to_be_bytes(), id)));
-            due.inspect(|time| Agenda::<T>::insert((time.to_be_bytes(), id), ()));
-        }
-        if due.is_none() {
-            return Self::close(id, policy);
-        }
-        Policies::<T>::insert(id, policy);
-        Ok(())
-    }
-
-    fn close(id: PolicyId, policy: PolicyOf<T>) -> DispatchResult {
-        Policies::<T>::remove(id);
-        Self::release_deposit(&policy.insurer, policy.deposit)?;
-        if let Some(bond) = Backings::<T>::get(id).bond {
-            T::Bonds::record(bond, Entry::Ended(id));
-        }
-        if policy.is_community {
-            Self::dissolve_if_done(id)?;
-        }
-        if policy.has_quorum() {
-            Self::remove_quorum(&id);
-        }
-        if policy.is_gift() {
-            frame_system::Pallet::<T>::dec_sufficients(&policy.insuree);
-        }
-        let place = NextOutcome::<T>::get();
-        NextOutcome::<T>::put(
-            place.saturating_add(1).checked_rem(T::KeptOutcomes::get()).unwrap_or(0),
-        );
-        if let Some(oldest) = OutcomeRing::<T>::mutate(place, |entry| entry.replace(id)) {
-            Outcomes::<T>::remove(oldest);
-            if Backings::<T>::contains_key(oldest) {
-                Backings::<T>::remove(oldest);
-            }
-        }
-        let outcome = policy.periods.iter().map(|period| period.progress).collect();
-        Outcomes::<T>::insert(id, Outcome::truncate_from(outcome));
-        Self::deposit_event(Event::Closed { policy: id, paid: policy.paid() });
-        Ok(())
-    }
-
-    /// Ends the live periods that `chosen` picks, and settles the premiums that they still hold.
+    /// Ends the live periods that `chosen` picks.
     pub(crate) fn end(
         id: PolicyId,
         policy: &mut PolicyOf<T>,
         ending: Ending,
         chosen: impl Fn(usize, &Period) -> bool,
-    ) -> DispatchResult {
-        let (is_open, before) = (policy.stage == Stage::Open, policy.pending_premiums());
+    ) {
         for (index, period) in policy.periods.iter_mut().enumerate() {
             if period.is_live() && chosen(index, period) {
                 period.progress.ending = Some(ending);
                 Self::deposit_event(Event::PeriodEnded { policy: id, period: index as u8, ending });
             }
         }
-        let after = policy.pending_premiums();
-        let (premium, subsidy) =
-            (before.0.saturating_sub(after.0), before.1.saturating_sub(after.1));
-        let backing = Backings::<T>::get(id);
-        if matches!(ending, Ending::Exhausted | Ending::Expired) {
-            return Self::earn(backing, policy, (premium, subsidy));
-        }
-        if is_open {
-            Self::release(backing.currency, HoldReason::Premium, &policy.insuree, premium)?;
-        }
-        match &policy.sponsor {
-            Some(sponsor) if policy.is_sponsored() => {
-                Self::release(backing.currency, HoldReason::Premium, sponsor, subsidy)
-            }
-            _ => Ok(()),
-        }
     }
 
-    pub(crate) fn end_all(
-        id: PolicyId,
-        policy: &mut PolicyOf<T>,
-        ending: Ending,
-    ) -> DispatchResult {
+    pub(crate) fn end_all(id: PolicyId, policy: &mut PolicyOf<T>, ending: Ending) {
         Self::end(id, policy, ending, |_, _| true)
     }
 
@@ -113,56 +37,79 @@ impl<T: Config> Pallet<T> {
         policy.sources.iter().filter_map(revoked).min()
     }
 
-    /// Ends an open policy's periods that are past their deadline. One that lost its provider in
-    /// time could not be claimed to the end, so its premium is not earned.
-    fn end_overdue(id: PolicyId, policy: &mut PolicyOf<T>) -> DispatchResult {
+    /// Ends an open policy's periods that are past their deadline. With the burden on the insurer,
+    /// they first pay their top step. One that lost its provider in time could be neither claimed
+    /// nor settled to the end, so it pays nothing more and its premium is not earned.
+    fn end_overdue(id: PolicyId, policy: &mut PolicyOf<T>) {
         let clock = Self::clock();
-        let claimable_until = Self::revoked_at(&id, policy).unwrap_or(clock).min(clock);
-        Self::end(id, policy, Ending::Expired, |_, period| {
-            period.terms.deadline < claimable_until
-        })?;
+        let provable_until = Self::revoked_at(&id, policy).unwrap_or(clock).min(clock);
+        let is_expired = |_, period: &Period| period.terms.deadline < provable_until;
+        if Burdens::<T>::contains_key(id) {
+            Self::pay_step(id, policy, policy.tiers.len(), is_expired);
+        }
+        Self::end(id, policy, Ending::Expired, is_expired);
+        Self::end_exhausted(id, policy, None);
         Self::end(id, policy, Ending::Voided, |_, period| period.terms.deadline < clock)
     }
 
-    /// Returns the weight that it took.
-    pub(crate) fn do_expire(id: PolicyId) -> Result<Weight, DispatchError> {
+    /// The weight of a call that ends overdue periods, given its weight on the plainest policy.
+    pub(crate) fn with_overdue(weight: Weight) -> Weight {
+        Self::with_upkeep(weight).saturating_add(Self::costliest_payout(MAX_PERIODS))
+    }
+
+    pub(crate) fn do_expire(id: PolicyId, batch: &mut Batch<T>) -> DispatchResult {
         let policy = Self::policy(&id)?;
         let is_open = policy.stage == Stage::Open;
         let time = if is_open { Self::clock() } else { Now::<T>::get() };
-        ensure!(policy.due().is_some_and(|due| due < time), Error::<T>::NothingDue);
-        let weight = T::WeightInfo::expire(policy.periods.len() as u32);
-        let weight = match policy.has_quorum() {
-            true => Self::with_upkeep(weight),
-            false => weight.saturating_add(Self::funding_weight_of(&id)),
-        };
+        let due = policy.due().filter(|due| *due < time).ok_or(Error::<T>::NothingDue)?;
+
+        let (periods, pays) = (policy.periods.len() as u32, Burdens::<T>::contains_key(id));
+        let mut alone = T::WeightInfo::expire(periods);
+        if policy.has_quorum() || Backings::<T>::contains_key(id) {
+            alone = Self::with_upkeep(alone);
+        }
+        if pays {
+            alone = alone.saturating_add(Self::costliest_payout(periods));
+        }
+        let is_usual = is_open && Self::revoked_at(&id, &policy).is_none();
+        let book = Book::of(&id, &policy, policy.collateral()).filter(|_| is_usual);
+        // Each pays its own dues, so that one which cannot stops no other.
         Self::change(id, policy, |policy| match is_open {
             true => Self::end_overdue(id, policy),
             false => Self::end_all(id, policy, Ending::Lapsed),
         })?;
-        Ok(weight)
+        if !Policies::<T>::contains_key(id) {
+            Self::retire(due, id);
+        }
+        if !book.is_some_and(|book| batch.is_again(book)) {
+            batch.add(alone);
+            return Ok(());
+        }
+        let [one, two] = [1, 2].map(T::WeightInfo::many_defaults);
+        // The benchmark evicts no outcome, and each further period can have two events.
+        batch.add(two.saturating_sub(one).saturating_add(T::WeightInfo::retire()));
+        batch.add(Self::periods_weight(periods).saturating_mul(2));
+        Ok(())
     }
 
-    /// Expires policies in order of deadline until `budget` runs out, and returns what it used.
+    /// Goes through the agenda in order until `budget` runs out, and returns what it used.
     pub(crate) fn expire_while(budget: Weight) -> Weight {
-        let (mut meter, most) = (
-            WeightMeter::with_limit(budget),
-            Self::with_upkeep(T::WeightInfo::expire(MAX_PERIODS)),
-        );
-        let look = T::DbWeight::get().reads(1);
-        let mut agenda = Agenda::<T>::iter_keys();
-        while meter.can_consume(most.saturating_add(look)) {
-            meter.consume(look);
-            let Some((_, id)) =
-                agenda.next().filter(|(due, _)| Millis::from_be_bytes(*due) < Self::clock())
-            else {
-                break;
-            };
-            meter.consume(with_storage_layer(|| Self::do_expire(id)).unwrap_or_else(|error| {
+        let most = Self::with_overdue(T::WeightInfo::expire(MAX_PERIODS));
+        let (look, clock) = (T::DbWeight::get().reads(2), Self::clock());
+        let (mut batch, mut agenda) = (Batch::default(), Agenda::<T>::iter_keys());
+        while batch.weight.saturating_add(most).saturating_add(look).all_lte(budget) {
+            batch.add(look);
+            let next = agenda.next().map(|(due, id)| (Millis::from_be_bytes(due), id));
+            let Some((due, id)) = next.filter(|(due, _)| *due < clock) else { break };
+            if !Policies::<T>::contains_key(id) {
+                Self::retire(due, id);
+                batch.add(T::WeightInfo::retire());
+            } else if let Err(error) = with_storage_layer(|| Self::do_expire(id, &mut batch)) {
                 log::error!(target: "runtime::insurance", "a due policy did not expire: {error:?}");
-                most
-            }));
+                batch.add(most);
+            }
         }
-        meter.consumed()
+        batch.weight
     }
 
     /// The policy, if the notice voids that period of it.
@@ -213,7 +160,7 @@ impl<T: Config> Pallet<T> {
         ensure!(Self::revoked_at(&id, &policy).is_some(), Error::<T>::ProviderNotRevoked);
         Self::change(id, policy, |policy| {
             if policy.stage == Stage::Open {
-                Self::end_overdue(id, policy)?;
+                Self::end_overdue(id, policy);
             }
             Self::end_all(id, policy, Ending::Voided)
         })
@@ -241,13 +188,12 @@ impl<T: Config> Pallet<T> {
     pub(crate) fn do_cancel(who: T::AccountId, id: PolicyId) -> DispatchResult {
         Self::change(id, Self::cancellable(&who, &id)?, |policy| {
             if Self::proposer(policy).is_some() {
-                Self::end_overdue(id, policy)?;
+                Self::end_overdue(id, policy);
                 return Self::end_all(id, policy, Ending::Cancelled);
             }
             let until = Now::<T>::get().saturating_add(CANCEL_WINDOW);
             policy.cancel = Some((who.clone(), until));
             Self::deposit_event(Event::CancelProposed { policy: id, by: who, until });
-            Ok(())
         })
     }
 

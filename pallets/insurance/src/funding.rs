@@ -1,11 +1,12 @@
 //! Whose money a policy moves: the insurer's own or a bond's, in coins or in a currency.
 
-use crate::{escrow::KEY_BYTES, WeightInfo};
+use crate::{escrow::KEY_BYTES, Burdens, WeightInfo};
 use crate::{Backings, Config, CurrencyTotals, Error, HoldReason, Insurers, Now, Pallet, PolicyOf};
 use alloc::vec::Vec;
 use frame_support::pallet_prelude::*;
-use pallet_bonds::{Capital, Entry, Request, Vault};
+use pallet_bonds::{Capital, Request, Vault};
 use pallet_currencies::Registry;
+use parasol_claim::SizeClass;
 use parasol_policy::*;
 use sp_runtime::Saturating;
 
@@ -16,8 +17,35 @@ impl<T: Config> Pallet<T> {
         quorum: Option<QuorumTerms>,
         funding: Funding,
     ) -> DispatchResult {
-        let (id, backing) = (funding.id(&terms, quorum.as_ref(), &insurer), funding.backing());
-        ensure!(backing != Backing::default(), Error::<T>::NoFunding);
+        ensure!(funding.backing() != Backing::default(), Error::<T>::NoFunding);
+        let id = funding.id(&terms, quorum.as_ref(), &insurer);
+        Self::store_funded_offer(id, insurer, terms, quorum, funding)
+    }
+
+    pub(crate) fn do_offer_with_burden(
+        insurer: T::AccountId,
+        terms: Terms<T::AccountId>,
+        quorum: Option<QuorumTerms>,
+        funding: Funding,
+    ) -> DispatchResult {
+        ensure!(funding.bond.is_none(), Error::<T>::BurdenOnBond);
+        let seats = quorum.iter().flat_map(|quorum| &quorum.seats);
+        let mut classes = seats.map(|seat| seat.class).chain([terms.class]);
+        ensure!(classes.all(|class| class == SizeClass::NONE), Error::<T>::NoConverse);
+        let id = funding.burden_id(&terms, quorum.as_ref(), &insurer);
+        Self::store_funded_offer(id, insurer, terms, quorum, funding)?;
+        Burdens::<T>::insert(id, ());
+        Ok(())
+    }
+
+    fn store_funded_offer(
+        id: PolicyId,
+        insurer: T::AccountId,
+        terms: Terms<T::AccountId>,
+        quorum: Option<QuorumTerms>,
+        funding: Funding,
+    ) -> DispatchResult {
+        let backing = funding.backing();
         Self::check_parties(&id, &insurer, &terms)?;
         Self::ensure_admitted(&insurer, funding.currency.as_ref())?;
         if let Some(bond) = backing.bond {
@@ -29,8 +57,10 @@ impl<T: Config> Pallet<T> {
                 quorum.as_ref().map_or(1, |it| it.needed),
             )?;
         }
-        Backings::<T>::insert(id, backing);
-        // A bond keeps a record of the policy too.
+        if backing != Backing::default() {
+            Backings::<T>::insert(id, backing);
+        }
+        // The second record is a bond's, or the burden.
         let deposit = Self::deposit_for(&backing).saturating_mul(2);
         match quorum {
             Some(quorum) => Self::store_quorum_offer(id, insurer, terms, quorum, deposit),
@@ -45,20 +75,11 @@ impl<T: Config> Pallet<T> {
             .saturating_add(T::DbWeight::get().reads(1))
     }
 
-    /// What a currency and a bond add to any call on a policy.
+    /// What a currency and a bond add to a call that refunds or releases.
     pub(crate) fn funding_weight() -> Weight {
         let in_currency = T::WeightInfo::currency_upkeep().max(T::WeightInfo::refused_upkeep());
         let on_a_bond = T::WeightInfo::bond_upkeep().max(T::WeightInfo::coin_bond_upkeep());
-        in_currency.max(on_a_bond).saturating_add(T::DbWeight::get().writes(1))
-    }
-
-    /// What the policy with that id adds. Every policy looks for its own backing, and for that of
-    /// the outcome which it evicts. Removing one was paid for when its own policy ended.
-    pub(crate) fn funding_weight_of(id: &PolicyId) -> Weight {
-        match Backings::<T>::contains_key(id) {
-            true => Self::funding_weight(),
-            false => T::DbWeight::get().reads(2),
-        }
+        in_currency.max(on_a_bond)
     }
 
     /// Sets aside all that a new offer can pay.
@@ -79,20 +100,10 @@ impl<T: Config> Pallet<T> {
         T::Bonds::commit(bond, request)
     }
 
-    /// Gives back collateral that can no longer be owed.
-    pub(crate) fn free_collateral(
-        Backing { currency, bond }: Backing,
-        insurer: &T::AccountId,
-        amount: Balance,
-    ) -> DispatchResult {
-        let Some(bond) = bond else {
-            return Self::release(currency, HoldReason::Collateral, insurer, amount);
-        };
-        T::Bonds::record(bond, Entry::Freed(amount));
-        Ok(())
-    }
-
-    fn add_to_totals(insurer: &T::AccountId, currency: Option<AssetId>, more: Totals) {
+    pub(crate) fn add_to_totals(insurer: &T::AccountId, currency: Option<AssetId>, more: Totals) {
+        if more == Totals::default() {
+            return;
+        }
         let add = |premiums: &mut Balance, claims: &mut Balance| {
             premiums.saturating_accrue(more.premiums_earned);
             claims.saturating_accrue(more.claims_paid);
@@ -107,43 +118,18 @@ impl<T: Config> Pallet<T> {
         }
     }
 
-    /// Enters a claim in the books, and returns the hold that it is to be paid from.
-    pub(crate) fn book_claim(
-        Backing { currency, bond }: Backing,
-        insurer: &T::AccountId,
-        amount: Balance,
-    ) -> (HoldReason, T::AccountId) {
-        if let Some(bond) = bond {
-            T::Bonds::record(bond, Entry::Lost(amount));
-            return (HoldReason::Bond, Self::pot());
-        }
-        Self::add_to_totals(insurer, currency, Totals { premiums_earned: 0, claims_paid: amount });
-        (HoldReason::Collateral, insurer.clone())
-    }
-
-    /// Gives these parts of the premium to whoever carries the risk.
+    /// Gives a part of the premium that `payer` holds to whoever carries the risk.
     pub(crate) fn earn(
         Backing { currency, bond }: Backing,
-        policy: &PolicyOf<T>,
-        (premium, subsidy): (Balance, Balance),
+        payer: &T::AccountId,
+        insurer: &T::AccountId,
+        amount: Balance,
     ) -> DispatchResult {
-        let sponsor = policy.sponsor.as_ref().map(|sponsor| (sponsor, subsidy));
-        for (payer, amount) in [(&policy.insuree, premium)].into_iter().chain(sponsor) {
-            let source = (HoldReason::Premium, payer);
-            match bond {
-                Some(_) => Self::move_to_bonds(currency, source, amount)?,
-                None => Self::pay(currency, source, &policy.insurer, amount)?,
-            }
-        }
-        let premiums_earned = premium.saturating_add(subsidy);
         match bond {
-            Some(bond) => T::Bonds::record(bond, Entry::Earned(premiums_earned)),
-            None => {
-                let more = Totals { premiums_earned, claims_paid: 0 };
-                Self::add_to_totals(&policy.insurer, currency, more)
-            }
+            _ if amount == 0 => Ok(()),
+            Some(_) => Self::move_to_bonds(currency, (HoldReason::Premium, payer), amount),
+            None => Self::pay(currency, (HoldReason::Premium, payer), insurer, amount),
         }
-        Ok(())
     }
 }
 

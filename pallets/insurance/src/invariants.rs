@@ -2,6 +2,7 @@
 
 use crate::*;
 use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::vec::Vec;
 use frame_support::ensure;
 use frame_support::traits::fungible::{Inspect, InspectHold};
 use frame_support::traits::fungibles::InspectHold as _;
@@ -86,13 +87,22 @@ impl<T: Config> Pallet<T> {
         );
         ensure!(
             Backings::<T>::iter_keys()
+                .chain(Burdens::<T>::iter_keys())
                 .all(|id| Policies::<T>::contains_key(id) || Outcomes::<T>::contains_key(id)),
-            "a backing has outlived its policy's outcome"
+            "a backing or a burden has outlived its policy's outcome"
         );
         ensure!(
-            Agenda::<T>::iter_keys().count() == Policies::<T>::iter_keys().count(),
-            "the agenda is stale"
+            Burdens::<T>::iter_keys().all(|id| Backings::<T>::get(id).bond.is_none()),
+            "a bond bears a burden"
         );
+        // Each is in one of the two, so that each is forgotten in the end.
+        let listed =
+            Agenda::<T>::iter_keys().map(|(_, id)| id).chain(OutcomeRing::<T>::iter_values());
+        let stored = Policies::<T>::iter_keys().chain(Outcomes::<T>::iter_keys());
+        let [mut listed, mut stored]: [Vec<_>; 2] = [listed.collect(), stored.collect()];
+        listed.sort_unstable();
+        stored.sort_unstable();
+        ensure!(listed == stored, "the agenda or the ring is stale");
         Ok(())
     }
 

@@ -9,9 +9,11 @@
 extern crate alloc;
 
 mod assets;
+mod batch;
 mod claims;
 mod clock;
 mod community;
+mod dues;
 mod endings;
 mod escrow;
 mod funding;
@@ -19,9 +21,12 @@ mod funding;
 mod invariants;
 pub mod migrations;
 mod offers;
+mod outcomes;
+mod payouts;
 mod pool;
 mod quorum;
 mod registry;
+mod settlements;
 #[allow(missing_docs)]
 pub mod weights;
 
@@ -118,6 +123,11 @@ pub mod pallet {
     #[pallet::storage]
     pub type Backings<T> = StorageMap<_, Blake2_128Concat, PolicyId, Backing, ValueQuery>;
 
+    /// The policies whose insurer bears the burden of proof, for as long as each or its outcome is
+    /// stored.
+    #[pallet::storage]
+    pub type Burdens<T> = StorageMap<_, Blake2_128Concat, PolicyId, ()>;
+
     /// Who decides each policy that a quorum decides.
     #[pallet::storage]
     pub type Quorums<T> = StorageMap<_, Blake2_128Concat, PolicyId, Quorum>;
@@ -128,6 +138,7 @@ pub mod pallet {
         StorageMap<_, Blake2_128Concat, PolicyId, UpTo<Seat, MAX_SEATS>, ValueQuery>;
 
     /// Each policy under its next deadline, big-endian, so that the first key is the next one due.
+    /// One that ends earlier keeps its place, and so its outcome, until then.
     #[pallet::storage]
     pub type Agenda<T> = StorageMap<_, Identity, ([u8; 8], PolicyId), ()>;
 
@@ -135,7 +146,7 @@ pub mod pallet {
     #[pallet::storage]
     pub type Outcomes<T> = StorageMap<_, Blake2_128Concat, PolicyId, Outcome>;
 
-    /// Those policies, in a ring.
+    /// Those of them that have left the agenda, in a ring.
     #[pallet::storage]
     pub type OutcomeRing<T> = StorageMap<_, Twox64Concat, u32, PolicyId>;
 
@@ -244,6 +255,10 @@ pub mod pallet {
     #[pallet::storage]
     pub type Uptime<T> = StorageValue<_, (Millis, Millis)>;
 
+    /// The time of the first of the full blocks that have come in a row, if the latest was one.
+    #[pallet::storage]
+    pub type FullSince<T> = StorageValue<_, Millis>;
+
     #[pallet::event]
     #[pallet::generate_deposit(pub(super) fn deposit_event)]
     pub enum Event<T: Config> {
@@ -260,7 +275,7 @@ pub mod pallet {
         Accepted { policy: PolicyId, premium: Balance },
         /// `period` of `policy` reached `tier` (both from zero), and the insurer paid `amount`.
         ClaimPaid { policy: PolicyId, period: u8, tier: u8, amount: Balance },
-        /// The claim at `index` in a batch was refused with `error`.
+        /// The claim or settlement at `index` in a batch was refused with `error`.
         ClaimRefused { index: u32, error: DispatchError },
         /// `period` of `policy` can pay no more, because of `ending`.
         PeriodEnded { policy: PolicyId, period: u8, ending: Ending },
@@ -276,7 +291,7 @@ pub mod pallet {
         PaymentDeferred { who: T::AccountId, amount: Balance },
         /// `who` received the `amount` that was kept for it.
         Collected { who: T::AccountId, amount: Balance },
-        /// After an outage, no deadline passes before `until`.
+        /// After an outage or a run of full blocks, no deadline passes before `until`.
         DeadlinesPaused { until: Millis },
         /// `insurer` may make new offers if `admitted`, and otherwise may not.
         InsurerSet { insurer: T::AccountId, admitted: bool },
@@ -290,6 +305,8 @@ pub mod pallet {
         Delivered { who: T::AccountId, currency: AssetId, amount: Balance },
         /// `who` cannot receive `amount` of `currency` now, so it is kept for `collect_currency`.
         Undelivered { who: T::AccountId, currency: AssetId, amount: Balance },
+        /// `period` of `policy` was settled at `step`, of which 0 pays nothing.
+        Settled { policy: PolicyId, period: u8, step: u8 },
     }
 
     #[pallet::error]
@@ -394,6 +411,18 @@ pub mod pallet {
         NoFunding,
         /// The issuer has stopped payments in the currency or to the account, or this is too little to open it.
         StillUndeliverable,
+        /// Only the second statement has a converse, so a policy of the first cannot be settled.
+        NoConverse,
+        /// A bond's investors would pay for the insurer's silence, so it cannot bear the burden.
+        BurdenOnBond,
+        /// The proofs of "not below", the notices and the revoked providers, from different seats, still leave a higher claim.
+        NoCeiling,
+        /// Only an insurer on its own capital can pay a step without a quorum's proofs of "below".
+        NoFloor,
+        /// These notices void the period, so its premium must be refunded.
+        PeriodIsVoid,
+        /// A batch of settlements has at most 64 proofs, all under one verifying key.
+        BadBatch,
     }
 
     #[pallet::genesis_config]
@@ -421,8 +450,12 @@ pub mod pallet {
     #[pallet::hooks]
     impl<T: Config> Hooks<BlockNumberFor<T>> for Pallet<T> {
         fn on_initialize(_: BlockNumberFor<T>) -> Weight {
-            // Spent when the block's timestamp is set. The benchmark leaves out `Uptime`.
-            T::WeightInfo::tick().saturating_add(T::DbWeight::get().reads_writes(1, 1))
+            // Spent when the block's timestamp is set, and at its end.
+            T::WeightInfo::tick()
+        }
+
+        fn on_finalize(_: BlockNumberFor<T>) {
+            Self::note_room();
         }
 
         fn on_idle(_: BlockNumberFor<T>, remaining: Weight) -> Weight {
@@ -513,7 +546,7 @@ pub mod pallet {
         /// Void a policy whose provider was revoked, or too many of its quorum, from any account.
         /// Each side gets its own money back. Free on success.
         #[pallet::call_index(7)]
-        #[pallet::weight(Pallet::<T>::with_upkeep(T::WeightInfo::void_policy()))]
+        #[pallet::weight(Pallet::<T>::with_overdue(T::WeightInfo::void_policy()))]
         pub fn void_policy(origin: OriginFor<T>, policy: PolicyId) -> DispatchResultWithPostInfo {
             ensure_signed(origin)?;
             Self::do_void_policy(policy)?;
@@ -523,7 +556,7 @@ pub mod pallet {
         /// Propose to cancel an open policy, or agree to the other party's proposal within a day.
         /// Cancelling gives up every claim not yet made, and refunds the premiums not yet earned.
         #[pallet::call_index(8)]
-        #[pallet::weight(Pallet::<T>::with_upkeep(T::WeightInfo::cancel()))]
+        #[pallet::weight(Pallet::<T>::with_overdue(T::WeightInfo::cancel()))]
         #[pallet::feeless_if(|origin: &OriginFor<T>, policy: &PolicyId| -> bool {
             ensure_signed(origin.clone()).is_ok_and(|who| {
                 Pallet::<T>::cancellable(&who, policy).is_ok_and(|p| Pallet::<T>::cancels_free(&p, &who))
@@ -547,10 +580,12 @@ pub mod pallet {
         /// End a lapsed offer, or the periods past their deadline, from any account. Blocks with
         /// room to spare do this by themselves. Free on success.
         #[pallet::call_index(10)]
-        #[pallet::weight(Pallet::<T>::with_upkeep(T::WeightInfo::expire(MAX_PERIODS)))]
+        #[pallet::weight(Pallet::<T>::with_overdue(T::WeightInfo::expire(MAX_PERIODS)))]
         pub fn expire(origin: OriginFor<T>, policy: PolicyId) -> DispatchResultWithPostInfo {
             ensure_signed(origin)?;
-            Ok((Some(Self::do_expire(policy)?), Pays::No).into())
+            let mut batch = batch::Batch::default();
+            let result = Self::do_expire(policy, &mut batch);
+            batch.conclude(result.map(|()| Pays::No))
         }
 
         /// Pay the next 50 members of the oldest community payout, from any account. Blocks with
@@ -693,6 +728,38 @@ pub mod pallet {
             ensure_signed(origin)?;
             Self::do_collect_currency(who, currency)?;
             Ok(Pays::No.into())
+        }
+
+        /// As `offer_funded`, with the burden of proof on the insurer: a period that is not settled
+        /// by its deadline pays its top step. `funding` has no bond, and need have no currency.
+        #[pallet::call_index(24)]
+        #[pallet::weight(Pallet::<T>::funded_offer_weight(terms, quorum.is_some()).saturating_add(T::DbWeight::get().writes(1)))]
+        pub fn offer_with_burden(
+            origin: OriginFor<T>,
+            terms: Terms<T::AccountId>,
+            quorum: Option<QuorumTerms>,
+            funding: Funding,
+        ) -> DispatchResult {
+            Self::do_offer_with_burden(ensure_signed(origin)?, terms, quorum, funding)
+        }
+
+        /// End a period at the step that it is owed, from any account. That step is paid, and the
+        /// rest of its collateral is freed. Free on success.
+        #[pallet::call_index(25)]
+        #[pallet::weight(Pallet::<T>::settle_weight(settlement))]
+        pub fn settle(origin: OriginFor<T>, settlement: Settlement) -> DispatchResultWithPostInfo {
+            Self::do_settle(&ensure_signed(origin)?, &settlement)
+        }
+
+        /// Submit up to 64 settlements, with up to 64 proofs under one verifying key. One false
+        /// proof fails them all. Any other refusal is an event, and the call is free only with none.
+        #[pallet::call_index(26)]
+        #[pallet::weight(Pallet::<T>::settle_batch_weight(settlements))]
+        pub fn settle_batch(
+            origin: OriginFor<T>,
+            settlements: UpTo<Settlement, MAX_BATCH>,
+        ) -> DispatchResultWithPostInfo {
+            Self::do_settle_batch(&ensure_signed(origin)?, &settlements)
         }
     }
 }

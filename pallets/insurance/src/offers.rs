@@ -189,10 +189,7 @@ impl<T: Config> Pallet<T> {
             Quorums::<T>::insert(id, Self::pinned_again(&id)?);
         }
         Self::deposit_event(Event::Accepted { policy: id, premium });
-        Self::change(id, policy, |policy| {
-            policy.stage = Stage::Open;
-            Ok(())
-        })
+        Self::change(id, policy, |policy| policy.stage = Stage::Open)
     }
 
     pub(crate) fn do_withdraw(who: T::AccountId, id: PolicyId) -> DispatchResult {

@@ -11,11 +11,14 @@ mod funding;
 mod quorum;
 mod record;
 mod registry;
+mod settlement;
 mod state;
 mod terms;
 
 pub use bounded_collections::{BoundedVec, ConstU32};
-pub use {bond::*, funding::*, quorum::*, record::*, registry::*, state::*, terms::*};
+pub use {
+    bond::*, funding::*, quorum::*, record::*, registry::*, settlement::*, state::*, terms::*,
+};
 
 /// An amount in the chain's smallest unit.
 pub type Balance = u128;

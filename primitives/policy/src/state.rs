@@ -7,7 +7,7 @@ on_chain! {
     /// How a period ended.
     #[derive(Copy)]
     pub enum Ending {
-        /// It paid all that it could, or the policy reached its limit.
+        /// It paid all that it could, was settled, or the policy reached its limit.
         Exhausted,
         /// Its deadline passed.
         Expired,

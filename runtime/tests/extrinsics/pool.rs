@@ -72,3 +72,51 @@ fn only_what_would_pay_or_void_goes_ahead_of_the_highest_tip() {
         }
     });
 }
+
+#[test]
+fn a_settlement_goes_ahead_too_but_only_from_someone_who_may_make_it() {
+    run(&[Alice], || {
+        let terms = Terms { class: parasol_claim::SizeClass::NONE, ..gift(0).1 };
+        let funding = Funding { currency: None, bond: None };
+        let policy = funding.burden_id(&terms, None, &Alice.to_account_id());
+        assert_eq!(
+            apply(Alice, Insure::offer_with_burden { terms, quorum: None, funding }).0,
+            Ok(())
+        );
+        assert_eq!(apply(Bob, Insure::sponsor { policy }).0, Ok(()));
+        assert_eq!(apply(Ferdie, Insure::accept { policy }).0, Ok(()));
+        let (below, not_below, notices) = Default::default();
+        let settlement = Settlement { policy, period: 0, step: 1, below, not_below, notices };
+        let settlements = UpTo::truncate_from(vec![settlement.clone()]);
+        let paid = priority(frame_system::Call::remark { remark: vec![] }, 900 * UNIT);
+        for call in [
+            Insure::settle { settlement: settlement.clone() },
+            Insure::settle_batch { settlements },
+        ] {
+            assert!(priority_from(Alice, call.clone(), 0) > paid && priority(call, 0) < paid);
+        }
+        assert_eq!(apply(Alice, Insure::settle { settlement }), (Ok(()), 0));
+    });
+}
+
+#[test]
+fn a_block_that_does_not_count_as_full_has_room_for_the_largest_batch_of_settlements() {
+    run(&[Alice], || {
+        let signed = gift(0).0.attestations[0].endorsement();
+        let (signer, signature) = (signed.signer, signed.signature);
+        let vote =
+            Vote { seat: 0, endorsements: UpTo::truncate_from(vec![signed; 4]), proof: [0; 256] };
+        let notices =
+            UpTo::truncate_from(vec![SeatNotice { seat: 0, request: 0, signer, signature }; 3]);
+        let (below, not_below) = (UpTo::new(), UpTo::truncate_from(vec![vote]));
+        let one = Settlement { policy: [0; 32], period: 0, step: 0, below, not_below, notices };
+        let batch = RuntimeCall::from(Insure::settle_batch {
+            settlements: UpTo::truncate_from(vec![one; 64]),
+        });
+        let room = RuntimeBlockWeights::get()
+            .get(frame_support::dispatch::DispatchClass::Normal)
+            .max_total
+            .unwrap();
+        assert!(batch.get_dispatch_info().call_weight.all_lt(room / 4));
+    });
+}

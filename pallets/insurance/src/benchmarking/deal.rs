@@ -26,7 +26,9 @@ pub fn prepare<T: Config>() -> KeyId {
     TimingRules::<T>::put(Timing { grid: DAY, ..Timing::default() });
     Now::<T>::put(DAY);
     T::Currency::set_balance(&Pallet::<T>::pot(), T::Currency::minimum_balance());
-    // Closing a policy also evicts the oldest outcome.
+    // Retiring a policy also evicts the oldest outcome.
+    Backings::<T>::insert([9; 32], Backing { currency: Some(0), bond: None });
+    Burdens::<T>::insert([9; 32], ());
     OutcomeRing::<T>::insert(NextOutcome::<T>::get(), [9; 32]);
     Outcomes::<T>::insert([9; 32], Outcome::default());
     Pallet::<T>::do_activate_key(UpTo::truncate_from(synthetic::key(false)))
@@ -119,9 +121,16 @@ impl<T: Config> Deal<T> {
         deal
     }
 
+    /// Pays the claim, as if it had been verified.
+    pub fn pay(&self) {
+        let mut batch = Batch::default();
+        let result = Pallet::<T>::pay_claim(&self.claim, &mut batch);
+        assert!(batch.conclude(result.map(|()| Pays::No)).is_ok());
+    }
+
     /// Pays the claim, and takes every step of its split but the last.
     pub fn all_but_split(self) -> Self {
-        assert!(Pallet::<T>::settle(&self.claim, &mut Weight::zero()).is_ok());
+        self.pay();
         (1..MAX_MEMBERS / MEMBERS_PER_STEP).for_each(|_| assert!(Pallet::<T>::do_split().is_ok()));
         self
     }

@@ -29,7 +29,7 @@ fn bond_terms(currency: Option<Currency>) -> BondTerms<u64> {
 }
 
 /// Issues that bond, and sells its notes two to one.
-fn funded(currency: Option<Currency>) -> Funding {
+pub fn funded(currency: Option<Currency>) -> Funding {
     assert_ok!(Bonds::issue(from(INSURER), bond_terms(currency.clone())));
     for (investor, notes) in INVESTORS.into_iter().zip([20, 10]) {
         assert_ok!(Bonds::subscribe(from(investor), BOND, notes));
@@ -57,7 +57,7 @@ fn redeem(who: u64) -> DispatchResult {
     Bonds::redeem(from(PENNILESS), BOND, who)
 }
 
-fn redeem_all() {
+pub fn redeem_all() {
     INVESTORS.into_iter().chain([INSURER]).for_each(|who| redeem(who).unwrap());
 }
 

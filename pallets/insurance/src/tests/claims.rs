@@ -34,7 +34,7 @@ fn a_valid_claim_from_anyone_pays_the_insuree_once_and_is_free() {
                 Insurers::<Test>::get(INSURER),
                 Insurer { admitted: true, premiums_earned: 100, claims_paid: 1000 }
             );
-            System::assert_last_event(Event::Closed { policy: id, paid: 1000 }.into());
+            System::assert_has_event(Event::Closed { policy: id, paid: 1000 }.into());
             assert_noop!(submit(claim), E::UnknownPolicy);
         });
     }
@@ -203,8 +203,11 @@ fn a_call_is_charged_for_the_work_it_caused() {
             assert!(used.all_lte(reserved));
             used
         };
-        let (check, alone, settle) =
-            (Weights::check_claim(5, 2), Weights::verify_claim(2), Weights::settle(5) + LOOKUP);
+        let (check, alone, settle) = (
+            Weights::check_claim(5, 2),
+            Weights::verify_claim(2),
+            Weights::settle(1) + Insurance::periods_weight(5),
+        );
         let together = Weights::verify_batch(2) + (alone - Weights::verify_claim(1)) * 2;
         let forged = Claim { period: 4, ..claim(id, 0, 0) };
         assert_eq!(used(vec![claim(id, 0, 0)]), check + alone + settle);
@@ -240,9 +243,7 @@ fn the_reserve_covers_a_batch_split_over_many_keys_and_a_lone_claim_reserves_no_
         let claim = claim(open(terms_with(1, 2)), 0, 0);
         let alone = Weights::check_claim(MAX_PERIODS, 2)
             + Weights::verify_claim(2)
-            + Weights::settle_shared(MAX_PERIODS)
-            + Insurance::backing_weight(1)
-            + Insurance::funding_weight();
+            + Insurance::costliest_payout(MAX_PERIODS);
         assert_eq!(Insurance::most_weight(core::slice::from_ref(&claim)), alone);
         let pairs = alone * 64 + Weights::verify_batch(2) * 32;
         assert!(pairs.all_lte(Insurance::most_weight(&vec![claim; 64])));

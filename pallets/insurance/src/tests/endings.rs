@@ -227,7 +227,7 @@ fn a_pause_keeps_no_offer_alive_and_the_first_revocation_dates_from_its_start() 
     run(|| {
         let (policy, offered) = (open(terms_with(1, 2)), offer(terms()));
         Insurance::on_timestamp_set(DEADLINE + 1);
-        assert_eq!(idle(), frame_support::weights::constants::ParityDbWeight::get().reads(3));
+        assert_eq!(idle(), frame_support::weights::constants::ParityDbWeight::get().reads(4));
         assert_ok!(Insurance::expire(from(STRANGER), offered));
         assert_ok!(Insurance::revoke_provider(RuntimeOrigin::root(), 1));
         set_time(DEADLINE + 300_000);

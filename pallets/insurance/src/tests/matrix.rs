@@ -1,7 +1,7 @@
 //! Every call, from every origin, in every state of a policy.
 
 use super::quorum::{by_quorum, claim_by, notices};
-use super::*;
+use super::{weather::Deal, *};
 use frame_support::storage::{with_transaction, TransactionOutcome};
 use frame_support::traits::GetCallName;
 use sp_runtime::StateVersion;
@@ -24,6 +24,7 @@ enum Kind {
     Single,
     TwoOfThree,
     InEuros,
+    WithBurden,
 }
 
 /// The offer of a policy, and its id.
@@ -33,7 +34,11 @@ fn deal(kind: Kind) -> (Call<Test>, PolicyId) {
     let (own, shared) = (single.id(&INSURER), quorum.id(&terms, &INSURER));
     let funding = Funding { currency: pallet_currencies::Currencies::<Test>::get(0), bond: None };
     let in_euros = funding.id(&single, None, &INSURER);
+    let with_burden = funding.burden_id(&terms, Some(&quorum), &INSURER);
     match kind {
+        Kind::WithBurden => {
+            (Call::offer_with_burden { terms, quorum: Some(quorum), funding }, with_burden)
+        }
         Kind::Single => (Call::offer { terms: single }, own),
         Kind::TwoOfThree => (Call::offer_quorum { terms, quorum }, shared),
         Kind::InEuros => (Call::offer_funded { terms: single, quorum: None, funding }, in_euros),
@@ -42,7 +47,7 @@ fn deal(kind: Kind) -> (Call<Test>, PolicyId) {
 
 /// A true claim, the same as a batch, and what voids the period.
 fn on_data(policy: PolicyId, kind: Kind) -> [Call<Test>; 3] {
-    if kind == Kind::TwoOfThree {
+    if matches!(kind, Kind::TwoOfThree | Kind::WithBurden) {
         let claim = claim_by(policy, 0, &[0, 1]);
         let batch = Call::claim_quorum_batch { claims: bounded([claim.clone()]) };
         return [Call::claim_quorum { claim }, batch, notices(policy, 0, &[0, 1])];
@@ -119,6 +124,7 @@ fn expected(call: &Call<Test>, who: u64, state: State) -> Result<Pays, E> {
         (Call::expire { .. }, _) => Err(E::NothingDue),
         (Call::void_policy { .. }, _) => Err(E::ProviderNotRevoked),
         (Call::claim_batch { .. }, _) => unreachable!("a batch reports refusals as events"),
+        (Call::settle { .. }, Open) if who != INSURER => Err(E::NoFloor),
         (_, Open) => Ok(Pays::No),
         (_, Overdue) => Err(E::DeadlinePassed),
         (_, Revoked) => Err(E::ProviderRevoked),
@@ -141,20 +147,24 @@ fn attempt(origin: RuntimeOrigin, call: &Call<Test>) -> Result<Pays, DispatchErr
 fn every_call_answers_every_origin_in_every_state_as_the_rules_say() {
     let mut tried = std::collections::BTreeSet::new();
     let states = [Unknown, Offered, Sponsored, Lapsed, Open, Overdue, Revoked, Closed];
-    for (state, kind) in states
-        .into_iter()
-        .flat_map(|it| [Kind::Single, Kind::TwoOfThree, Kind::InEuros].map(|kind| (it, kind)))
-    {
+    for (state, kind) in states.into_iter().flat_map(|it| {
+        [Kind::Single, Kind::TwoOfThree, Kind::InEuros, Kind::WithBurden].map(|kind| (it, kind))
+    }) {
         run(|| {
             let policy = reach(state, kind);
             let [single, batch, void] = on_data(policy, kind);
-            let calls = [
+            let settlement =
+                Settlement { policy, step: 1, ..Deal::at(&[0]).settlement(0, 0, &[], &[]) };
+            let settle = Call::settle { settlement: settlement.clone() };
+            let batches = [
+                (batch, single),
+                (Call::settle_batch { settlements: bounded([settlement]) }, settle),
+            ];
+            let mut calls = vec![
                 deal(kind).0,
                 Call::sponsor { policy },
                 Call::accept { policy },
                 Call::withdraw { policy },
-                single.clone(),
-                batch.clone(),
                 void,
                 Call::void_policy { policy },
                 Call::cancel { policy },
@@ -164,11 +174,14 @@ fn every_call_answers_every_origin_in_every_state_as_the_rules_say() {
                 Call::collect { who: INSUREE },
                 Call::collect_currency { who: INSUREE, currency: 0 },
             ];
+            // The first statement has no settlement.
+            let usable = if matches!(kind, Kind::Single | Kind::InEuros) { 1 } else { 2 };
+            calls.extend(batches[..usable].iter().cloned().flat_map(<[_; 2]>::from));
             for call in &calls {
                 for who in [INSURER, INSUREE, SPONSOR, STRANGER] {
-                    let expected = match *call == batch {
-                        true => Ok(expected(&single, who, state).unwrap_or(Pays::Yes)),
-                        false => expected(call, who, state).map_err(Into::into),
+                    let expected = match batches.iter().find(|(batch, _)| batch == call) {
+                        Some((_, single)) => Ok(expected(single, who, state).unwrap_or(Pays::Yes)),
+                        None => expected(call, who, state).map_err(Into::into),
                     };
                     assert_eq!(
                         attempt(from(who), call),

@@ -5,12 +5,15 @@ mod claims;
 mod currencies;
 mod endings;
 mod matrix;
+mod model;
 mod offers;
 mod quorum;
 mod random_calls;
 mod registry;
 mod second;
+mod settlements;
 mod sharing;
+mod weather;
 
 use crate::*;
 use codec::Encode;
@@ -107,8 +110,6 @@ const STRANGER: u64 = 4;
 const PENNILESS: u64 = 5;
 /// The existential deposit.
 const DUST: Balance = 10;
-/// What it costs to find that a policy has no backing, nor the one whose outcome it evicts.
-const LOOKUP: Weight = Weight::from_parts(16_000_000, 0);
 const FUNDS: Balance = 1_000_000;
 const START: Millis = 1_000_000;
 const LAPSE: Millis = START + 10_000;

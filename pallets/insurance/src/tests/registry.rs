@@ -154,7 +154,7 @@ fn the_invariants_notice_each_kind_of_damaged_state() {
             "a policy at its limit is still stored",
         ),
         (|_| _ = Agenda::<Test>::clear(9, None), "a policy is not on the agenda"),
-        (|id| Agenda::<Test>::insert(([0; 8], id), ()), "the agenda is stale"),
+        (|id| Agenda::<Test>::insert(([0; 8], id), ()), "the agenda or the ring is stale"),
         (|id| Communities::<Test>::remove(id), "a community is missing"),
         (|_| Payouts::<Test>::remove(0), "a community miscounts its payouts"),
         (
@@ -173,7 +173,7 @@ fn the_invariants_notice_each_kind_of_damaged_state() {
         ),
         (
             |_| Backings::<Test>::insert([1; 32], Backing::default()),
-            "a backing has outlived its policy's outcome",
+            "a backing or a burden has outlived its policy's outcome",
         ),
         (
             |_| Owed::<Test>::insert(PENNILESS, 0, Debt { amount: 1, deposit: None }),

@@ -169,6 +169,7 @@ fn a_community_whose_payout_still_waits_cannot_be_offered_again() {
         let id = open(community([1], 100, 1));
         assert_ok!(submit(claim(id, 0, 0)));
         Outcomes::<Test>::remove(id);
+        Agenda::<Test>::remove((DEADLINE.to_be_bytes(), id));
         assert_noop!(Insurance::offer(from(INSURER), community([1], 100, 1)), E::AlreadyOffered);
     });
 }
@@ -182,7 +183,7 @@ fn a_payout_to_or_from_further_accounts_is_charged_for_them() {
                 Insurance::claim(from(STRANGER), claim(open(terms), 0, 0)).unwrap().actual_weight;
             let work =
                 Weights::check_claim(1, 1) + Weights::verify_claim(1) + Weights::settle_shared(1);
-            assert_eq!(charged, Some(work + Insurance::backing_weight(1) + LOOKUP));
+            assert_eq!(charged, Some(work + Insurance::backing_weight(1)));
         });
     }
 }

@@ -139,7 +139,9 @@ pub fn assert_all_could_be_paid(any: &Claim) {
                     .is_some_and(|it| it.payable(period.into(), tier.into()) > 0)
                 {
                     let claim = Claim { policy: id, period, tier, ..any.clone() };
-                    assert_ok!(Insurance::settle(&claim, &mut Weight::zero()));
+                    let mut batch = Default::default();
+                    assert_ok!(Insurance::pay_claim(&claim, &mut batch));
+                    assert_ok!(batch.conclude(Ok(Pays::No)));
                 }
             }
             let own_subsidy = if policy.sponsor == Some(policy.insuree) { premium.1 } else { 0 };
