@@ -11,7 +11,7 @@ use crate::keys::{self, Key};
 use crate::policy::{IndexOf, IndexPeriod, Period, Policy, SharedTerms};
 use crate::strike::{Scale, Strike};
 use crate::terms::TermsFile;
-use crate::{funding::Funded, strings::StringSource, Account};
+use crate::{funding::Funded, strings::StringSource, Account, Burden};
 use anyhow::{anyhow, ensure, Context, Result};
 use parasol_base::quantity::Energy;
 use parasol_base::time::{DateRange, DAY};
@@ -177,6 +177,7 @@ impl<'a> Drafting<'a> {
             members: terms.member.0.iter().map(|it| (it.account.0, it.shares)).collect(),
             lapses_at: lapse as Millis * 1000,
             funded: Funded { currency: terms.denomination()?, bond: terms.bond },
+            burden: terms.burden,
             payouts,
             utc_offset,
             every_minutes,
@@ -233,6 +234,9 @@ impl<'a> Drafting<'a> {
         let mut policy = Policy { id: [0; 32], terms, needed, indices };
         policy.id = policy.id_by_terms()?;
         policy.ensure_intact()?;
+        if policy.terms.burden == Burden::Insurer {
+            warnings.extend(policy.obstacles_to_settling());
+        }
         let mut said = std::collections::BTreeSet::new();
         warnings.retain(|warning| said.insert(warning.clone()));
         Ok((policy, warnings))

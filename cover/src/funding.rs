@@ -21,10 +21,15 @@ impl Funded {
         *self == Self::default()
     }
 
+    /// As the chain has it.
+    #[doc(hidden)]
+    pub fn funding(&self) -> Result<Funding> {
+        Ok(Funding { currency: self.currency.on_chain()?, bond: self.bond })
+    }
+
     /// What is offered beside the terms, if anything is.
     pub fn on_chain(&self) -> Result<Option<Funding>> {
-        let funding = Funding { currency: self.currency.on_chain()?, bond: self.bond };
-        Ok((!self.is_plain()).then_some(funding))
+        Ok(Some(self.funding()?).filter(|_| !self.is_plain()))
     }
 }
 

@@ -9,6 +9,7 @@ mod answer;
 pub mod audit;
 pub mod backup;
 pub mod bond_file;
+mod burden;
 #[allow(deprecated)]
 mod compat;
 pub mod cover;
@@ -37,6 +38,9 @@ pub mod terms;
 mod view;
 
 pub use answer::{Answer, Question};
+pub use burden::Burden;
+#[doc(hidden)]
+pub use burden::LEAST_TO_SETTLE;
 pub use compat::*;
 pub use parasol_base::quantity::rounded;
 #[doc(hidden)]

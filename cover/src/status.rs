@@ -34,6 +34,26 @@ pub fn word(progress: &Progress) -> &'static str {
 }
 
 impl Status {
+    /// Whether a period, from zero, was settled with nothing to pay.
+    ///
+    /// The chain ends one so at the policy's overall limit too. Once a policy has paid something and
+    /// ended, only its `limit` tells the two apart.
+    pub fn is_settled_for_nothing(&self, period: usize, limit: Option<Balance>) -> bool {
+        let progress = self.progress();
+        let paid = progress.iter().map(|it| it.paid).fold(0, Balance::saturating_add);
+        let is_within = matches!(self, Self::Live(_)) || paid < limit.unwrap_or(1);
+        is_within
+            && progress.get(period) == Some(&Progress { paid: 0, ending: Some(Ending::Exhausted) })
+    }
+
+    /// How a period stands, in a word. `limit` is as above.
+    pub fn word_of(&self, period: usize, limit: Option<Balance>) -> &'static str {
+        match self.is_settled_for_nothing(period, limit) {
+            true => "settled",
+            false => self.progress().get(period).map_or("unknown", word),
+        }
+    }
+
     /// From its record, if the chain has one.
     pub fn of(record: Option<&Record<Account>>) -> Self {
         match record {

@@ -101,7 +101,12 @@ pub fn prove_tier<S: Form>(
     progress: &dyn Fn(),
 ) -> Result<Claim> {
     let answers = answers::<S>(attestations)?;
-    policy.unchecked()?.seat(0)?.prove((period, tier), &answers, strings, progress)
+    policy.unchecked()?.seat(0)?.prove(
+        (period, tier, crate::policy::Direction::Below),
+        &answers,
+        strings,
+        progress,
+    )
 }
 
 /// The attestations among a period's answers, unless one is a notice.

@@ -6,12 +6,13 @@
 //! | 3 | A quorum, in the same |
 //! | 4 | Any policy in a currency or on a bond. Earlier programs would take its amounts for coins |
 //! | 5 | Any policy on a roof: its faces and its strikes stand beside the seats |
+//! | 6 | Any policy whose insurer bears the burden, on a roof or not |
 
 pub(crate) mod stored;
 
 use crate::cover::form::{DatumFor, Form};
 use crate::policy::{AnyIndex, Policy, SEATS_DIFFER};
-use crate::{strike::Strike, terms::Solved};
+use crate::{strike::Strike, terms::Solved, Burden};
 use anyhow::{ensure, Context, Result};
 use parasol_base::document::{self, Document, Either};
 use parasol_base::either;
@@ -23,7 +24,7 @@ use stored::{AnyPolicy, PolicyOf};
 use zeroize::Zeroizing;
 
 pub(crate) const FORMAT: &str = "parasol-policy";
-pub(crate) const LATEST: u32 = 5;
+pub(crate) const LATEST: u32 = 6;
 pub(crate) const FUNDED_TOO_EARLY: &str =
     "only version 4 of the policy file has a currency or a bond";
 
@@ -62,6 +63,20 @@ impl Document for OnRoof {
     const VERSION: u32 = 5;
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Whole {
+    needed: Option<u8>,
+    burden: Burden,
+    roof: Option<RoofTerms>,
+    seats: Vec<AnyPolicy>,
+}
+
+impl Document for Whole {
+    const FORMAT: &'static str = FORMAT;
+    const VERSION: u32 = 6;
+}
+
 impl<S: Form> Document for Alone<S> {
     const FORMAT: &'static str = FORMAT;
     const VERSION: u32 = DatumFor::<S>::STATEMENT;
@@ -78,9 +93,15 @@ impl Policy {
     pub fn from_json(bytes: &[u8]) -> Result<Self> {
         let version = document::version_of(bytes);
         let (needed, seats) = match version {
+            Some(6) => return Self::joined(Whole::from_json(bytes)?),
             Some(5) => {
                 let OnRoof { needed, roof, seats } = OnRoof::from_json(bytes)?;
-                return Self::joined(needed, seats, Some(roof));
+                return Self::joined(Whole {
+                    needed,
+                    burden: Burden::Insuree,
+                    roof: Some(roof),
+                    seats,
+                });
             }
             Some(4) => Seats::<4>::from_json(bytes).map(|it| (it.needed, it.seats)),
             Some(3) => Seats::<3>::from_json(bytes).map(|it| (it.needed.or(Some(0)), it.seats)),
@@ -96,17 +117,21 @@ impl Policy {
 
     /// Its file, in the earliest version that can hold it.
     pub fn to_json(&self) -> Result<Zeroizing<Vec<u8>>> {
-        let Some(faces) = self.terms.roof.clone() else {
-            return encode(self.quorum(), self.stored_seats());
-        };
-        let strikes = self.seats().map(|seat| seat.strikes()).collect();
-        let roof = RoofTerms { faces, strikes, solved: self.terms.solved };
-        OnRoof { needed: self.quorum(), roof, seats: self.stored_seats() }.to_json()
+        let roof = self.terms.roof.clone().map(|faces| {
+            let strikes = self.seats().map(|seat| seat.strikes()).collect();
+            RoofTerms { faces, strikes, solved: self.terms.solved }
+        });
+        let (needed, seats) = (self.quorum(), self.stored_seats());
+        match (self.terms.burden, roof) {
+            (Burden::Insuree, None) => encode(needed, seats),
+            (Burden::Insuree, Some(roof)) => OnRoof { needed, roof, seats }.to_json(),
+            (burden, roof) => Whole { needed, burden, roof, seats }.to_json(),
+        }
     }
 
     /// Stored seats as one policy, which is intact.
     pub(crate) fn of_stored(needed: Option<u8>, seats: Vec<AnyPolicy>) -> Result<Self> {
-        Self::joined(needed, seats, None)
+        Self::joined(Whole { needed, burden: Burden::Insuree, roof: None, seats })
     }
 
     fn put_on(&mut self, RoofTerms { faces, strikes, solved }: RoofTerms) -> Result<()> {
@@ -122,7 +147,7 @@ impl Policy {
         Ok(())
     }
 
-    fn joined(needed: Option<u8>, seats: Vec<AnyPolicy>, roof: Option<RoofTerms>) -> Result<Self> {
+    fn joined(Whole { needed, burden, roof, seats }: Whole) -> Result<Self> {
         let join = || {
             match needed {
                 Some(needed) => QuorumTerms::validate_size(needed, seats.len())?,
@@ -136,6 +161,7 @@ impl Policy {
                 ensure!(id == other_id, "its terms do not match its id");
             }
             let mut policy = Self::unchecked(needed, seats)?;
+            policy.terms.burden = burden;
             roof.map_or(Ok(()), |roof| policy.put_on(roof))?;
             policy.ensure_intact().map(|()| policy)
         };
@@ -154,9 +180,13 @@ impl Policy {
         Ok(Self { id, terms, needed: needed.unwrap_or(1), indices })
     }
 
-    /// Its seats in the released types, which have no room for a roof.
+    /// Its seats in the released types, which have no room for a roof or a burden.
     pub(crate) fn to_stored(&self) -> Result<Vec<AnyPolicy>> {
         ensure!(self.terms.roof.is_none(), "this policy is on a roof; use it as a `Policy`");
+        ensure!(
+            self.terms.burden == Burden::Insuree,
+            "this policy has the burden on its insurer; use it as a `Policy`"
+        );
         Ok(self.stored_seats())
     }
 

@@ -1,6 +1,5 @@
-//! One seat with the shared terms, as every version of the policy file holds it, but for a
-//! roof. Programs once
-//! worked on these types, so they are public.
+//! One seat with the shared terms, as every version of the policy file holds it, but for a roof
+//! and a burden. Programs once worked on these types, so they are public.
 
 use crate::cover::{form::Form, CoverOf, Source, ValueSource};
 use crate::policy::{IndexOf, IndexPeriod, SharedTerms};
@@ -101,6 +100,7 @@ impl<S: Form> PolicyOf<S> {
             members: self.members.clone(),
             lapses_at,
             funded,
+            burden: Default::default(),
             payouts: self.payouts.clone(),
             utc_offset,
             every_minutes,

@@ -42,6 +42,13 @@ impl<S: Form> IndexPeriod<S> {
     }
 }
 
+/// Which side of a threshold an index is proved to be on.
+#[derive(Clone, Copy)]
+pub(crate) enum Direction {
+    Below,
+    NotBelow,
+}
+
 /// The index is not below the highest threshold, so there is nothing to claim.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[error("the index of period {period} is {index:.2}, which is not below the threshold of {threshold:.2}")]
@@ -276,34 +283,47 @@ impl<S: Kind> IndexOf<S> {
         Ok(Reading { index, expected: *expected, tier })
     }
 
-    /// A claim on a period and tier, and the verifier's verdict on it.
+    /// A proof about a period and a tier's threshold, and the verifier's verdict on it.
     pub fn prove(
         &self,
         (id, terms): (PolicyId, &SharedTerms),
-        (period, tier): (usize, usize),
+        (period, tier, direction): (usize, usize, Direction),
         answers: &[Answer],
         strings: &impl StringSource,
         progress: &dyn Fn(),
     ) -> Result<(Claim, Result<(), parasol_claim::Refusal>)> {
         S::vet(&terms.cover(&self.sources), self.class, terms.days()?)?;
         let reached = self.read(terms, period, answers)?.tier.ok();
-        ensure!(reached >= Some(tier), "the index does not reach tier {}", tier + 1);
+        match direction {
+            Direction::Below => {
+                ensure!(reached >= Some(tier), "the index does not reach tier {}", tier + 1)
+            }
+            Direction::NotBelow => {
+                ensure!(reached < Some(tier), "the index reaches tier {}", tier + 1)
+            }
+        }
         let data: Vec<_> = attested::<S>(answers)?.into_iter().cloned().collect();
         let (own, mut string) = (self.period(period)?, strings.find(&terms.string)?);
         let statement = Statement {
             genesis: terms.genesis,
             policy: id,
             period: period as u8,
-            threshold: terms.payouts.tiers[tier].0,
+            threshold: terms.payouts.tiers.get(tier).context("the policy has no such tier")?.0,
             class: self.class,
             terms: own.commitment,
             sources: parasol_claim::Source::answering(&own.requests, &data),
+        };
+        let statement = match direction {
+            Direction::Below => statement,
+            Direction::NotBelow => {
+                statement.converse().context("the measure albedo has no converse")?
+            }
         };
         let proof = S::prove(&mut string, &statement, &own.weights, &data, progress)?;
         let key = string.verifying_key().prepare();
         let endorsements = UpTo::truncate_from(data.iter().map(|it| it.endorsement()).collect());
         let claim =
             Claim { policy: id, period: period as u8, tier: tier as u8, endorsements, proof };
-        Ok((claim, parasol_claim::verify_either(&key, &statement, &proof)))
+        Ok((claim, parasol_claim::verify_together(&key, &[(statement, proof)])))
     }
 }

@@ -7,12 +7,12 @@ mod seat;
 mod shared;
 
 pub use course::Course;
-pub(crate) use index::{AnyIndex, IndexOf, IndexPeriod};
+pub(crate) use index::{AnyIndex, Direction, IndexOf, IndexPeriod};
 pub use index::{Reading, TooHigh};
 pub use seat::Seat;
 pub use shared::{Period, SharedTerms};
 
-use crate::{strings::StringSource, Account};
+use crate::{strings::StringSource, Account, Burden};
 use anyhow::{ensure, Context, Result};
 use parasol_base::quantity::IndexUnit;
 use parasol_claim::SizeClass;
@@ -89,6 +89,9 @@ impl Policy {
 
     pub(crate) fn id_by_terms(&self) -> Result<PolicyId> {
         let ((terms, quorum), insurer) = (self.on_chain()?, &self.terms.insurer);
+        if self.terms.burden == Burden::Insurer {
+            return Ok(self.terms.funded.funding()?.burden_id(&terms, quorum.as_ref(), insurer));
+        }
         Ok(match (self.terms.funded.on_chain()?, quorum) {
             (Some(funding), quorum) => funding.id(&terms, quorum.as_ref(), insurer),
             (None, Some(quorum)) => quorum.id(&terms, insurer),
@@ -99,6 +102,7 @@ impl Policy {
     /// Fails unless its parts agree with each other and with its id.
     pub(crate) fn ensure_intact(&self) -> Result<()> {
         self.seats().try_for_each(|seat| seat.validate())?;
+        self.ensure_bearable()?;
         ensure!(self.id_by_terms()? == self.id, "its terms do not match its id");
         let plants = |seat: Seat| -> Vec<_> {
             seat.plants().iter().map(|plant| (plant.is_wind(), plant.place)).collect()

@@ -1,6 +1,6 @@
 //! One seat of a policy. Above this, nothing needs to know which statement it is proved by.
 
-use super::index::{AnyIndex, IndexOf, Reading};
+use super::index::{AnyIndex, Direction, IndexOf, Reading};
 use super::shared::SharedTerms;
 use crate::answer::{Answer, Question};
 use crate::cover::form::{Form, Kind};
@@ -97,15 +97,15 @@ impl Seat<'_> {
         either!(self.index, it => it.ensure_committed(self.terms, period, strings))
     }
 
-    /// Proves that a period reaches a tier, and verifies the proof as the chain will.
+    /// Proves that a period reaches a tier or does not, and verifies the proof as the chain will.
     pub(crate) fn prove(
         &self,
-        target: (usize, usize),
+        target: (usize, usize, Direction),
         answers: &[Answer],
         strings: &impl StringSource,
         progress: &dyn Fn(),
     ) -> Result<Claim> {
-        let (claim, verdict) = self.attempt(target, answers, strings, progress)?;
+        let (claim, verdict) = either!(self.index, it => it.prove((self.id, self.terms), target, answers, strings, progress))?;
         verdict.map(|()| claim).context(
             "the claim would be refused, so it was not made; the policy file or an answer is \
              corrupted",
@@ -166,14 +166,25 @@ impl Seat<'_> {
         Some(self.terms.cover(&index.sources))
     }
 
+    /// A proof that a period does not reach a tier, in the form of a claim. It has been verified.
+    pub fn prove_not_below(
+        &self,
+        (period, tier): (usize, usize),
+        answers: &[Answer],
+        strings: &impl StringSource,
+    ) -> Result<Claim> {
+        self.prove((period, tier, Direction::NotBelow), answers, strings, &|| ())
+    }
+
     /// A claim on a period and tier, and the verifier's verdict on it.
     pub fn attempt(
         &self,
-        target: (usize, usize),
+        (period, tier): (usize, usize),
         answers: &[Answer],
         strings: &impl StringSource,
         progress: &dyn Fn(),
     ) -> Result<(Claim, Result<(), Refusal>)> {
+        let target = (period, tier, Direction::Below);
         either!(self.index, it => it.prove((self.id, self.terms), target, answers, strings, progress))
     }
 }

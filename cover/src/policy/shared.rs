@@ -2,7 +2,7 @@
 
 use crate::cover::{CoverOf, Place};
 use crate::terms::{Payouts, Solved};
-use crate::{funding::Funded, keys::Key, Account};
+use crate::{funding::Funded, keys::Key, Account, Burden};
 use anyhow::{Context, Result};
 use parasol_base::coins::Coins;
 use parasol_base::time::{DateRange, UtcOffset};
@@ -56,6 +56,8 @@ pub struct SharedTerms {
     /// What its amounts are in, and whose capital it is on.
     #[serde(skip)]
     pub funded: Funded,
+    /// Who must prove what a period is owed.
+    pub burden: Burden,
     /// What it pays.
     #[serde(flatten)]
     pub payouts: Payouts,

@@ -1,14 +1,17 @@
 //! What each period is owed, and the call that collects it.
 //!
 //! [`owed`] is the one rule. The command, the watcher and the page only fetch its inputs and carry
-//! out its result, and a price is that rule run over past years.
+//! out its result, and a price is that rule run over past years. [`closing`] says whether the
+//! period can be ended there and then.
 
+mod closing;
 mod collect;
 mod replay;
 mod tally;
 #[cfg(test)]
 mod tests;
 
+pub use closing::{closing, Closing, Haste, Settler};
 pub use collect::STEPS;
 pub use tally::{Finding, Tally};
 

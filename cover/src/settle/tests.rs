@@ -146,3 +146,39 @@ fn the_outcome_is_the_highest_tier_that_a_quorum_reaches() {
         assert!(!logged.contains("tier") && !logged.contains("threshold"), "{logged}");
     }
 }
+
+#[test]
+fn a_period_is_settled_at_what_it_is_owed_and_higher_only_by_an_insurer_in_haste() {
+    // The seats needed, their findings and what the period has paid. Then the step for anyone, with
+    // `f` if it needs a floor; for anyone in haste; and for the insurer at each degree of haste.
+    for (needed, findings, paid, expected) in [
+        (1, "s", 0, "0 0 0 0 0"),
+        (1, "1", 0, "2f 2f 2 2 2"),
+        (1, "2", 0, "3f 3f 3 3 3"),
+        (1, "1", 250, "2 2 2 2 2"),
+        (1, "?", 0, "- - - - 3"),
+        (1, "n", 0, "- - - - -"),
+        (1, "n", 100, "0 0 0 0 0"),
+        (2, "s?s", 0, "0 0 0 0 0"),
+        (2, "s?1", 0, "- - - 2 2"),
+        (2, "0?1", 0, "- - - 2 2"),
+        (2, "0?2", 100, "- - - - 3"),
+        (2, "n2s", 0, "0 0 0 0 0"),
+        (2, "r21", 0, "2f 2f 2 2 2"),
+        (2, "sn?", 0, "- 0 - 0 0"),
+        (2, "n2n", 0, "- - - - -"),
+    ] {
+        let found = |record: &Record<()>, is_insurer, haste| {
+            let it = closing(record, 0, &tally(needed, findings), Settler { is_insurer, haste });
+            it.map_or("-".into(), |it| {
+                format!("{}{}", it.step, if it.needs_floor { "f" } else { "" })
+            })
+        };
+        let (mut record, hastes) = (record(paid, 1000), [Haste::None, Haste::BelowTop, Haste::Any]);
+        let anyone = [Haste::None, Haste::Any].map(|haste| found(&record, false, haste));
+        let insurer = hastes.map(|haste| found(&record, true, haste));
+        assert_eq!([&anyone[..], &insurer].concat().join(" "), expected, "{findings} {paid}");
+        record.funding.bond = Some(0);
+        assert_eq!(found(&record, true, Haste::Any), anyone[1], "{findings} on a bond");
+    }
+}

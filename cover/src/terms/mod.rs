@@ -53,6 +53,8 @@ pub struct TermsFile {
     #[serde(skip)]
     denomination: Option<Denomination>,
     pub bond: Option<BondId>,
+    #[serde(default)]
+    pub burden: crate::Burden,
     #[serde(default, deserialize_with = "currency::numbers")]
     pub premium: List<Coins>,
     threshold: Option<Percent>,

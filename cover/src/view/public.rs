@@ -1,13 +1,13 @@
 //! What the public can read of a policy.
 
-use crate::status::{moment, word, Status};
-use crate::{funding::Funded, to_hex, Account};
+use crate::status::{moment, Status};
+use crate::{funding::Funded, to_hex, Account, Burden};
 use anyhow::Result;
 use parasol_base::coins::Coins;
 use parasol_base::denomination::{Denomination, Symbol};
 use parasol_claim::{BasisPoints, Commitment, Hash, SizeClass};
+use parasol_policy::{Balance, Seat, Tier};
 use parasol_policy::{BondId, KeyId, Period, Policy, PolicyId, Progress, ProviderId, Record};
-use parasol_policy::{Seat, Tier};
 use serde::Serialize;
 use std::fmt;
 
@@ -28,6 +28,8 @@ pub struct Public {
     cancel: Option<Cancel>,
     #[serde(skip_serializing_if = "Option::is_none")]
     countersigned: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    burden: Option<Burden>,
 }
 
 #[derive(Serialize)]
@@ -154,6 +156,15 @@ impl Public {
         Ok(Self { countersigned: record.mandate.map(|mandate| mandate.is_countersigned), ..view })
     }
 
+    /// Adds who bears the burden, which is stored apart from the record, and what a policy's
+    /// overall `limit` says of its `status`.
+    pub fn knowing(mut self, burden: Burden, status: &Status, limit: Option<Balance>) -> Self {
+        for (at, period) in self.periods.iter_mut().enumerate() {
+            period.status = status.word_of(at, limit);
+        }
+        Self { burden: (!self.periods.is_empty()).then_some(burden), ..self }
+    }
+
     pub(crate) fn of(
         id: &PolicyId,
         status: &Status,
@@ -163,7 +174,7 @@ impl Public {
         let live = if let Status::Live(policy) = status { Some(&**policy) } else { None };
         let cancel = live.and_then(|policy| policy.cancel).filter(|(_, until)| *until > 0);
         let period = |(at, progress): (usize, &Progress)| PeriodView {
-            status: word(progress),
+            status: status.word_of(at, None),
             paid: currency.coins(progress.paid),
             terms: live.map(|policy| period_terms(&policy.periods[at], currency)),
         };
@@ -178,6 +189,7 @@ impl Public {
             terms: live.map(|policy| terms_view(policy, currency, quorum)),
             cancel: cancel.map(|(by, until)| Cancel { by, until: moment(until) }),
             countersigned: None,
+            burden: None,
         }
     }
 }
@@ -195,6 +207,9 @@ impl fmt::Display for Public {
             for TierView { threshold_basis_points: threshold, payout } in &terms.tiers {
                 writeln!(f, "Tier        {} below {threshold} of a hidden amount", show(*payout))?;
             }
+        }
+        if let Some(burden) = self.burden {
+            writeln!(f, "Burden      {}", burden.words())?;
         }
         if let Some(Cancel { by, until }) = &self.cancel {
             writeln!(f, "Cancel      proposed by {by}, until {until}")?;

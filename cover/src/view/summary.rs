@@ -112,7 +112,11 @@ fn parties_and_money(policy: &Policy) -> String {
         };
         text += &format!("Pays        {} for a period below {below}\n", show(payout));
     }
-    text + &format!("Limit       {} in all\n", show(payouts.limit))
+    text + &format!(
+        "Limit       {} in all\nBurden      {}\n",
+        show(payouts.limit),
+        terms.burden.words()
+    )
 }
 
 /// A line on a period's strike, if it has one.
