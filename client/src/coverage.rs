@@ -5,8 +5,9 @@ use crate::providers::{Declined, Providers};
 use anyhow::{ensure, Context, Result};
 use parasol_base::document::Document;
 use parasol_base::time::{self, date_of, DAY};
-use parasol_cover::{Question, Seat, SharedTerms};
+use parasol_cover::{Burden, Question, Seat, SharedTerms, LEAST_TO_SETTLE};
 use parasol_files::past_steps::{PastSteps, StepsRequest};
+use parasol_files::strings::Strings;
 use parasol_files::{coverage::Coverage, past::km_between, radiance::place_of};
 use parasol_policy::ProviderId;
 
@@ -49,9 +50,11 @@ fn fault(coverage: Coverage, question: &Question, terms: &SharedTerms, now: i64)
         return Some(format!("has that source's data only from {}", date_of(since.clamp(0, now))));
     }
     // A record that stays as far behind as it is now must still reach each period's end in time.
+    let margin = if terms.burden == Burden::Insurer { LEAST_TO_SETTLE } else { 0 };
     let is_late = terms.periods.iter().any(|period| {
         let to_come = terms.span(period).end.saturating_sub(until);
-        to_come > DAY && now.saturating_add(to_come) > (period.deadline / 1000) as i64
+        to_come > DAY
+            && now.saturating_add(to_come).saturating_add(margin) > (period.deadline / 1000) as i64
     });
     is_late.then(|| {
         format!(
@@ -127,5 +130,22 @@ impl Case {
         }
         reach.unknown.dedup();
         Ok(reach)
+    }
+
+    /// Why each period that has begun gets neither an answer nor a notice.
+    ///
+    /// A record can span a period and still have a hole in it, which whoever drafted it may know of.
+    #[doc(hidden)]
+    pub fn unanswered(&self, providers: &Providers, strings: &Strings) -> Result<Vec<String>> {
+        let (policy, now, mut found) = (self.policy(), time::now(), Vec::new());
+        for period in 0..policy.terms().periods.len() {
+            let has_begun = |it: &Question| it.scope().times.first().is_some_and(|at| *at < now);
+            for question in self.questions(period)?.into_iter().filter(has_begun) {
+                let answer = self.ask(&question, providers);
+                let fault = answer.and_then(|answer| question.check(&answer, strings)).err();
+                found.extend(fault.map(|error| format!("for period {}, {error:#}", period + 1)));
+            }
+        }
+        Ok(found)
     }
 }

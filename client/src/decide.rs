@@ -4,17 +4,19 @@ use crate::chain::{AnyClaim, Call, State};
 use crate::{case::Case, poll::Patience, providers::Providers, signers::why_revoked};
 use anyhow::{anyhow, bail, Result};
 use parasol_base::{document::Either, time};
-use parasol_cover::settle::{owed, Finding, Owed, Tally};
+use parasol_cover::settle::{closing, owed, Finding, Owed, Settler, Tally};
 use parasol_cover::Account;
 use parasol_files::strings::Strings;
-use parasol_policy::Record;
+use parasol_policy::{KeyId, Record, Settlement};
 
-/// What collects what a period is owed. Anyone can submit it.
+/// What collects what a period is owed. Anyone can submit it, but for an insurer's own settlement.
 pub enum Step {
     /// A claim, which has been verified.
     Claim(AnyClaim),
     /// The call that refunds its premium.
     Refund(Call),
+    /// A settlement, which has been verified, after the number of its verifying key.
+    Settle(KeyId, Settlement),
 }
 
 impl Step {
@@ -23,6 +25,7 @@ impl Step {
         match self {
             Self::Claim(claim) => Call::leading_claims(&[claim], 1).0,
             Self::Refund(call) => call,
+            Self::Settle(_, settlement) => Call::insurance("settle", settlement),
         }
     }
 }
@@ -77,12 +80,33 @@ impl Case {
         strings: &Strings,
         progress: &dyn Fn(),
     ) -> Result<Vec<Result<Decision>>> {
+        self.decide_as(None, (state, record), periods, providers, strings, progress)
+    }
+
+    /// The same, but with a `settler` it settles each period that can be, and claims only on others.
+    pub fn decide_as(
+        &mut self,
+        settler: Option<Settler>,
+        (state, record): (&State, &Record<Account>),
+        periods: &[usize],
+        providers: &Providers,
+        strings: &Strings,
+        progress: &dyn Fn(),
+    ) -> Result<Vec<Result<Decision>>> {
         if !periods.is_empty() {
             self.read_signers(state)?;
         }
+        let settler = settler.filter(|_| self.policy().can_be_settled() && state.has_settlements());
         let decide = |period: &usize| {
             let tally = self.claiming().poll(*period, providers, strings, Patience::UntilSettled);
             let owed = owed(record, *period, true, &tally);
+            if let Some(closing) = settler.and_then(|it| closing(record, *period, &tally, it)) {
+                let policy = self.policy();
+                let settlement =
+                    policy.settlement((*period, closing), &tally, strings, progress)?;
+                let step = Some(Step::Settle(policy.terms().key, settlement));
+                return Ok(Decision { owed, tally, step });
+            }
             let step = match owed {
                 Owed::Undecided => return Err(undecided(&tally)),
                 // That refund ends the whole policy, which is not this period's to do.

@@ -6,7 +6,7 @@ use parasol_base::denomination::{Denomination, Symbol};
 use parasol_base::time;
 use parasol_cover::draft::{ChainFacts, Drafting, STANDARD_OFFER_SECONDS};
 use parasol_cover::terms::{Seconds, TermsFile};
-use parasol_cover::{keys::Key, status::moment, Policy, SharedTerms};
+use parasol_cover::{keys::Key, status::moment, Burden, Policy, SharedTerms};
 use parasol_files::strings::Strings;
 use parasol_policy::{BondId, Phase};
 use parasol_underwriting::Oddity;
@@ -30,6 +30,10 @@ fn read_facts(
     ensure!(
         !terms.weighs_values() || state.spec_version() >= SECOND_STATEMENT_SPEC_VERSION,
         "this chain settles only the measure albedo until its council upgrades the runtime"
+    );
+    ensure!(
+        terms.burden == Burden::Insuree || state.has_settlements(),
+        "this chain cannot put the burden on the insurer until its council upgrades the runtime"
     );
     let (key, key_info) = state.active_key()?;
     state.check_key(key, &key_info.string, strings)?;

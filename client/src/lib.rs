@@ -30,5 +30,6 @@ pub use {
     signers::Signers,
 };
 
-pub use parasol_cover::{keys::Key, settle::Owed, terms::TermsFile, Account, Policy};
+pub use parasol_cover::settle::{Haste, Owed, Settler};
+pub use parasol_cover::{keys::Key, terms::TermsFile, Account, Burden, Policy};
 pub use parasol_files::strings::Strings;

@@ -164,6 +164,16 @@ impl Providers {
         request: &[u8],
     ) -> Result<Vec<u8>> {
         self.url(provider)?;
+        let token = self.token(provider)?;
+        self.exchange(provider, |agent, url| {
+            let post = agent.post(format!("{url}/v1/{route}")).content_type("application/json");
+            post.header("authorization", format!("Bearer {}", *token)).send(request)
+        })
+    }
+
+    /// A provider's access token.
+    #[doc(hidden)]
+    pub fn token(&self, provider: ProviderId) -> Result<Zeroizing<String>> {
         let tokens = Zeroizing::new(match &self.token_file {
             Some(path) => {
                 text::read_with(path, text::MAX_SETTINGS_MIB, |text| Ok(text.to_owned()))?
@@ -173,10 +183,7 @@ impl Providers {
         // One provider must not get another's token.
         let token = entry_for(tokens.lines().map(str::trim), provider, self.urls.len() == 1);
         let token = token.with_context(|| format!("give provider {provider}'s access token with --token-file or PARASOL_PROVIDER_TOKEN, as {provider}=TOKEN if there are several providers"))?;
-        self.exchange(provider, |agent, url| {
-            let post = agent.post(format!("{url}/v1/{route}")).content_type("application/json");
-            post.header("authorization", format!("Bearer {token}")).send(request)
-        })
+        Ok(Zeroizing::new(token.into()))
     }
 
     /// The most that a quorum's poll waits: a provider's key, its answer, and time to check them.

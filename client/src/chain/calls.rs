@@ -2,8 +2,11 @@
 
 use anyhow::{Context, Result};
 use codec::{Compact, Encode};
-use parasol_cover::{Account, Policy};
-use parasol_policy::{AssetId, Balance, Claim, PolicyId, QuorumClaim, MAX_QUORUM_BATCH};
+use parasol_claim::MAX_BATCH;
+use parasol_cover::{Account, Burden, Policy};
+use parasol_policy::{
+    AssetId, Balance, Claim, KeyId, PolicyId, QuorumClaim, Settlement, MAX_QUORUM_BATCH,
+};
 use subxt::Metadata;
 
 /// A claim on a policy of either kind.
@@ -61,6 +64,10 @@ impl Call {
     /// The offer of a policy.
     pub fn offer_of(policy: &Policy) -> Result<Self> {
         let (terms, quorum) = policy.on_chain()?;
+        if policy.terms().burden == Burden::Insurer {
+            let funding = policy.terms().funded.funding()?;
+            return Ok(Self::insurance("offer_with_burden", (terms, quorum, funding)));
+        }
         Ok(match (policy.terms().funded.on_chain()?, quorum) {
             (None, None) => Self::insurance("offer", terms),
             (None, Some(quorum)) => Self::insurance("offer_quorum", (terms, quorum)),
@@ -119,6 +126,21 @@ impl Call {
         match claims {
             [claim] => Self::insurance("claim", claim),
             batch => Self::insurance("claim_batch", batch),
+        }
+    }
+
+    /// The first of `settlements` and those under its verifying key that follow it, up to `most` or
+    /// what a batch holds, and how many that is.
+    pub fn leading_settlements(settlements: &[(KeyId, Settlement)], most: usize) -> (Self, usize) {
+        let mut proofs = 0;
+        let fits = |(key, settlement): &&(KeyId, Settlement)| {
+            proofs += settlement.votes().count();
+            *key == settlements[0].0 && proofs <= MAX_BATCH as usize
+        };
+        let leading = settlements.iter().take(most.min(MAX_BATCH as usize)).take_while(fits);
+        match &leading.map(|(_, settlement)| settlement).collect::<Vec<_>>()[..] {
+            [settlement] => (Self::insurance("settle", settlement), 1),
+            batch => (Self::insurance("settle_batch", batch), batch.len()),
         }
     }
 

@@ -1,9 +1,9 @@
-//! Getting claims and notices in, with whatever funds there are to advance their fee.
+//! Getting claims, settlements and notices in, with whatever funds there are to advance their fee.
 
 use super::{AnyClaim, Call, Chain, Receipt};
 use anyhow::Result;
 use parasol_cover::{keys::Key, Account};
-use parasol_policy::PolicyId;
+use parasol_policy::{KeyId, PolicyId, Settlement};
 
 /// Claims in one transaction. A block must have room for a batch at its worst, so half the most
 /// that the chain allows fills blocks better.
@@ -57,6 +57,27 @@ impl Chain {
                 _ => each(result),
             }
             claims = &claims[count..];
+        }
+    }
+
+    /// Submits settlements, each after the number of its policy's verifying key, in the largest
+    /// batches whose fee `key` can advance. `each` gets every result.
+    pub fn submit_settlements(
+        &self,
+        key: &Key,
+        mut settlements: &[(KeyId, Settlement)],
+        each: &mut dyn FnMut(Result<Receipt>),
+    ) {
+        let mut size = usize::MAX;
+        while !settlements.is_empty() {
+            let (call, count) = Call::leading_settlements(settlements, size);
+            let result = self.submit(key, &call);
+            if count > 1 && is_unaffordable(&result) {
+                size = count / 2;
+                continue;
+            }
+            each(result);
+            settlements = &settlements[count..];
         }
     }
 }

@@ -30,9 +30,10 @@ pub(super) struct Pending {
     pub until: u64,
 }
 
-/// Whether that is the name of a claim, a batch or a voiding, none of which can take effect twice.
+/// Whether that is the name of a claim, a settlement, a batch or a voiding, none of which can take
+/// effect twice.
 pub(super) fn is_claim(call_name: &str) -> bool {
-    call_name.starts_with("claim") || call_name.starts_with("void")
+    ["claim", "settle", "void"].iter().any(|start| call_name.starts_with(start))
 }
 
 impl Pending {

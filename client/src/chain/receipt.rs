@@ -48,6 +48,11 @@ impl Receipt {
         self.find("Insurance", "ClaimPaid")
     }
 
+    /// Each period that was settled: its policy, its number from zero, and its step.
+    pub fn settlements(&self) -> impl Iterator<Item = (PolicyId, u8, u8)> + '_ {
+        self.find("Insurance", "Settled")
+    }
+
     /// Each period, from zero, that ended in that way, with its policy.
     pub fn ended(&self, how: Ending) -> impl Iterator<Item = (PolicyId, u8, Ending)> + '_ {
         self.find::<(PolicyId, u8, Ending)>("Insurance", "PeriodEnded")

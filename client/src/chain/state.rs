@@ -4,7 +4,7 @@ use super::{ensure_matches, Call, Chain};
 use anyhow::{ensure, Context, Result};
 use codec::{Decode, DecodeAll, Encode};
 use parasol_claim::{Hash, KeyInfo, PublicKey};
-use parasol_cover::{from_hex, funding::Funded, to_hex, Account};
+use parasol_cover::{from_hex, funding::Funded, to_hex, Account, Burden};
 use parasol_files::strings::Strings;
 use parasol_policy::*;
 use serde_json::json;
@@ -150,6 +150,18 @@ impl State<'_> {
     /// The seats of such a policy.
     pub fn seats(&self, id: &PolicyId) -> Result<Vec<Seat>> {
         Ok(self.insurance("Seats", &blake2_key(id))?.unwrap_or_default())
+    }
+
+    /// Whether its runtime has settlements, and policies whose insurer bears the burden.
+    pub fn has_settlements(&self) -> bool {
+        self.checked_prefix("Insurance", "Burdens").is_ok()
+    }
+
+    /// Who bears a policy's burden of proof.
+    pub fn burden(&self, id: &PolicyId) -> Result<Burden> {
+        let is_listed =
+            self.has_settlements() && self.insurance::<()>("Burdens", &blake2_key(id))?.is_some();
+        Ok(if is_listed { Burden::Insurer } else { Burden::Insuree })
     }
 
     /// What happened to a policy that ended recently.
