@@ -17,6 +17,11 @@ pub struct Event {
 }
 
 impl Event {
+    /// What kind of thing it is, such as `paid`, `settled` or `error`.
+    pub fn kind(&self) -> &'static str {
+        self.event
+    }
+
     pub(crate) fn now(
         event: &'static str,
         about: Option<(PolicyId, usize)>,

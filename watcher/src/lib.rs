@@ -14,13 +14,18 @@ pub use event::Event;
 use anyhow::Result;
 use losses::missed;
 use notes::{Notes, Remark};
+use parasol_base::time;
 use parasol_client::chain::{AnyClaim, Call, Chain, Receipt, State};
+use parasol_client::{Burden, Haste, Policy, Settler};
 use parasol_client::{Case, Decision, Key, Owed, Providers, Step, Strings};
 use parasol_cover::{printable, Account};
-use parasol_policy::{Ending, PolicyId, Record, Stage};
+use parasol_policy::{Ending, KeyId, PolicyId, Record, Settlement, Stage};
 use passes::Passes;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+
+/// This close to a deadline at which it would pay in full, an insurer waits for no silent provider.
+const HASTE_SECONDS: i64 = time::DAY;
 
 /// How a round went.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,8 +48,26 @@ pub struct Watcher<'a> {
     pub providers: &'a Providers,
     /// The reference strings.
     pub strings: &'a Strings,
+    /// Whether it settles every policy that can be, and not only those whose insurer is its key.
+    pub settles_all: bool,
+    /// Whether the time has come to deal with a period, from zero, that is over.
+    pub is_time: &'a dyn Fn(&Policy, usize) -> bool,
     /// Gets each thing that happens.
     pub report: &'a dyn Fn(Event),
+}
+
+/// What a pass has proved, to send at its end.
+#[derive(Default)]
+struct Proved {
+    claims: Vec<AnyClaim>,
+    settlements: Vec<(KeyId, Settlement)>,
+}
+
+impl Proved {
+    fn has(&self, period: (PolicyId, usize)) -> bool {
+        self.claims.iter().map(AnyClaim::target).any(|it| (it.0, it.1) == period)
+            || self.settlements.iter().any(|(_, it)| (it.policy, it.period.into()) == period)
+    }
 }
 
 /// What a watcher remembers between rounds, only to save work and to warn while the node is away.
@@ -85,6 +108,10 @@ impl Watcher<'_> {
                 format!("{amount} for tier {}, in block {}", tier + 1, receipt.block),
             );
         }
+        for (policy, period, step) in receipt.settlements() {
+            let message = format!("at step {step}, in block {}", receipt.block);
+            self.say("settled", Some((policy, period.into())), message);
+        }
         for who in receipt.find::<Account>("Insurance", "Undelivered") {
             let advice = format!("an amount is kept for {who}; see `parasol claim collect`");
             self.say("undelivered", None, advice);
@@ -123,6 +150,17 @@ impl Watcher<'_> {
         key.filter(|key| key.account() != self.key.account())
     }
 
+    /// How it settles a policy's period, from zero, if it does.
+    fn settler(&self, policy: &Policy, period: usize) -> Option<Settler> {
+        let terms = policy.terms();
+        let is_insurer = terms.insurer == self.key.account();
+        let left = (terms.periods.get(period)?.deadline / 1000) as i64 - time::now();
+        let is_pressed = terms.burden == Burden::Insurer && left < HASTE_SECONDS;
+        let haste = if is_pressed { Haste::BelowTop } else { Haste::None };
+        let settles = (is_insurer || self.settles_all) && policy.can_be_settled();
+        settles.then_some(Settler { is_insurer, haste })
+    }
+
     /// Finds what an expired period has lost, and notes it.
     fn look_back(
         &self,
@@ -138,13 +176,13 @@ impl Watcher<'_> {
         Ok(remarks)
     }
 
-    /// Deals with one policy, and adds its claims to `claims`.
+    /// Deals with one policy, and adds its claims and settlements to `proved`.
     fn tend(
         &self,
         case: &mut Case,
         state: &State,
         (memory, passes): (&mut Memory, &mut Passes),
-        claims: &mut Vec<AnyClaim>,
+        proved: &mut Proved,
         round: &mut Round,
     ) -> Result<()> {
         let (id, fallback) = (case.policy().id(), self.derived_key(case));
@@ -156,7 +194,12 @@ impl Watcher<'_> {
         };
         for (period, progress) in record.progress.iter().enumerate() {
             let is_news = progress.ending.is_some() && memory.resolved.insert((id, period));
-            if is_news && progress.ending == Some(Ending::Expired) {
+            let has_expired = is_news && progress.ending == Some(Ending::Expired);
+            if has_expired && case.policy().terms().burden == Burden::Insurer {
+                let paid = case.policy().terms().funded.currency.show_units(progress.paid);
+                let message = format!("its deadline passed unsettled, so it has paid {paid}");
+                self.say("defaulted", Some((id, period)), message);
+            } else if has_expired {
                 let noted = Notes(case, &record).recall(period);
                 let remarks =
                     noted.map_or_else(|| self.look_back(case, state, &record, period), Ok)?;
@@ -175,8 +218,15 @@ impl Watcher<'_> {
         if memory.revoked.insert(id, revoked) != Some(revoked) {
             due.iter().for_each(|period| _ = memory.resolved.remove(&(id, *period)));
         }
-        due.retain(|period| !memory.resolved.contains(&(id, *period)));
+        due.retain(|period| (self.is_time)(case.policy(), *period));
         due.retain(|period| {
+            // A period that needs no claim still needs its settlement.
+            if self.settler(case.policy(), *period).is_some() && state.has_settlements() {
+                return true;
+            }
+            if memory.resolved.contains(&(id, *period)) {
+                return false;
+            }
             let Some(remarks) = Notes(case, &record).recall(*period) else { return true };
             self.remark((id, *period), remarks);
             memory.resolved.insert((id, *period));
@@ -186,12 +236,14 @@ impl Watcher<'_> {
         for period in due {
             let (about, is_unasked) =
                 (Some((id, period)), self.providers.has_given_up_on(case.policy()));
+            let (settler, facts) = (self.settler(case.policy(), period), (state, &record));
             let decided =
-                case.decide((state, &record), &[period], self.providers, self.strings, &|| ());
+                case.decide_as(settler, facts, &[period], self.providers, self.strings, &|| ());
             let Some(decision) = decided?.pop() else { continue };
             // What a quorum has reached is claimed now, though the one left out may yet raise it.
-            let is_settled =
-                decision.as_ref().is_ok_and(|it| it.step.is_none() || it.tally.is_settled());
+            let is_settled = decision.as_ref().is_ok_and(|it| {
+                !matches!(it.step, Some(Step::Claim(_) | Step::Refund(_))) || it.tally.is_settled()
+            });
             if passes.puts_off((id, period), is_settled, is_unasked) && decision.is_err() {
                 continue;
             }
@@ -207,7 +259,8 @@ impl Watcher<'_> {
             }
             self.remark((id, period), remarks);
             match step {
-                Some(Step::Claim(claim)) => claims.push(claim),
+                Some(Step::Claim(claim)) => proved.claims.push(claim),
+                Some(Step::Settle(key, settlement)) => proved.settlements.push((key, settlement)),
                 Some(Step::Refund(call)) => self.tell(submit(&call), round),
                 None => {}
             }

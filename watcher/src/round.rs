@@ -1,8 +1,8 @@
 //! One round over the folder.
 
-use super::{losses::near_deadlines, passes::Passes, Memory, Round, Watcher};
+use super::{losses::near_deadlines, passes::Passes, Memory, Proved, Round, Watcher};
 use anyhow::Context;
-use parasol_client::{chain::AnyClaim, policy_files, Case, Key};
+use parasol_client::{policy_files, Burden, Case, Key};
 use parasol_cover::{status::moment, to_hex};
 use parasol_policy::PolicyId;
 use std::collections::BTreeMap;
@@ -62,19 +62,31 @@ impl Watcher<'_> {
 
     /// Does all that can be done now.
     pub fn round(&self, memory: &mut Memory) -> Round {
-        let _turn = self.turn();
-        let (mut listed, mut passes) = (Round::default(), Passes::default());
+        let (_turn, mut listed) = (self.turn(), Round::default());
         let paths = self.note(policy_files(self.folder), None, &mut listed).unwrap_or_default();
-        let mut round = self.pass(&paths, memory, &mut passes);
-        while let Some(paths) = passes.next() {
-            round.failures += self.pass(&paths, memory, &mut passes).failures;
-        }
+        let round = self.passes(&paths, memory);
         Round { failures: round.failures + listed.failures, ..round }
     }
 
-    /// Goes through some policies, and submits their claims.
+    /// The same for only these of its files.
+    pub fn round_of(&self, paths: &[PathBuf], memory: &mut Memory) -> Round {
+        let _turn = self.turn();
+        self.passes(paths, memory)
+    }
+
+    fn passes(&self, paths: &[PathBuf], memory: &mut Memory) -> Round {
+        let mut passes = Passes::default();
+        let mut round = self.pass(paths, memory, &mut passes);
+        while let Some(paths) = passes.next() {
+            round.failures += self.pass(&paths, memory, &mut passes).failures;
+        }
+        round
+    }
+
+    /// Goes through some policies, and submits their claims and settlements.
     fn pass(&self, paths: &[PathBuf], memory: &mut Memory, passes: &mut Passes) -> Round {
-        let (mut round, mut claims, mut at_risk) = (Round::default(), Vec::new(), Vec::new());
+        let (mut round, mut proved, mut at_risk) =
+            (Round::default(), Proved::default(), Vec::new());
         let (mut view, mut fallbacks) = (self.view(&mut round), BTreeMap::new());
         let mut provisional = (view == View::Doubtful).then(|| memory.clone());
         let memory = provisional.as_mut().unwrap_or(memory);
@@ -101,7 +113,7 @@ impl Watcher<'_> {
             };
             if let Some(state) = state {
                 let tended =
-                    self.tend(&mut case, &state, (memory, passes), &mut claims, &mut round);
+                    self.tend(&mut case, &state, (memory, passes), &mut proved, &mut round);
                 passes.leave(path);
                 self.note(tended.with_context(|| to_hex(id)), None, &mut round);
             } else {
@@ -112,22 +124,26 @@ impl Watcher<'_> {
             }
             round.live += 1;
             let is_in_trouble = view != View::Finalised || round.failures > failures;
+            let loss = match case.policy().terms().burden {
+                Burden::Insuree => "any claim is lost",
+                Burden::Insurer => "it pays its top step",
+            };
             for (period, deadline) in near_deadlines(case.policy(), memory) {
-                let is_claimed =
-                    claims.iter().map(AnyClaim::target).any(|it| (it.0, it.1) == (id, period));
+                let is_claimed = proved.has((id, period));
                 if is_claimed || is_in_trouble {
-                    at_risk.push((id, period, deadline, is_claimed));
+                    let warning = format!("unresolved, and {loss} after {}", moment(deadline));
+                    at_risk.push((id, period, warning, is_claimed));
                 }
             }
         }
         let failures = round.failures;
         let fallback = |policy: &PolicyId| fallbacks.get(policy).cloned().flatten();
-        self.chain
-            .submit_claims(self.key, &fallback, &claims, &mut |sent| self.tell(sent, &mut round));
-        for (id, period, deadline, is_claimed) in at_risk {
+        let tell = &mut |sent| self.tell(sent, &mut round);
+        self.chain.submit_claims(self.key, &fallback, &proved.claims, tell);
+        proved.settlements.sort_by_key(|(key, _)| *key);
+        self.chain.submit_settlements(self.key, &proved.settlements, tell);
+        for (id, period, warning, is_claimed) in at_risk {
             if !is_claimed || round.failures > failures {
-                let warning =
-                    format!("unresolved, and any claim is lost after {}", moment(deadline));
                 self.say("warning", Some((id, period)), warning);
             }
         }

@@ -6,7 +6,7 @@ use crate::session::{cause, Session};
 use anyhow::{ensure, Context, Result};
 use parasol_base::time;
 use parasol_client::Providers;
-use parasol_cover::{cover::Cover, Policy, Seat, Summary};
+use parasol_cover::{cover::Cover, Burden, Policy, Seat, Summary};
 use parasol_files::radiance::{RadianceFile, RadianceOptions};
 use parasol_terminal::{self as output, Report};
 use parasol_underwriting::{retail, Replay, Year};
@@ -108,6 +108,9 @@ impl Checks {
         let bar = output::progress("Checking", (terms.periods.len() * policy.seats().len()) as u64);
         policy.check(session.strings(), &|| bar.inc(1))?;
         drop(bar);
+        if terms.burden == Burden::Insurer {
+            policy.ensure_provable(session.strings())?;
+        }
         let mut risks = Risks::of(policy)?;
         match (&calibrated(policy)[..], self.radiance.is_empty()) {
             ([], true) => {}
@@ -125,23 +128,33 @@ impl Checks {
             Err(error) if !can_be_sold => risks.add(None, error.to_string()),
             in_time => in_time?,
         }
-        let coverage_checked = can_be_sold && self.check_coverage(&mut risks, session)?;
+        let coverage_checked = can_be_sold && self.check_coverage(&mut risks, stops, session)?;
         let strikes_checked =
             terms.solved.map(|_| self.check_strikes(&mut risks, session)).transpose()?;
         Ok(Passed { coverage_checked, strikes_checked, warnings: risks.weigh(stops, &self.allow)? })
     }
 
     /// Whether every provider said that it has the data.
-    fn check_coverage(&self, risks: &mut Risks, session: &Session) -> Result<bool> {
-        let reach = session.case(&self.policy)?.reach(&self.providers)?;
+    fn check_coverage(&self, risks: &mut Risks, stops: &[Risk], session: &Session) -> Result<bool> {
+        let case = session.case(&self.policy)?;
+        let reach = case.reach(&self.providers)?;
+        let is_covered = reach.lacking.is_empty() && reach.unknown.is_empty();
+        // An insurer who takes the burden pays for whatever is not answered.
+        let if_unanswered =
+            (case.policy().terms().burden == Burden::Insurer).then_some(Risk::CannotSettle);
+        if is_covered && if_unanswered.is_some_and(|risk| stops.contains(&risk)) {
+            for why in case.unanswered(&self.providers, session.strings())? {
+                risks.add(if_unanswered, format!("it could not be settled now: {why}"));
+            }
+        }
         for why in &reach.lacking {
             risks.add(Some(Risk::NoCoverage), format!("a claim would fail, since {why}"));
         }
         for why in &reach.unknown {
             let words = format!("it is NOT CHECKED that a claim could be answered: {why}");
-            risks.add(None, words);
+            risks.add(if_unanswered, words);
         }
-        Ok(reach.lacking.is_empty() && reach.unknown.is_empty())
+        Ok(is_covered)
     }
 
     /// Whether the providers' signed histories give the policy's strikes.

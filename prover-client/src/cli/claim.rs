@@ -5,11 +5,12 @@ use crate::{choice, session::Session};
 use anyhow::{bail, ensure, Context, Result};
 use parasol_base::denomination::{Denomination, Symbol};
 use parasol_base::{coins::Coins, document};
-use parasol_client::chain::{AnyClaim, Call, Receipt, BATCH};
+use parasol_client::chain::{AnyClaim, Call, Receipt, State, BATCH};
 use parasol_client::{AnyClaimFile, Case, ClaimFile, Key, Owed, Patience, Providers, Step};
-use parasol_cover::status::{self, moment, Status};
+use parasol_client::{Haste, Policy, Settler};
+use parasol_cover::status::{moment, Status};
 use parasol_cover::{settle::STEPS, terms::Address, to_hex, Account};
-use parasol_policy::{Ending, PolicyId, Progress, Record, Stage};
+use parasol_policy::{Ending, KeyId, PolicyId, Progress, Record, Settlement, Stage};
 use parasol_terminal::{self as output, Report};
 use serde::Serialize;
 use std::path::{Path, PathBuf};
@@ -23,6 +24,20 @@ pub enum Command {
         /// Only this period, from 1.
         #[arg(long)]
         period: Option<usize>,
+        #[command(flatten)]
+        providers: Providers,
+    },
+    /// End the periods that are over at the step that each is owed, and free their collateral.
+    Settle {
+        /// The policy file.
+        policy: PathBuf,
+        /// Only this period, from 1.
+        #[arg(long)]
+        period: Option<usize>,
+        /// Wait for no silent provider. As the insurer, pay the lowest step that can be proved
+        /// without it, which may be the top one.
+        #[arg(long)]
+        concede: bool,
         #[command(flatten)]
         providers: Providers,
     },
@@ -56,6 +71,8 @@ struct Outcome {
     paid: Coins,
     currency: Symbol,
     claims: Vec<Payment>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    settled: Vec<Settled>,
     voided: Vec<u8>,
     kept_for: Vec<Account>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -67,6 +84,13 @@ struct Payment {
     period: u8,
     tier: u8,
     amount: Coins,
+    block: u64,
+}
+
+#[derive(Serialize)]
+struct Settled {
+    period: u8,
+    step: u8,
     block: u64,
 }
 
@@ -118,7 +142,7 @@ impl Submitters {
 
 fn outcome((id, currency, dissent): About, receipts: &[Receipt]) -> Report {
     let (mut text, mut claims, mut voided) = (String::new(), Vec::new(), Vec::new());
-    let (mut kept_for, mut paid) = (Vec::new(), 0);
+    let (mut kept_for, mut settled, mut paid) = (Vec::new(), Vec::new(), 0);
     for receipt @ &Receipt { block, .. } in receipts {
         crate::collect::warn_of_kept(receipt);
         for (_, period, tier, units) in receipt.payments().filter(|(policy, ..)| *policy == id) {
@@ -129,6 +153,13 @@ fn outcome((id, currency, dissent): About, receipts: &[Receipt]) -> Report {
             );
             claims.push(Payment { period, tier, amount, block });
             paid += units;
+        }
+        for (_, period, step) in receipt.settlements().filter(|(policy, ..)| *policy == id) {
+            let (period, how) = (period + 1, if step == 0 { ", which pays nothing" } else { "" });
+            text += &format!(
+                "Settled period {period} at step {step}{how} (finalised in block {block})\n"
+            );
+            settled.push(Settled { period, step, block });
         }
         for (_, period, _) in receipt.ended(Ending::Voided).filter(|(policy, ..)| *policy == id) {
             text += &format!(
@@ -147,26 +178,57 @@ fn outcome((id, currency, dissent): About, receipts: &[Receipt]) -> Report {
             "Nothing more can be claimed now; `parasol policy show` says what each period has paid";
     }
     let (policy, paid, currency) = (to_hex(id), currency.coins(paid), currency.symbol);
-    Report::new(text, Outcome { policy, paid, currency, claims, voided, kept_for, dissent })
+    Report::new(
+        text,
+        Outcome { policy, paid, currency, claims, settled, voided, kept_for, dissent },
+    )
 }
 
-/// Sends notices and claims. One that fails does not stop the rest.
-fn send_all(
-    (id, currency, dissent): About,
-    notices: &[Call],
-    mut claims: &[AnyClaim],
-    submitters: Option<Submitters>,
-    session: &Session,
-) -> Result<Report> {
-    let Some(Submitters { key, fallback, earlier: mut receipts }) = submitters else {
-        let mut calls = notices.to_vec();
+/// What there is to send.
+#[derive(Default)]
+struct Steps {
+    notices: Vec<Call>,
+    claims: Vec<AnyClaim>,
+    settlements: Vec<(KeyId, Settlement)>,
+}
+
+impl Steps {
+    fn add(&mut self, step: Step) {
+        match step {
+            Step::Claim(claim) => self.claims.push(claim),
+            Step::Refund(call) => self.notices.push(call),
+            Step::Settle(key, settlement) => self.settlements.push((key, settlement)),
+        }
+    }
+
+    fn calls(&self) -> Vec<Call> {
+        let (mut calls, mut claims, mut settlements) =
+            (self.notices.clone(), &self.claims[..], &self.settlements[..]);
         while !claims.is_empty() {
             let (call, count) = Call::leading_claims(claims, BATCH);
             calls.push(call);
             claims = &claims[count..];
         }
-        return session.printed(&calls, dissent);
+        while !settlements.is_empty() {
+            let (call, count) = Call::leading_settlements(settlements, usize::MAX);
+            calls.push(call);
+            settlements = &settlements[count..];
+        }
+        calls
+    }
+}
+
+/// Sends them all. One that fails does not stop the rest.
+fn send_all(
+    (id, currency, dissent): About,
+    steps: &Steps,
+    submitters: Option<Submitters>,
+    session: &Session,
+) -> Result<Report> {
+    let Some(Submitters { key, fallback, earlier: mut receipts }) = submitters else {
+        return session.printed(&steps.calls(), dissent);
     };
+    let Steps { notices, claims, settlements } = steps;
     let (chain, waiting) = (session.chain()?, output::spinner("Waiting for finality"));
     let mut failures = Vec::new();
     let mut collect = |result: Result<Receipt>| match result {
@@ -178,10 +240,14 @@ fn send_all(
     };
     notices.iter().for_each(|call| collect(chain.submit_or(&key, fallback.clone(), call)));
     chain.submit_claims(&key, &|_| fallback.clone(), claims, &mut collect);
+    chain.submit_settlements(&key, settlements, &mut collect);
     drop(waiting);
     let report = outcome((id, currency, dissent), &receipts);
     let Some(failure) = failures.into_iter().next() else { return Ok(report) };
-    if receipts.iter().any(|receipt| receipt.payments().next().is_some()) {
+    if receipts
+        .iter()
+        .any(|receipt| receipt.payments().next().is_some() || receipt.has("Insurance", "Settled"))
+    {
         output::note(report.text.trim_end());
     }
     Err(failure)
@@ -195,19 +261,42 @@ fn proving() -> impl Fn() {
 
 /// Why a period, from zero, is not due.
 fn not_due(case: &Case, record: &Record<Account>, period: usize) -> String {
-    let deadline = moment(case.policy().terms().periods[period].deadline);
+    let terms = case.policy().terms();
+    let deadline = moment(terms.periods[period].deadline);
     match case.outlook(record, period) {
         Owed::Overdue | Owed::Ended(Ending::Expired) => {
             format!("passed its deadline at {deadline}")
         }
-        Owed::Ended(_) => format!("has ended ({})", status::word(&record.progress[period])),
+        Owed::Ended(_) => {
+            let limit = terms.funded.currency.units(terms.payouts.limit).ok();
+            format!("has ended ({})", Status::of(Some(record)).word_of(period, limit))
+        }
         _ => "is not over yet".into(),
     }
 }
 
+/// Who settles. A call that is printed is one that anyone can send, unless it concedes.
+fn settler(policy: &Policy, haste: Haste, state: &State, session: &Session) -> Result<Settler> {
+    ensure!(
+        policy.can_be_settled(),
+        "the measure albedo has no proof of a sunny period, so it cannot be settled; claim on it, or \
+         wait for its deadline"
+    );
+    ensure!(
+        state.has_settlements(),
+        "this chain has no settlements until its council upgrades the runtime"
+    );
+    let is_insurer = match session.prints_calls() {
+        true => haste == Haste::Any,
+        false => session.key()?.account() == policy.terms().insurer,
+    };
+    Ok(Settler { is_insurer, haste })
+}
+
+/// Claims on a policy's periods, or with `haste` settles them.
 fn submit_policy(
     mut case: Case,
-    period: Option<usize>,
+    (period, haste): (Option<usize>, Option<Haste>),
     providers: &Providers,
     session: &Session,
 ) -> Result<Report> {
@@ -216,9 +305,11 @@ fn submit_policy(
     chain.ensure_is(&policy.terms().genesis)?;
     let chosen = period.map(|_| choice::period(policy, period)).transpose()?;
     // The policy's own account goes first, so that yours is not seen beside it.
-    let submitters = Submitters::new(|own| policy.terms().insuree_key(own), session)?;
+    let own_account = |own: &Key| policy.terms().insuree_key(own).filter(|_| haste.is_none());
+    let submitters = Submitters::new(own_account, session)?;
 
     let state = chain.state()?;
+    let settler = haste.map(|haste| settler(policy, haste, &state, session)).transpose()?;
     let record = state.record(&id)?;
     let word = Status::of(record.as_ref()).word();
     let is_accepted = |it: &Record<_>| it.policy.as_ref().is_none_or(|it| it.stage == Stage::Open);
@@ -232,29 +323,32 @@ fn submit_policy(
         if record.policy.is_some() {
             chain.ensure_fresh()?;
         }
-        let is_collected = |it: &Progress| it.paid > 0 || it.ending == Some(Ending::Voided);
+        let is_collected = |it: &Progress| match it.ending {
+            Some(Ending::Exhausted) if settler.is_some() => true,
+            ending => it.paid > 0 || ending == Some(Ending::Voided),
+        };
         if record.progress.iter().enumerate().any(|(at, it)| is_wanted(&at) && is_collected(it)) {
-            return send_all((id, currency, None), &[], &[], submitters, session);
+            return send_all((id, currency, None), &Steps::default(), submitters, session);
         }
         let first = chosen.unwrap_or(0);
         bail!(
-            "nothing can be claimed now: period {} {}",
+            "nothing can be {} now: period {} {}",
+            if settler.is_some() { "settled" } else { "claimed" },
             first + 1,
             not_due(&case, &record, first)
         );
     }
 
     let decisions =
-        case.decide((&state, &record), &due, providers, session.strings(), &proving())?;
-    let (mut claims, mut calls, mut too_high) = (Vec::new(), Vec::new(), Vec::new());
+        case.decide_as(settler, (&state, &record), &due, providers, session.strings(), &proving())?;
+    let (mut steps, mut too_high) = (Steps::default(), Vec::new());
     let (mut dissent, mut trouble) = (case.policy().quorum().map(|_| Vec::new()), None);
     for (period, decision) in due.iter().zip(decisions) {
         if let (Some(all), Ok(decision)) = (&mut dissent, &decision) {
             all.extend(dissent::warn(*period, &decision.tally));
         }
         match decision.map(|decision| (decision.step, decision.owed)) {
-            Ok((Some(Step::Claim(claim)), _)) => claims.push(claim),
-            Ok((Some(Step::Refund(call)), _)) => calls.push(call),
+            Ok((Some(step), _)) => steps.add(step),
             Ok((None, Owed::NotBelow(numbers))) => too_high.push(numbers),
             Ok((None, _)) => {}
             // Another period's claim must not wait for this one's provider.
@@ -269,9 +363,9 @@ fn submit_policy(
     if let Some(numbers) = last {
         return Err(numbers).context("nothing was submitted");
     }
-    let report = send_all((id, currency, dissent), &calls, &claims, submitters, session)?;
+    let report = send_all((id, currency, dissent), &steps, submitters, session)?;
     let Some(error) = trouble else { return Ok(report) };
-    if !calls.is_empty() || !claims.is_empty() {
+    if !steps.calls().is_empty() {
         output::note(report.text.trim_end());
     }
     Err(error)
@@ -302,7 +396,7 @@ fn submit_claim(path: &Path, session: &Session) -> Result<Report> {
         }
     };
     let currency = Denomination::of(record.funding.currency.as_ref())?;
-    send_all((id, currency, None), &[], &claims, submitters, session)
+    send_all((id, currency, None), &Steps { claims, ..Steps::default() }, submitters, session)
 }
 
 fn prove(
@@ -343,7 +437,11 @@ impl Command {
                 submit_claim(&file, session)
             }
             Self::Submit { file, period, providers } => {
-                submit_policy(Case::open(&file)?, period, &providers, session)
+                submit_policy(Case::open(&file)?, (period, None), &providers, session)
+            }
+            Self::Settle { policy, period, concede, providers } => {
+                let haste = if concede { Haste::Any } else { Haste::None };
+                submit_policy(Case::open(&policy)?, (period, Some(haste)), &providers, session)
             }
             Self::Prove { policy, period, out, providers } => {
                 document::ensure_absent(&out)?;

@@ -64,10 +64,10 @@ enum Command {
     /// Get a provider's signed data for a policy, and audit it.
     #[command(subcommand)]
     Data(data::Command),
-    /// Prove and submit claims.
+    /// Prove and submit claims, and settle periods.
     #[command(subcommand)]
     Claim(claim::Command),
-    /// Look after a folder of policies: fetch, prove and claim as each period ends.
+    /// Look after a folder of policies: fetch, prove, and claim or settle as each period ends.
     Watch(watch::Args),
     /// Sell cover to households, and serve their web page.
     Desk(desk::Args),

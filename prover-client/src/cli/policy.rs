@@ -53,7 +53,8 @@ pub enum Command {
     /// End a policy whose provider was revoked, or too many of its quorum. Each side gets its own
     /// money back.
     Void(Which),
-    /// End a lapsed offer, or the periods past their deadline.
+    /// End a lapsed offer, or the periods past their deadline. With the burden on the insurer,
+    /// those pay their top step.
     Expire(Which),
     /// Show where a policy stands.
     Show {
@@ -155,8 +156,8 @@ fn offer(checks: &Checks, session: &Session) -> Result<Report> {
         Status::Unknown => state.check_key(terms.key, &terms.string, session.strings())?,
         status => return already(&id, &status, "Already offered"),
     }
-    let is_covered =
-        checks.run(&policy, &[Risk::NoCoverage, Risk::OtherStrike], session)?.coverage_checked;
+    let stops = [Risk::NoCoverage, Risk::OtherStrike, Risk::CannotSettle];
+    let is_covered = checks.run(&policy, &stops, session)?.coverage_checked;
     // Under any other signer these terms would become another policy, for which no file exists.
     ensure!(
         session.prints_calls() || session.account()? == terms.insurer,
@@ -224,7 +225,11 @@ fn draft(terms: &Path, out: &Path, session: &Session) -> Result<Report> {
 
 fn show(Named { id, file }: Named, is_public: bool, session: &Session) -> Result<Report> {
     let funded = file.as_ref().map(|it| it.terms().funded).unwrap_or_default();
-    let public = Public::new(&id, session.state()?.record(&id)?.as_ref(), funded)?;
+    let state = session.state()?;
+    let (record, burden) = (state.record(&id)?, state.burden(&id)?);
+    let limit = file.as_ref().and_then(|it| funded.currency.units(it.terms().payouts.limit).ok());
+    let status = Status::of(record.as_ref());
+    let public = Public::new(&id, record.as_ref(), funded)?.knowing(burden, &status, limit);
     let private = file.filter(|_| !is_public).map(|policy| policy.summary());
     let own = |it| format!("In the policy file\n{it}\nOn chain, for anyone to see\n");
     let text = format!("{}{public}", private.as_ref().map(own).unwrap_or_default());

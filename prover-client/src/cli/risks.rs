@@ -2,7 +2,7 @@
 
 use anyhow::{ensure, Result};
 use clap::ValueEnum;
-use parasol_cover::Policy;
+use parasol_cover::{Burden, Policy};
 use parasol_terminal::warn;
 use parasol_underwriting::Oddity;
 
@@ -20,6 +20,8 @@ pub enum Risk {
     OddIndex,
     /// A roof's strike is not what its provider's history gives, in the way that the file says.
     OtherStrike,
+    /// The insurer bears the burden, and may be unable to settle in time, which would pay in full.
+    CannotSettle,
 }
 
 /// Warnings, each with the risk that it is of, if a party can be made to stop at it.
@@ -37,6 +39,11 @@ impl Risks {
         if policy.seats().any(|seat| seat.providers().iter().any(|it| *it != seat.provider())) {
             let words = "this policy blends providers, so any one of them can decide a claim";
             risks.add(Some(Risk::Blend), words);
+        }
+        if terms.burden == Burden::Insurer {
+            for words in policy.obstacles_to_settling() {
+                risks.add(Some(Risk::CannotSettle), words);
+            }
         }
         for it in Oddity::all_in(policy) {
             risks.add(it.favours_insuree.then_some(Risk::OddIndex), it.words);

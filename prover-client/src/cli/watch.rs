@@ -21,6 +21,9 @@ pub struct Args {
     /// Stop when every policy in the folder has ended.
     #[arg(long, conflicts_with = "once")]
     until_done: bool,
+    /// Settle periods as the insurer's own key does, so that the insurer's can stay offline.
+    #[arg(long)]
+    settle: bool,
     #[command(flatten)]
     providers: Providers,
 }
@@ -44,6 +47,8 @@ impl Args {
             key: &session.key()?,
             providers: &self.providers,
             strings: session.strings(),
+            settles_all: self.settle,
+            is_time: &|_, _| true,
             // A full disk under the log must not stop a claim.
             report: &|event| drop(Report::new(event.to_string(), event).print(session.json())),
         };

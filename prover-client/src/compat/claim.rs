@@ -84,6 +84,7 @@ pub(super) fn decision(
     let action = match (decision.step, decision.owed) {
         (Some(Step::Claim(claim)), _) => Action::Claim(Box::new(claim)),
         (Some(Step::Refund(call)), _) => Action::Void(call),
+        (Some(Step::Settle(..)), _) => anyhow::bail!("no settlement was asked for"),
         (None, Owed::NotBelow(numbers)) => Action::NotBelow(numbers.into()),
         (None, _) => Action::AlreadyPaid,
     };

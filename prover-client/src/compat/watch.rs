@@ -28,6 +28,17 @@ impl Watcher<'_> {
     pub fn round(&self, memory: &mut Memory) -> Round {
         let Self { folder, chain, key, providers, strings, report } = *self;
         let report = &|event: parasol_watcher::Event| report(Report::new(event.to_string(), event));
-        parasol_watcher::Watcher { folder, chain, key, providers, strings, report }.round(memory)
+        let (settles_all, is_time) = (false, &|_: &_, _| true);
+        parasol_watcher::Watcher {
+            folder,
+            chain,
+            key,
+            providers,
+            strings,
+            settles_all,
+            is_time,
+            report,
+        }
+        .round(memory)
     }
 }

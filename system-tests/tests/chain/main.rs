@@ -4,6 +4,7 @@
 #![allow(deprecated)]
 
 mod agreeing;
+mod burden;
 mod community;
 mod desk;
 mod faults;
@@ -17,6 +18,7 @@ mod policies;
 mod quorum;
 mod release;
 mod roofs;
+mod settling;
 mod sources;
 mod sync;
 mod treasury;

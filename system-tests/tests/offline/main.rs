@@ -12,6 +12,7 @@ mod damage;
 mod deadlines;
 mod estimate;
 mod fixtures;
+mod fixtures_v10;
 mod fixtures_v2;
 mod fixtures_v4;
 mod fixtures_v5;

@@ -10,7 +10,7 @@ use maud::{html, Markup};
 use parasol_base::time::{self, DateRange};
 use parasol_base::{coins::Coins, denomination::Denomination, quantity::Energy};
 use parasol_claim::{GapRule, SizeClass};
-use parasol_cover::{status::Status, terms::Payouts, to_hex, Course, Policy};
+use parasol_cover::{status::Status, terms::Payouts, to_hex, Burden, Course, Policy};
 use parasol_policy::{Ending, Millis, Progress};
 
 struct Row<'a> {
@@ -24,6 +24,8 @@ struct Row<'a> {
     /// What the tier that it reaches pays in all.
     earns: Coins,
     currency: Denomination,
+    burden: Burden,
+    is_settled_for_nothing: bool,
 }
 
 impl Row<'_> {
@@ -45,7 +47,11 @@ impl Row<'_> {
 
     fn result(&self) -> String {
         match (self.progress.and_then(|progress| progress.ending), self.course.map(is_whole)) {
-            _ if self.is_unclaimed() => format!("Claim before {}", self.deadline()),
+            _ if self.is_unclaimed() => match self.burden {
+                Burden::Insuree => format!("Claim before {}", self.deadline()),
+                Burden::Insurer => format!("To be paid by {}", self.deadline()),
+            },
+            _ if self.is_settled_for_nothing => "Settled, nothing owed".into(),
             _ if self.paid().0 > 0 => format!("Paid {}", money(self.currency, self.paid())),
             (Some(Ending::Voided), _) => "Void, refunded".into(),
             (Some(Ending::Cancelled), _) => "Cancelled".into(),
@@ -149,6 +155,9 @@ pub fn policy_page(
             progress: progress.get(index).copied(),
             earns: tier.map_or(Coins(0), |(_, payout)| payouts.limit.min(*payout)),
             currency,
+            burden: terms.burden,
+            is_settled_for_nothing: status
+                .is_settled_for_nothing(index, currency.units(terms.payouts.limit).ok()),
         });
     }
     let (premium, subsidy) = terms.premiums();
@@ -180,7 +189,18 @@ pub fn policy_page(
         @if !terms.members.is_empty() {
             p.note { "Each payout is split by shares among " (terms.members.len()) " members." }
         }
-        @if let Some(row) = rows.iter().find(|row| row.is_unclaimed()) {
+        p.note { @match terms.burden {
+            Burden::Insuree => {
+                "The burden of proof is on you: a period that is not claimed by its deadline pays "
+                "nothing."
+            },
+            Burden::Insurer => {
+                "The burden of proof is on the insurer: you need not claim. A period that it has "
+                "not settled by its deadline pays in full."
+            },
+        } }
+        @let may_be_lost = |row: &&Row| row.is_unclaimed() && row.burden == Burden::Insuree;
+        @if let Some(row) = rows.iter().find(may_be_lost) {
             p.warning { "A payout is waiting. Claim it before " (row.deadline()) ", or it is lost." }
         }
         @for warning in &warnings { p.warning { "Take care: " (warning) "." } }
