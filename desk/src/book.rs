@@ -3,7 +3,7 @@
 //! A file is on disk before its offer is sent, and counts against the limits until the chain shows
 //! that it cannot. So a kill at any moment loses no policy and frees no room.
 
-use super::refusal::refuse;
+use super::{refusal::refuse, timetable::Timetable};
 use anyhow::{ensure, Context, Result};
 use axum::http::StatusCode;
 use parasol_base::denomination::Denomination;
@@ -12,12 +12,11 @@ use parasol_claim::Hash;
 use parasol_client::chain::State;
 use parasol_client::policy_files;
 use parasol_cover::status::Status;
-use parasol_cover::Account;
-use parasol_cover::Policy;
+use parasol_cover::{Account, Burden, Policy};
 use parasol_files::past::km_between;
 use parasol_policy::{Balance, Ending, Millis, PolicyId, Stage, UNIT};
 use parasol_underwriting::retail::Catalogue;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -52,6 +51,24 @@ struct Entry {
     standing: Standing,
     /// Whether its file cannot be read, so that only the chain can say what it ties up.
     is_damaged: bool,
+    /// Its periods that have not ended, each with its number from zero and its deadline.
+    unsettled: Vec<(usize, Millis)>,
+    /// When each period is to be settled. A damaged file has no times, and is not tried.
+    times: Vec<i64>,
+    /// How many providers a period is proved for.
+    seats: usize,
+    /// A damaged file's may be on the insurer.
+    burden: Burden,
+}
+
+/// The periods that are still to be settled.
+#[derive(Default)]
+pub(super) struct Backlog {
+    pub open: usize,
+    /// Those whose time passed over an hour ago.
+    pub late: usize,
+    /// The first deadline at which one would pay in full.
+    pub next_default: Option<Millis>,
 }
 
 /// Which policies to look up.
@@ -59,23 +76,27 @@ struct Entry {
 pub(super) enum Scope {
     /// An open policy's collateral only falls, so an old figure for it is a safe one.
     Waiting,
+    /// Those with a period that was to be settled by that Unix time.
+    Due(i64),
     All,
 }
 
 pub(super) struct Book {
     folder: PathBuf,
+    genesis: Hash,
     currency: Denomination,
     insurer: Account,
     most: Balance,
     most_unaccepted: Balance,
     /// The most within that many km of a new policy.
     most_around: Option<(Balance, f64)>,
+    timetable: Timetable,
     entries: BTreeMap<PolicyId, Entry>,
     _lock: File,
 }
 
 impl Entry {
-    fn new(policy: &Policy, path: PathBuf) -> Result<Self> {
+    fn new(policy: &Policy, path: PathBuf, timetable: Timetable) -> Result<Self> {
         let terms = policy.terms();
         Ok(Self {
             path,
@@ -86,6 +107,13 @@ impl Entry {
             lapses_at: terms.lapses_at,
             standing: Standing::Waiting,
             is_damaged: false,
+            unsettled: terms.periods.iter().map(|it| it.deadline).enumerate().collect(),
+            times: match policy.can_be_settled() {
+                true => (0..terms.periods.len()).map(|at| timetable.time(policy, at)).collect(),
+                false => Vec::new(),
+            },
+            seats: policy.seats().len(),
+            burden: terms.burden,
         })
     }
 
@@ -101,7 +129,19 @@ impl Entry {
             lapses_at: 0,
             standing,
             is_damaged: true,
+            unsettled: Vec::new(),
+            times: Vec::new(),
+            seats: 1,
+            burden: Burden::Insurer,
         }
+    }
+
+    /// The deadlines of its open periods that were to be settled by the Unix time `now`.
+    fn due(&self, now: i64) -> impl Iterator<Item = Millis> + '_ {
+        let is_due = move |at: &usize| {
+            self.standing == Standing::Open && self.times.get(*at).is_some_and(|time| *time <= now)
+        };
+        self.unsettled.iter().filter(move |(at, _)| is_due(at)).map(|(_, deadline)| *deadline)
     }
 
     fn is_within(&self, km: f64, other: &Self) -> bool {
@@ -131,7 +171,7 @@ impl Book {
         let lock = File::create(folder.join(".lock"))?;
         lock.try_lock().with_context(|| format!("another desk is using {}", folder.display()))?;
         document::remove_partial_files(folder)?;
-        let mut entries = BTreeMap::new();
+        let (mut entries, timetable) = (BTreeMap::new(), Timetable::of(file));
         for path in policy_files(folder)? {
             let policy = match Policy::load(&path) {
                 Ok(policy) => policy,
@@ -145,10 +185,11 @@ impl Book {
                 "{} is of another chain or currency; give each its own folder",
                 path.display()
             );
-            entries.insert(policy.id(), Entry::new(&policy, path)?);
+            entries.insert(policy.id(), Entry::new(&policy, path, timetable)?);
         }
         Ok(Self {
             folder: folder.to_owned(),
+            genesis,
             currency,
             insurer: file.insurer.0,
             most: currency.read(file.limits.total)?,
@@ -157,6 +198,7 @@ impl Book {
                 .area
                 .map(|it| anyhow::Ok((currency.read(it.limit)?, it.km)))
                 .transpose()?,
+            timetable,
             entries,
             _lock: lock,
         })
@@ -164,10 +206,10 @@ impl Book {
 
     /// Reads where policies stand, and puts away the files of those that are over.
     pub fn refresh(&mut self, state: &State, scope: Scope) -> Result<()> {
-        let is_due = |entry: &Entry| match entry.standing {
-            Standing::Sending => false,
-            Standing::Waiting => true,
-            Standing::Open => scope == Scope::All,
+        let is_due = |entry: &Entry| match (entry.standing, scope) {
+            (Standing::Sending, _) | (Standing::Open, Scope::Waiting) => false,
+            (_, Scope::Due(now)) => entry.due(now).next().is_some(),
+            _ => true,
         };
         let due: Vec<_> = self.entries.iter().filter(|it| is_due(it.1)).map(|it| *it.0).collect();
         let now = state.time()?;
@@ -178,6 +220,9 @@ impl Book {
             match state.status(&id)? {
                 Status::Live(policy) => {
                     entry.collateral = policy.collateral();
+                    entry.unsettled.clear();
+                    let live = policy.periods.iter().enumerate().filter(|(_, it)| it.is_live());
+                    entry.unsettled.extend(live.map(|(at, it)| (at, it.terms.deadline)));
                     if policy.stage == Stage::Open {
                         entry.standing = Standing::Open;
                     }
@@ -194,8 +239,13 @@ impl Book {
                 }
                 // The chain also forgets policies that ended long ago.
                 Status::Unknown | Status::Ended(_) => {
-                    let name = entry.path.file_name().unwrap_or_default();
-                    gone(std::fs::rename(&entry.path, self.folder.join(ENDED).join(name)))?
+                    let put_away = |path: &Path| {
+                        let name = path.file_name().unwrap_or_default();
+                        gone(std::fs::rename(path, self.folder.join(ENDED).join(name)))
+                    };
+                    // Its answers can stay where they are, if some are there already.
+                    drop(put_away(&entry.path.with_added_extension("data")));
+                    put_away(&entry.path)?
                 }
             }
             self.entries.remove(&id);
@@ -220,6 +270,16 @@ impl Book {
         }
         if sum(self.entries.values().chain([new]).map(|it| it.collateral)) > self.most {
             return Err(full("the insurer has sold all the cover that it can for now"));
+        }
+        let work = self.entries.values().chain([new]).flat_map(|it| {
+            it.unsettled.iter().map(|(_, deadline)| ((*deadline, it.burden), it.seats))
+        });
+        if !new
+            .unsettled
+            .iter()
+            .all(|(_, it)| self.timetable.has_time((*it, new.burden), work.clone()))
+        {
+            return Err(full("the insurer has sold all the cover that it could settle in time"));
         }
         let unaccepted = sum(waiting().chain([new]).map(|it| it.collateral));
         if unaccepted > self.most_unaccepted || waiting().count() >= MAX_WAITING {
@@ -254,18 +314,51 @@ impl Book {
         self.entries.is_empty()
     }
 
-    /// Takes up a file that was damaged and is sound again.
+    /// Whether it has a policy's file, sound or not.
+    pub fn has_file(&self, id: &PolicyId) -> bool {
+        self.entries.get(id).is_some_and(|entry| entry.path.exists())
+    }
+
+    /// The files with a period that was to be settled by the Unix time `now`, most urgent first.
+    pub fn due(&self, now: i64) -> Vec<PathBuf> {
+        let due = self.entries.values().filter_map(|it| Some((it.due(now).next()?, &it.path)));
+        let due: BTreeSet<_> = due.collect();
+        due.into_iter().map(|(_, path)| path.clone()).collect()
+    }
+
+    pub fn backlog(&self, now: i64) -> Backlog {
+        let open = || self.entries.values().filter(|it| it.standing == Standing::Open);
+        let defaults =
+            open().filter(|it| it.burden == Burden::Insurer).filter_map(|it| it.unsettled.first());
+        Backlog {
+            open: open().map(|it| it.unsettled.len()).sum(),
+            late: open().map(|it| it.due(now - 3600).count()).sum(),
+            next_default: defaults.map(|(_, deadline)| *deadline).min(),
+        }
+    }
+
+    /// Takes up a file that was damaged or missing, and is sound again.
     pub fn restore(&mut self, path: &Path, policy: &Policy) -> Result<()> {
-        if let Some(entry) = self.entries.get_mut(&policy.id()).filter(|it| it.is_damaged) {
-            let Entry { standing, collateral, .. } = *entry;
-            *entry = Entry { standing, collateral, ..Entry::new(policy, path.to_owned())? };
+        let is_own = (policy.terms().genesis, policy.terms().funded.currency)
+            == (self.genesis, self.currency);
+        let sound = || Entry::new(policy, path.to_owned(), self.timetable);
+        match self.entries.get_mut(&policy.id()) {
+            Some(entry) if entry.is_damaged => {
+                let (standing, collateral) = (entry.standing, entry.collateral);
+                *entry =
+                    Entry { standing, collateral, unsettled: entry.unsettled.clone(), ..sound()? };
+            }
+            Some(entry) if !entry.path.exists() => entry.path = path.to_owned(),
+            // It may have been put away since it was read.
+            None if is_own && path.exists() => drop(self.entries.insert(policy.id(), sound()?)),
+            _ => {}
         }
         Ok(())
     }
 
     fn entry(&self, policy: &Policy) -> Result<Entry> {
         let path = self.folder.join(format!("{}.policy", hex::encode(policy.id())));
-        Entry::new(policy, path)
+        Entry::new(policy, path, self.timetable)
     }
 
     /// Fails if [`Self::reserve`] would, but for the area's limit. That is far quicker to find than
@@ -309,4 +402,24 @@ impl Book {
 /// Succeeds too if someone has taken the file away.
 fn gone(result: std::io::Result<()>) -> std::io::Result<()> {
     result.or_else(|it| if it.kind() == std::io::ErrorKind::NotFound { Ok(()) } else { Err(it) })
+}
+
+#[cfg(test)]
+#[test]
+fn a_file_that_comes_back_is_taken_up_unless_it_is_of_another_chain() {
+    let products = "name = 'A'\ninsurer = 'alice'\nnode = 'ws://127.0.0.1:9944'
+        limits = { total = 900, unaccepted = 900 }\narea = { limit = 900, km = 9 }
+        provider = { number = 0, url = 'http://127.0.0.1:1', household_token = 'a-token-for-households' }
+        [[product]]\nname = 'Roof'\nrungs = 80
+        source = { provider = 0, product = 'synthetic', product_version = '1' }";
+    let catalogue = Catalogue::parse(products).unwrap();
+    let path =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../system-tests/fixtures/v10/roof.policy");
+    let policy = Policy::load(&path).unwrap();
+    for (genesis, is_taken) in [(policy.terms().genesis, true), ([0; 32], false)] {
+        let (folder, currency) = (tempfile::tempdir().unwrap(), policy.terms().funded.currency);
+        let mut book = Book::open(folder.path(), &catalogue, genesis, currency).unwrap();
+        book.restore(&path, &policy).unwrap();
+        assert_eq!(book.has_file(&policy.id()), is_taken);
+    }
 }

@@ -1,14 +1,18 @@
-//! An insurer's desk: a service that sells its products to households, and serves their page.
+//! An insurer's desk: a service that sells its products to households, serves their page, and
+//! settles their policies.
 //!
 //! It remembers no quote. An application is priced afresh, so it offers only what it has just
 //! priced. Nothing that it logs names a site, a day of cover or a visitor.
 
 mod book;
+mod metrics;
 mod offer;
 mod page;
 mod refusal;
 mod routes;
 mod sales;
+mod settling;
+mod timetable;
 mod towns;
 
 pub use page::Page;
@@ -19,7 +23,7 @@ use book::Book;
 use parasol_base::{denomination::Denomination, document};
 use parasol_claim::Hash;
 use parasol_client::chain::{Chain, ProxyKind, State};
-use parasol_client::{policy_files, Policy, Providers};
+use parasol_client::{policy_files, Burden, Policy, Providers};
 use parasol_cover::keys::Key;
 use parasol_files::{strings::Strings, towns::Towns};
 use parasol_policy::{Balance, UNIT};
@@ -67,6 +71,7 @@ pub struct Desk {
     has_damaged_string: AtomicBool,
     /// Its policy files that could not be read when they were last tried.
     damaged_files: Mutex<BTreeSet<PathBuf>>,
+    counts: metrics::Counts,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -90,13 +95,20 @@ impl Settings {
             state.balance(&own)?.free >= LEAST_FOR_FEES,
             "the desk's key {own} needs PSL for fees"
         );
-        for Service { number, .. } in &self.catalogue.provider.0 {
+        for Service { number, household_token, .. } in &self.catalogue.provider.0 {
             let is_used =
                 |it: &AnyProduct| it.common().source.0.iter().any(|it| it.provider == *number);
             ensure!(
                 state.provider(*number)?.revoked_at.is_none()
                     || !self.catalogue.products().iter().any(is_used),
                 "provider {number} has been revoked; take its products out"
+            );
+            // Any visitor could use up what it needs to settle.
+            let bears = |it: &AnyProduct| it.burden() == Burden::Insurer;
+            ensure!(
+                !self.providers.token(*number).is_ok_and(|own| *own == *household_token)
+                    || !self.catalogue.products().iter().any(|it| is_used(it) && bears(it)),
+                "the desk needs a token of its own at provider {number}, and has the households'"
             );
         }
         Ok(())
@@ -148,6 +160,7 @@ impl Desk {
             strings: settings.open_strings(&state)?,
             has_damaged_string: AtomicBool::new(false),
             damaged_files: Mutex::default(),
+            counts: Default::default(),
             book: Mutex::new(book),
             towns: Gazetteer::new(&settings.catalogue.place.0, None),
             idle_chains: Mutex::default(),
@@ -178,7 +191,7 @@ impl Desk {
         let (before, mut damaged) = (locked(&self.damaged_files).clone(), BTreeSet::new());
         let paths = match scope {
             book::Scope::All => policy_files(&self.settings.folder)?,
-            book::Scope::Waiting => before.iter().cloned().collect(),
+            _ => before.iter().cloned().collect(),
         };
         for path in paths {
             match Policy::load(&path) {

@@ -16,7 +16,7 @@ const CLOCK_SLACK_SECONDS: i64 = 60;
 
 impl Desk {
     /// A failure to draft or check is the applicant's, unless it is the node's or a string's.
-    fn whose(&self, error: anyhow::Error) -> anyhow::Error {
+    pub(super) fn whose(&self, error: anyhow::Error) -> anyhow::Error {
         let is_damage = error.downcast_ref().is_some_and(|it| !matches!(it, StringError::TooSmall));
         self.has_damaged_string.fetch_or(is_damage, Ordering::Relaxed);
         match is_damage || error.is::<Failure>() {
@@ -49,7 +49,8 @@ impl Desk {
                 "this policy is not the one that the desk prices for these panels",
             ));
         }
-        policy.check(strings, &|| ()).map_err(|error| self.whose(error))
+        policy.check(strings, &|| ()).map_err(|error| self.whose(error))?;
+        self.ensure_bearable(state, policy)
     }
 
     fn send(&self, chain: &Chain, policy: &Policy) -> Result<()> {

@@ -182,6 +182,11 @@ impl Service {
         let string = |State(it): Shared, Path(id): Path<String>, headers: HeaderMap| async move {
             it.string(&id, &headers)
         };
+        let metrics = |State(it): Shared| async move {
+            let page = tokio::task::spawn_blocking(move || it.desk.metrics());
+            let page = page.await.map_err(anyhow::Error::new)??;
+            Ok::<_, Refusal>(([(header::CONTENT_TYPE, prometheus::TEXT_FORMAT)], page))
+        };
         let file = |State(it): Shared, request: Request| async move {
             let name = request.uri().path().trim_start_matches('/');
             let name = if name.is_empty() { page::INDEX } else { name };
@@ -189,6 +194,7 @@ impl Service {
         };
         Ok(Router::new()
             .route("/health", get(|State(it): Shared| async move { it.health() }))
+            .route("/metrics", get(metrics))
             .route(
                 "/v1/products",
                 get(|State(it): Shared| async move { Json(it.desk.catalogue()) }),
@@ -216,7 +222,8 @@ pub fn serve(
     listening: impl FnOnce(SocketAddr) -> Result<()>,
 ) -> Result<()> {
     let desk = Arc::new(desk);
-    let watched = desk.clone();
+    let (watched, settling) = (desk.clone(), desk.clone());
+    std::thread::spawn(move || settling.keep_settling());
     std::thread::spawn(move || {
         for look in (1..=LOOKS_A_SWEEP).cycle() {
             std::thread::sleep(LOOK_EVERY);

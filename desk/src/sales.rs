@@ -7,7 +7,7 @@ use axum::http::StatusCode;
 use jiff::civil::Date;
 use parasol_base::time;
 use parasol_client::chain::State;
-use parasol_client::{Declined, Providers};
+use parasol_client::Declined;
 use parasol_cover::to_hex;
 use parasol_files::past_steps::{PastSteps, StepsRequest};
 use parasol_policy::ProviderId;
@@ -53,9 +53,7 @@ impl Desk {
             ensure!(*key == provider.key, "the service does not hold provider {id}'s key");
             Ok(())
         };
-        // One visitor's bad moment must not silence a provider for the next.
-        let providers = Providers { silent: Default::default(), ..self.settings.providers.clone() };
-        providers.past_steps(id, request, &is_current).map_err(|error| {
+        self.providers().past_steps(id, request, &is_current).map_err(|error| {
             let status = error.downcast_ref().map(|declined: &Declined| declined.status);
             if status == Some(422) {
                 let km = request.of.within_km;

@@ -1,6 +1,6 @@
-# Prometheus rules for Parasol. They expect the scrape jobs `parasol-node` and `parasol-provider`, each scraped at
-# least once a minute. Delete the group of a job that you do not run.
-# What to do about each alert is in operations.md for nodes, and in unattended.md for providers.
+# Prometheus rules for Parasol. They expect the scrape jobs `parasol-node`, `parasol-provider` and `parasol-desk`, each
+# scraped at least once a minute. Delete the group of a job that you do not run.
+# What to do about each alert is in operations.md for nodes, unattended.md for providers, and desk.md for desks.
 groups:
   - name: parasol-node
     rules:
@@ -92,3 +92,31 @@ groups:
         expr: increase(parasol_provider_answers_total{kind="notice"}[1h]) > 0
         annotations:
           summary: "The provider {{ $labels.instance }} gave a notice, which can void a period for good."
+
+  - name: parasol-desk
+    rules:
+      # A desk that is down settles nothing, and raises none of the alerts below.
+      - alert: DeskDown
+        expr: absent(up{job="parasol-desk"}) or avg_over_time(up{job="parasol-desk"}[10m]) < 0.5
+        for: 10m
+        annotations:
+          summary: "{{ or $labels.instance \"The desk\" }} does not answer, and may not be settling."
+      - alert: DeskCannotSell
+        expr: parasol_desk_can_sell == 0
+        for: 30m
+        annotations:
+          summary: "The desk {{ $labels.instance }} cannot sell. Its log says why."
+      - alert: PolicyFilesLost
+        expr: parasol_desk_damaged_files + parasol_desk_missing_files > 0
+        annotations:
+          summary: "The desk {{ $labels.instance }} cannot read or lacks policy files: {{ $value }}."
+      # With the usual 60 days to claim, this fires 19 days or more before the deadline.
+      - alert: SettlingIsLate
+        expr: parasol_desk_late_periods > 0
+        for: 6h
+        annotations:
+          summary: "The desk {{ $labels.instance }} has periods that it should have settled: {{ $value }}."
+      - alert: DefaultIsNear
+        expr: parasol_desk_seconds_to_default < 9 * 86400
+        annotations:
+          summary: "Unless it is settled, a period of {{ $labels.instance }} pays in full in {{ $value | humanizeDuration }}."

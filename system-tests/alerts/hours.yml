@@ -7,6 +7,12 @@ tests:
   - name: nothing fires in two healthy hours, with a restart of each program
     interval: 1m
     input_series:
+      - series: up{job="parasol-desk", instance="d"}
+        values: 1x59 0 1x59
+      - series: parasol_desk_can_sell{job="parasol-desk", instance="d"}
+        values: 1x59 stale 0 1x58
+      - series: parasol_desk_seconds_to_default{job="parasol-desk", instance="d"}
+        values: 1728000-60x120
       - series: up{job="parasol-node", instance="north"}
         values: 1x59 0 1x59
       - series: substrate_block_height{job="parasol-node", instance="north", status="best"}

@@ -304,3 +304,60 @@ fn a_desk_offers_only_what_it_prices_within_its_limits_and_across_a_kill() {
     assert!(log.contains(&format!("Offered {id}")) || log.contains("POST /v1/offer 200"), "{log}");
     assert!(!["35.1", "36.1", "95.1", "106.6"].iter().any(|site| log.contains(site)), "{log}");
 }
+
+#[test]
+fn a_desk_settles_by_its_own_timetable_tells_prometheus_and_sells_no_more_than_it_can_settle() {
+    use crate::settling::{opening, periods};
+    let shop = Shop::new();
+    let world = &shop.world;
+    let products = world
+        .read("products.toml")
+        .replace("total = 250, unaccepted = 210", "total = 9000, unaccepted = 9000");
+    // Its periods are then settled 6 to 3 days before their deadlines, and so three can share those.
+    world.write(
+        "products.toml",
+        format!("settlements_a_day = 1\n{products}\nclaim_within = '14 days'"),
+    );
+    world.run("mkdir sold; parasol proxy add ferdie --dev alice").succeeded();
+    // These two months ended long ago, and only their deadlines differ.
+    let months = "cover = '2019-02-01..2019-04-01'\nexpected_kwh_per_m2 = [165, 150]\noffer_valid = '1 hour'";
+    for (name, days) in [("sold/near", 2), ("sold/far", 7), ("lost", 300)] {
+        let changes = format!("{months}\nclaim_within = '{days} days'");
+        world.run(&opening(world, name, &changes, "--allow cannot-settle")).succeeded();
+    }
+    let _desk = shop.open("");
+    let metric = |name: &str| {
+        let page = shop.call("metrics", None)?.1;
+        page.lines()
+            .find_map(|it| it.strip_prefix(&format!("parasol_desk_{name} "))?.parse::<i64>().ok())
+    };
+    eventually("the near one is put away", || {
+        world.path("sold/ended/near.policy").exists().then_some(())
+    });
+    assert_eq!(periods(world, "sold/ended/near"), ["paid 100", "settled 0"]);
+    assert_eq!(periods(world, "sold/far"), ["live 0", "live 0"]);
+    eventually("it has looked for missing files", || metric("missing_files").filter(|it| *it == 1));
+    assert_eq!(["settled_total", "open_periods", "late_periods"].map(metric), [2, 2, 0].map(Some));
+    assert!((6 * DAY..8 * DAY).contains(&metric("seconds_to_default").unwrap()));
+    assert!(!world.read("desk.log").contains("2019"));
+
+    for (who, status, words) in [
+        ("bob", 200, "offered"),
+        ("charlie", 200, "offered"),
+        ("dave", 200, "offered"),
+        ("eve", 409, "could settle in time"),
+    ] {
+        shop.expect(
+            "v1/offer",
+            &signed(&shop.honest(who), &Key::development(who).unwrap()),
+            status,
+            words,
+        );
+    }
+
+    let on_a_roof = "\n[[product]]\nname = 'Roof'\nrungs = 80\nsource = { provider = 0, product = 'synthetic', product_version = '1' }";
+    world
+        .write("products.toml", format!("area = {{ limit = 400, km = 9 }}\n{products}{on_a_roof}"));
+    let shared = shop.command("--token-file shared").replace("sold", "other");
+    world.run(&shared).failed(1, "needs a token of its own");
+}

@@ -12,6 +12,8 @@ use std::collections::BTreeSet;
 
 const MAX_PRODUCTS: usize = 20;
 const MAX_PLACES: usize = 2000;
+/// One every nine seconds, which leaves a small machine and a provider's usual rate time to spare.
+const SETTLEMENTS_A_DAY: u32 = 10_000;
 
 /// A products file.
 #[derive(Clone, Deserialize)]
@@ -26,6 +28,8 @@ pub struct Catalogue {
     pub limits: Limits,
     #[doc(hidden)]
     pub area: Option<Area>,
+    #[doc(hidden)]
+    pub settlements_a_day: u32,
     pub provider: List<Service>,
     pub place: List<Place>,
     /// The products on level ground.
@@ -43,6 +47,7 @@ struct Written {
     node: String,
     limits: Limits,
     area: Option<Area>,
+    settlements_a_day: Option<u32>,
     provider: List<Service>,
     #[serde(default)]
     place: List<Place>,
@@ -69,6 +74,7 @@ impl From<Written> for Catalogue {
             node,
             limits,
             area,
+            settlements_a_day: file.settlements_a_day.unwrap_or(SETTLEMENTS_A_DAY),
             provider,
             place,
             product,
@@ -156,6 +162,7 @@ impl Catalogue {
             file.area.is_none_or(|it| (1.0..=20_000.0).contains(&it.km)),
             "area.km is from 1 to 20000"
         );
+        ensure!(file.settlements_a_day > 0, "settlements_a_day is 1 or more");
         let mut names = BTreeSet::new();
         for any in &products {
             let product = any.common();

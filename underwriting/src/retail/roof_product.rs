@@ -10,6 +10,7 @@ use parasol_base::quantity::rounded;
 use parasol_base::time::{date_of, DateRange, DAY};
 use parasol_claim::BasisPoints;
 use parasol_cover::terms::{List, Payouts, Percent, Seconds};
+use parasol_cover::Burden;
 use parasol_policy::{Balance, MAX_TIERS};
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +24,8 @@ const RUNG_REACH: f64 = 1.5;
 const MARGIN: f64 = 0.75;
 /// A first day that no one chose is one of this many.
 const DRAWN_DAYS: u32 = 28;
+/// Time for the data to be published, for a desk to settle, and for its operator to heed an alert.
+const LEAST_DAYS_TO_SETTLE: u32 = 30;
 const DAY_SECONDS: u32 = DAY as u32;
 
 /// One product.
@@ -68,6 +71,9 @@ pub struct RoofProduct {
     pub every_minutes: u16,
     #[serde(default = "usual::direct")]
     pub direct: bool,
+    #[serde(default = "usual::burden")]
+    #[cfg_attr(feature = "typescript", ts(type = r#""insuree" | "insurer""#))]
+    pub burden: Burden,
     pub quorum: Option<u8>,
     pub source: List<Source>,
 }
@@ -93,6 +99,10 @@ pub(super) mod usual {
 
     pub fn direct() -> bool {
         true
+    }
+
+    pub fn burden() -> Burden {
+        Burden::Insurer
     }
 }
 
@@ -170,6 +180,11 @@ impl RoofProduct {
             "start_within is from {DRAWN_DAYS} to 366 days"
         );
         ensure!(self.every_minutes >= 60, "every_minutes is from 60 to 240, and divides a day");
+        ensure!(
+            self.burden == Burden::Insuree
+                || self.claim_within.0 >= LEAST_DAYS_TO_SETTLE * DAY_SECONDS,
+            "with the burden on the insurer, claim_within is {LEAST_DAYS_TO_SETTLE} days or more"
+        );
         self.common().validate_common()
     }
 

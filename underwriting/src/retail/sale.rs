@@ -11,7 +11,7 @@ use jiff::{civil::Date, Span};
 use parasol_base::denomination::Denomination;
 use parasol_base::document::Document;
 use parasol_base::time::{date_of, midnight, DateRange, DAY};
-use parasol_cover::{terms::TermsFile, Account};
+use parasol_cover::{terms::TermsFile, Account, Burden};
 use parasol_files::history::Daily;
 use parasol_files::past::HistoryRequest;
 use parasol_files::past_steps::{PastSteps, StepsRequest};
@@ -86,6 +86,14 @@ impl AnyProduct {
         match self {
             Self::Roof(product) => product.common(),
             Self::Level(product) => product.clone(),
+        }
+    }
+
+    /// Who bears the burden of proof in its policies.
+    pub fn burden(&self) -> Burden {
+        match self {
+            Self::Roof(product) => product.burden,
+            Self::Level(_) => Burden::Insuree,
         }
     }
 
@@ -217,6 +225,7 @@ impl Sale {
         table["limit"] = json!(priced.payouts.most(1));
         table["overall_limit"] = json!(priced.payouts.limit);
         table["solved"] = json!(roof.solved);
+        table["burden"] = json!(product.burden);
         let sources = table["source"].as_array_mut().into_iter().flatten();
         for (source, (expected, strikes)) in
             sources.zip(roof.expected_kwh.iter().zip(&roof.strike_kwh))
