@@ -34,13 +34,18 @@ export async function calendar(
   now: number,
 ): Promise<string> {
   const name = await nameOf(file);
+  const isOnInsurer = policy.burden === "insurer";
+  const what = (deadline: number) =>
+    isOnInsurer
+      ? `you are paid by ${lastDay(deadline)}, or sooner if you claim`
+      : `claim by ${lastDay(deadline)}`;
   const event = (id: string, day: number, summary: string, deadline: number): string[] => [
     "BEGIN:VEVENT",
     `UID:${id}@parasol`,
     `DTSTAMP:${stamp(now)}`,
     `DTSTART;VALUE=DATE:${stamp(day).slice(0, 8)}`,
     `SUMMARY:${escaped(summary)}`,
-    `DESCRIPTION:${escaped(`If it was dull, claim by ${lastDay(deadline)} at ${page} (you may need your backup)`)}`,
+    `DESCRIPTION:${escaped(`If it was dull, ${what(deadline)} at ${page} (you may need your backup)`)}`,
     "TRANSP:TRANSPARENT",
     "BEGIN:VALARM",
     "ACTION:DISPLAY",
@@ -56,7 +61,7 @@ export async function calendar(
       ...event(
         `${id}-due`,
         Math.max(ready, deadline - WARNING),
-        `Solar cover: last week to claim ${span(days)} (${place})`,
+        `Solar cover: last week ${isOnInsurer ? "for the insurer to settle" : "to claim"} ${span(days)} (${place})`,
         deadline,
       ),
     ];

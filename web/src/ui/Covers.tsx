@@ -23,7 +23,11 @@ function Listed({ catalogue, cover: { kept, view } }: { catalogue: Shopfront; co
           {kept.wish && `${sizeOf(kept.wish)} kW · `}
           {money(paid, policy.currency)} paid to you
         </span>
-        {due !== undefined && <span class="due">You may be owed money. Look by {lastDay(due)}.</span>}
+        {due !== undefined && (
+          <span class="due">
+            You may be owed money. {policy.burden === "insurer" ? "It is paid" : "Look"} by {lastDay(due)}.
+          </span>
+        )}
       </span>
       <span class={`tag ${tone}`}>{word}</span>
     </a>

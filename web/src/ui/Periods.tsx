@@ -32,8 +32,13 @@ interface Words {
 
 const LOST = "The provider has been struck off. The refund ends the whole cover.";
 
-function wordsFor({ outcome, isDue, owed, paid }: Verdict, period: Period, { policy, now }: View): Words {
-  const note = `Claim by ${lastDay(period.deadline)}.`;
+const deadlineNote = ({ deadline }: Period, { policy }: View): string =>
+  policy.burden === "insurer"
+    ? `The insurer must settle it by ${lastDay(deadline)}, or pay in full.`
+    : `Claim by ${lastDay(deadline)}.`;
+
+function wordsFor({ outcome, isDue, owed, paid }: Verdict, period: Period, view: View): Words {
+  const [{ policy, now }, note] = [view, deadlineNote(period, view)];
   const [action, sum] = ["Collect the refund", Number(paid) > 0 && `Paid ${money(paid, policy.currency)}`];
   switch (outcome) {
     case "unknown":
@@ -59,6 +64,12 @@ function wordsFor({ outcome, isDue, owed, paid }: Verdict, period: Period, { pol
     }
     case "paid":
       return { word: sum || "Settled", tone: "good" };
+    case "defaulted":
+      return {
+        word: sum || "Closed",
+        tone: "good",
+        note: "The insurer did not settle it in time, so it pays all that it can.",
+      };
     case "refunded":
       return { word: "Refunded", tone: "plain", note: "Its part of the price came back." };
     case "cancelled":
@@ -87,7 +98,7 @@ function Row(props: Props & { period: Period; verdict: Verdict; at: number }) {
   const words = (): Words => {
     const known = isDue ? found.value : verdict;
     if (known !== undefined) return wordsFor(known, period, view);
-    const note = `Claim by ${lastDay(period.deadline)}.`;
+    const note = deadlineNote(period, view);
     return found.problem
       ? { word: "Not checked", tone: "running", note, action: "Check again" }
       : { word: "Checking…", tone: "plain" };

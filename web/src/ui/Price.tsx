@@ -107,8 +107,10 @@ export function Price({ catalogue: { currency, places }, quote }: { catalogue: S
             <p class="hint">
               Nothing is measured on your roof. What counts is the provider's figure for{" "}
               {degrees(priced.place)}
-              {priced.distance_km >= 0.5 && `, ${priced.distance_km} km away`}. You must claim{" "}
-              {isOne ? "a" : "each"} dull {period}, which takes one button.
+              {priced.distance_km >= 0.5 && `, ${priced.distance_km} km away`}.{" "}
+              {"burden" in product && product.burden === "insurer"
+                ? `You need not claim: the insurer must prove what ${isOne ? "the" : "each"} ${period} is owed, or pay in full.`
+                : `You must claim ${isOne ? "a" : "each"} dull ${period}, which takes one button.`}
             </p>
           </section>
           {roof && <PriceParts roof={roof} currency={currency} />}

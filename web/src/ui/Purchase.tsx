@@ -104,7 +104,8 @@ export function Purchase(props: {
         <Step name="Save your backup" number={1} current={current}>
           <p>
             It holds this policy and any key made here, locked with your passphrase. If this browser loses its
-            data, <strong>you can claim only with the backup</strong>. Keep a copy somewhere else.
+            data, <strong>you can claim, or reach your money, only with the backup</strong>. Keep a copy
+            somewhere else.
           </p>
           <div class="actions">
             <SaveBackup vault={session.vault} isQuiet={isSaved} onSaved={() => setSaved(true)} />

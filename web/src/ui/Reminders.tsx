@@ -7,7 +7,7 @@ import type { Session } from "../session";
 import { Erasing } from "./Erasing";
 import { Button } from "./parts";
 
-/** Two ways not to miss a deadline: a calendar, and someone who claims for you. */
+/** Who must act by a deadline, and two ways to be paid on time: a calendar, and a watcher. */
 export function Reminders({
   session: { catalogue, vault },
   kept,
@@ -20,14 +20,19 @@ export function Reminders({
   const services = catalogue.providers.filter(({ number }) => policy.providers.includes(number));
   const page = `${location.origin}${location.pathname}#/covers`;
   const place = placeOf(catalogue, kept, policy);
+  const isOnInsurer = policy.burden === "insurer";
   const saveCalendar = () =>
     void calendar(kept.file, policy, place, page, Date.now()).then((text) =>
       download("solar-cover.ics", text, "text/calendar"),
     );
   return (
     <section class="card stack" aria-labelledby="reminders">
-      <h2 id="reminders">Do not miss a claim</h2>
-      <p>Money that you do not claim in time is lost.</p>
+      <h2 id="reminders">{isOnInsurer ? "You need not claim" : "Do not miss a claim"}</h2>
+      <p>
+        {isOnInsurer
+          ? "The insurer must prove what you are owed and pay it, or else pay in full. Claim only to be paid sooner."
+          : "Money that you do not claim in time is lost."}
+      </p>
       <Erasing />
       <Button isQuiet onClick={saveCalendar}>
         Add the dates to my calendar

@@ -35,6 +35,7 @@ export function Terms({
   });
   const leastDays = Math.floor(Math.min(...periods.map(({ ends, deadline }) => deadline - ends)) / DAY);
   const measured = subject === "sunlight" || roof ? "Sunlight" : "Output";
+  const isOnInsurer = policy.burden === "insurer";
   const rows = {
     Covers: span(first, periods.at(-1)?.days),
     Price: money(policy.premium, currency),
@@ -42,7 +43,11 @@ export function Terms({
     [`${measured} at`]: places.map(degrees).join("; "),
     ...(roof && { Roof: roof.map(faceInWords).join("; ") }),
     "Measured by": names.join(", ") + (quorum === null ? "" : `. ${quorum} must agree`),
-    "Time to claim": `${leastDays} days or more after each ${periodWord(first)}`,
+    "Burden of proof": isOnInsurer
+      ? "On the insurer. What it has not settled in time is paid in full"
+      : "On you. What you have not claimed in time is lost",
+    [isOnInsurer ? "Its time to settle" : "Time to claim"]:
+      `${leastDays} days or more after each ${periodWord(first)}`,
   };
   return (
     <section class="card stack" aria-labelledby="terms">

@@ -200,8 +200,9 @@ describe("one household, from its quote to its last claim", () => {
     await home.type("Name of the place", "Barn");
     await home.press("Save the name");
     await home.sees("Barn: Dull-month cover");
-    const text = readFileSync(await home.saves("Add the dates to my calendar"), "utf8");
-    assert.equal(text.match(/\(Barn\)\r\nDESCRIPTION:If/g).length, 24);
+    const folded = readFileSync(await home.saves("Add the dates to my calendar"), "utf8");
+    const text = folded.replaceAll("\r\n ", "");
+    assert.equal(text.match(/\(Barn\)\r\nDESCRIPTION:If it was dull, you are paid/g).length, 24);
     const dates = [
       ...text.matchAll(/DTSTART;VALUE=DATE:(\d{4})(\d\d)(\d\d)\r\nSUMMARY:Solar cover: last week/g),
     ];
@@ -216,7 +217,7 @@ describe("one household, from its quote to its last claim", () => {
       [...checks].map((it) => it[1]),
       Array(12).fill("08"),
     );
-    assert.ok(text.split("\r\n").every((line) => line.length <= 75));
+    assert.ok(folded.split("\r\n").every((line) => line.length <= 75));
     assert.doesNotMatch(text, new RegExp(`47\\.99|48\\.01|EUR|${policy.slice(2, 12)}`));
   });
 

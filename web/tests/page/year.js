@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { HOME, Household, monthsBack } from "../harness.js";
-import { cents, collect, demo, json, paidOn } from "./shared.js";
+import { cents, collect, demo, DULL, json, paidOn, SUNNY } from "./shared.js";
 
 describe("a year on a roof of several faces", () => {
   let home;
@@ -43,6 +43,7 @@ describe("a year on a roof of several faces", () => {
       await amounts("How it pays"),
       [1, 2, 3, 4, 5, 6, 7, 8].map((step) => 2000 * step),
     );
+    await home.sees("You need not claim: the insurer must prove what the year is owed, or pay in full.");
     await home.inspect("year-price");
   });
 
@@ -51,12 +52,31 @@ describe("a year on a roof of several faces", () => {
     await home.getReadyToPay();
     await home.pay();
     const policy = home.page.url().split("/").at(-1);
+    await home.sees("On the insurer. What it has not settled in time is paid in full");
+    await home.sees(/The insurer must settle it by .*, or pay in full/, home.period(0));
     const owed = await collect(home, 0);
     await home.sees(/This is final/, home.period(0));
     assert.ok(owed >= 4000 && paidOn(policy) === owed, `${owed}`);
-    const { roof, periods } = json(`policy check ${demo.folder}/policies/${policy.slice(2)}.policy`);
-    assert.deepEqual([roof.length, periods.length], [3, 1]);
+    const { roof, periods, burden } = json(`policy check ${demo.folder}/policies/${policy.slice(2)}.policy`);
+    assert.deepEqual([roof.length, periods.length, burden], [3, 1, "insurer"]);
     await home.inspect("year-paid");
+  });
+
+  test("months that the insurer settles show as sunny or paid, with nothing pressed", async () => {
+    await home.press("Get a price");
+    await home.askPrice();
+    await home.sees("You pay, once");
+    await home.press("Continue");
+    await home.getReadyToPay();
+    await home.pay();
+    const file = `${demo.folder}/policies/${home.page.url().split("/").at(-1).slice(2)}.policy`;
+    const provider = `--provider 1=${demo.catalogue.providers[0].url} --token-file ${demo.folder}/tokens`;
+    const { settled } = json(`claim settle ${file} --dev alice ${provider}`);
+    assert.deepEqual([settled[SUNNY].step, settled[DULL].step > 0], [0, true]);
+    await home.sees(/^Paid \d/, home.period(DULL));
+    await home.sees("Sunny", home.period(SUNNY));
+    assert.equal(await home.control(/^Collect/).count(), 0);
+    await home.inspect("settled");
   });
 
   test("one that is still running shows how it stands", async () => {

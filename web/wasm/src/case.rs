@@ -29,6 +29,9 @@ pub struct Policy {
     key: KeyId,
     insurer: String,
     insuree: String,
+    /// Who loses if nothing is proved of a period by its deadline.
+    #[ts(type = r#""insuree" | "insurer""#)]
+    burden: parasol_cover::Burden,
     /// How many are paid instead of the insuree.
     members: usize,
     currency: Denomination,
@@ -142,6 +145,7 @@ impl Case {
             key: terms.key,
             insurer: terms.insurer.to_string(),
             insuree: terms.insuree.to_string(),
+            burden: terms.burden,
             members: terms.members.len(),
             currency: terms.funded.currency,
             premium: terms.premiums().0,

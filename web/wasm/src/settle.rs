@@ -5,7 +5,7 @@ use anyhow::{bail, Context, Result};
 use codec::Encode;
 use parasol_base::{coins::Coins, document::Either};
 use parasol_cover::settle::{self, Finding, Owed, Tally};
-use parasol_cover::{to_hex, Account, Answer, Policy};
+use parasol_cover::{status::Status, to_hex, Account, Answer, Burden, Policy};
 use parasol_policy::{Ending, Progress, ProviderId, Record, Stage};
 use serde::{Deserialize, Serialize};
 use std::{cell::Cell, collections::BTreeMap};
@@ -80,6 +80,8 @@ enum Outcome {
     Lost,
     Sunny,
     Paid,
+    /// The insurer bore the burden, and its deadline passed: it pays in full.
+    Defaulted,
     Refunded,
     Cancelled,
     Closed,
@@ -160,7 +162,10 @@ impl<'a> Inquiry<'a> {
         let (owed, currency) = (self.owed(period, tally), self.policy.terms().funded.currency);
         let paid = self.progress().get(period).map_or(0, |it| it.paid);
         let is_settled = tally.is_settled();
-        let is_sunny = is_settled && !tally.is_void() && tally.tier().is_none();
+        let (terms, status) = (self.policy.terms(), Status::of(self.record.as_ref()));
+        let is_on_insurer = terms.burden == Burden::Insurer;
+        let is_sunny = is_settled && !tally.is_void() && tally.tier().is_none()
+            || status.is_settled_for_nothing(period, currency.units(terms.payouts.limit).ok());
         let (outcome, is_due) = match owed {
             Owed::Running => (Outcome::Running, false),
             Owed::Undecided => (Outcome::Undecided, true),
@@ -170,6 +175,8 @@ impl<'a> Inquiry<'a> {
             Owed::NotBelow(_) => (Outcome::Sunny, true),
             Owed::Paid => (Outcome::Paid, true),
             Owed::NotOpen => (Outcome::Unknown, false),
+            Owed::Ended(Ending::Expired) if is_on_insurer => (Outcome::Defaulted, false),
+            Owed::Overdue if is_on_insurer && !self.is_lost() => (Outcome::Defaulted, false),
             _ if paid > 0 => (Outcome::Paid, false),
             Owed::Ended(Ending::Voided) => (Outcome::Refunded, false),
             Owed::Ended(Ending::Cancelled) => (Outcome::Cancelled, false),
