@@ -49,7 +49,7 @@ describe("policies that the command made", () => {
     await home.awaits("1 February 2019 to 7 February 2019");
     await home.awaits("ask it for an access token of your own", home.period(0));
     await home.press("Account");
-    await home.sees(insuree);
+    await home.awaits(insuree);
     await home.page.getByText("Access tokens for providers").press("Enter");
     const [, token] = /=(\w+)/.exec(readFileSync(join(demo.folder, "tokens"), "utf8"));
     for (const { url } of demo.catalogue.providers) await home.type(url, token);
