@@ -6,6 +6,7 @@ mod netcdf;
 mod processes;
 mod quorum;
 mod region;
+mod silence;
 mod stage;
 mod story;
 mod web;
@@ -56,6 +57,8 @@ pub enum Story {
     Quorum,
     /// Investors fund a bond in euros, bear a loss and redeem.
     Bond,
+    /// The insurer bears the burden of proof: it settles two years, and its silence pays a third.
+    Silence,
 }
 
 /// A node in `folder`, a client of it, and its reference string.
@@ -110,6 +113,7 @@ impl Options {
             Story::Claims => return self.run(say),
             Story::Quorum => quorum::tell,
             Story::Bond => bond::tell,
+            Story::Silence => silence::tell,
         };
         ensure!(
             self.radiance.is_none() && self.samples.is_none(),
