@@ -42,6 +42,6 @@ module.exports = script({
 
   async "new-node-syncs"(network) {
     await network.join("late", ["--sync", "full"]);
-    await network.agree(["north", "late"], 3);
+    await network.agree(["north", "late"], 4);
   },
 });

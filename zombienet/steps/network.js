@@ -26,6 +26,8 @@ async function eventually(what, check) {
 
 class Network {
   #apis = new Map();
+  // A step can make it the last release's, `parasol-released`.
+  program = "parasol";
 
   constructor(info) {
     this.info = info;
@@ -58,12 +60,12 @@ class Network {
 
   parasol(node, signer, args, code) {
     const env = { PARASOL_NODE: this.urls[node], PARASOL_KEY: `//${signer}`, PARASOL_INSECURE_KEY: "true" };
-    return this.command("parasol", args, env, code);
+    return this.command(this.program, args, env, code);
   }
 
   // North covers Owner for 1000 against the synthetic dull February, at a premium of 50.
   // With several provider keys, all of them must agree.
-  async draft(name, source = CLEAR_SKY_INDEX, keys = [`${WORK}/provider.key`], { insuree = "Owner", currency = "PSL" } = {}) {
+  async draft(name, source = CLEAR_SKY_INDEX, keys = [`${WORK}/provider.key`], { insuree = "Owner", currency = "PSL", more = "" } = {}) {
     await this.api("north");
     fs.writeFileSync(
       path.join(this.folder, `${name}.toml`),
@@ -72,6 +74,7 @@ class Network {
       currency = "${currency}"
       cover = "2019-02-01..2019-03-01"
       backdated = true
+      ${more}
       utc_offset = "-08:00"
       every_minutes = 60
       expected_kwh_per_m2 = 115
@@ -85,7 +88,7 @@ class Network {
     const { policy } = await this.parasol("north", "Owner", `policy draft ${name}.toml --out ${name}.policy`);
     for (const [seat, key] of keys.entries()) {
       const file = `${name}-${seat}`;
-      await this.command("parasol", `data request ${name}.policy --source ${seat + 1} --out ${file}.request`);
+      await this.command(this.program, `data request ${name}.policy --source ${seat + 1} --out ${file}.request`);
       await this.command("parasol-provider", `answer ${file}.request --out ${file}.answer --store ${WORK}/store --key ${key}`);
       assert((await this.parasol("north", "Owner", `data add ${name}.policy ${file}.answer`)).signer_checked);
     }

@@ -58,6 +58,26 @@ module.exports = script({
     await network.agree(VALIDATORS, 3);
   },
 
+  async "settle"(network) {
+    const api = await network.api("north");
+    const policy = await network.draft("shed", undefined, undefined, { more: `burden = "insurer"` });
+    const { insurance } = api.tx;
+    const printed = async (args) => api.createType("Call", (await network.parasol("north", "Nobody", `${args} --print-call`)).calls[0].data).args;
+
+    await send(api, insurance.offerWithBurden(...(await printed("policy offer shed.policy --allow cannot-settle"))), "North");
+    await send(api, insurance.accept(policy), "Owner");
+    assert((await api.query.insurance.burdens(policy)).isSome);
+    const settlement = (await printed("claim settle shed.policy"))[0].toJSON();
+    const sunny = await send(api, insurance.settle({ ...settlement, step: 0, below: [], notBelow: settlement.below }), "North");
+    assert.equal(sunny.error.name, "InvalidProof");
+    const unproved = { policy, period: 0, step: 1, below: [], notBelow: [], notices: [] };
+    assert.equal((await send(api, insurance.settle(unproved), "South")).error.name, "NoFloor");
+    const { events } = await send(api, insurance.settleBatch([settlement]), "South");
+    assert.deepEqual([events["insurance.Settled"].step.toNumber(), events["insurance.ClaimPaid"].amount.toBigInt()], [1, 1000n * UNIT]);
+    assert.equal(events["transactionPayment.TransactionFeePaid"].actualFee.toBigInt(), 0n);
+    await network.agree(VALIDATORS, 4);
+  },
+
   // Saver has never had a coin.
   async "currency"(network) {
     const api = await network.api("north");

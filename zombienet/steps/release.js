@@ -18,9 +18,10 @@ module.exports = script({
   async "open-two-on-the-released-runtime"(network) {
     assert.equal(await network.specVersion("north"), 1);
     assert.deepEqual(await storageVersions(await network.api("north"), ["insurance"]), [1]);
-    await network.open("old", ALBEDO);
     await network.open("older", ALBEDO);
     await assert.rejects(network.draft("early"), /until its council upgrades the runtime/);
+    network.program = "parasol-released";
+    await network.open("old", ALBEDO);
   },
 
   async "old-and-new-are-paid"(network) {
@@ -32,7 +33,8 @@ module.exports = script({
     const policies = await insurance.policies.entries();
     const classes = policies.map(([, policy]) => policy.toJSON().class);
     assert.deepEqual(classes.map((size) => size > 0).sort(), [false, true, true]);
-    for (const name of ["old", "new"]) {
+    for (const [name, program] of [["old", "parasol-released"], ["new", "parasol"]]) {
+      network.program = program;
       assert.equal((await network.parasol("east", "Owner", `claim submit ${name}.policy`)).paid, "1000");
     }
     await api.rpc.author.submitExtrinsic(await signAsReleased(network, api, "older"));
