@@ -2,11 +2,12 @@
 
 use parasol::chain::{Call, Chain};
 use parasol::{keys::Key, to_hex};
-use parasol_claim::synthetic::{Keys, Period};
+use parasol_claim::synthetic::{Keys, Period, INDEX};
 use parasol_claim::{second, BasisPoints, SigningKey, SizeClass};
 use parasol_files::strings::{development_key, StringFile, Strings};
 use parasol_files::{document::Either, either};
 use parasol_policy::{Claim, Funding, Millis, PeriodTerms, QuorumTerms, Terms, Tier, UpTo, UNIT};
+use parasol_policy::{Settlement, Vote};
 use rayon::prelude::*;
 use serde_json::{json, Value};
 use std::collections::{BTreeMap, BTreeSet};
@@ -81,6 +82,31 @@ impl Deal {
         let endorsements = UpTo::truncate_from(vec![statement.sources[0].endorsement]);
         Claim { policy: self.id, period: 0, tier: 0, endorsements, proof }
     }
+
+    /// Its true settlement, with a floor if one is wanted and the step has one.
+    pub fn settlement(&self, has_floor: bool) -> Settlement {
+        let Either::Second(period) = &self.period else { panic!("it is of the first statement") };
+        let tiers = &self.terms.tiers;
+        let step = tiers.iter().filter(|tier| tier.threshold > INDEX).count();
+        let votes = |tier: Option<usize>| {
+            let vote = |tier: &Tier| {
+                let statement = period.true_statement(self.id, 0, tier.threshold);
+                let endorsements = UpTo::truncate_from(vec![statement.sources[0].endorsement]);
+                Vote { seat: 0, endorsements, proof: period.prove(&statement).unwrap() }
+            };
+            UpTo::truncate_from(tier.and_then(|it| tiers.get(it)).map(vote).into_iter().collect())
+        };
+        let (below, not_below) =
+            (votes(step.checked_sub(1).filter(|_| has_floor)), votes(Some(step)));
+        Settlement {
+            policy: self.id,
+            period: 0,
+            step: step as u8,
+            below,
+            not_below,
+            notices: UpTo::new(),
+        }
+    }
 }
 
 /// A development account's key.
@@ -134,40 +160,91 @@ pub fn submit<'a>(chain: &Chain, calls: impl IntoIterator<Item = (&'a Key, Call)
 /// Opens a policy for each of `insurees`, who must have funds, with the deadline that `deadline`
 /// gives once the imagery is made.
 pub fn open(chain: &Chain, insurees: &[Key], deadline: impl FnOnce() -> Millis) -> Vec<Deal> {
-    open_with(Deal::new, None, chain, insurees, deadline)
+    Book::default().open(chain, insurees, deadline)
 }
 
-/// As [`open`], with deals from `make`, and in coins unless they have a `funding`.
-pub fn open_with(
-    make: fn([u8; 32], u64, &Key, Millis) -> Deal,
-    funding: Option<&Funding>,
-    chain: &Chain,
-    insurees: &[Key],
-    deadline: impl FnOnce() -> Millis,
-) -> Vec<Deal> {
-    let (genesis, alice) = (chain.genesis().unwrap(), key("alice"));
-    let mut deals: Vec<_> = insurees
-        .par_iter()
-        .enumerate()
-        .map(|(seed, insuree)| make(genesis, seed as u64, insuree, 0))
-        .collect();
-    let deadline = deadline();
-    for Deal { terms, id, .. } in &mut deals {
-        (terms.lapses_at, terms.periods[0].deadline) = (deadline, deadline);
-        let insurer = alice.account();
-        *id = funding.map_or_else(|| terms.id(&insurer), |it| it.id(terms, None, &insurer));
+/// Makes all of one account's calls, many to a transaction.
+pub fn submit_together(chain: &Chain, key: &Key, calls: impl IntoIterator<Item = Call>) {
+    let (state, calls) = (chain.state().unwrap(), calls.into_iter().collect::<Vec<_>>());
+    submit(chain, calls.chunks(50).map(|some| (key, state.all_of(some.to_vec()).unwrap())));
+}
+
+/// What many policies have in common. By default they are of the first statement, in coins.
+#[derive(Default)]
+pub struct Book {
+    /// Whether they are of the second.
+    pub weighs_values: bool,
+    /// Their currency, and their bond, whose trustee is Charlie.
+    pub funding: Option<Funding>,
+    /// Whether the insurer bears the burden, which takes a `funding`.
+    pub has_burden: bool,
+    /// Who pays the whole premium, if not the insuree.
+    pub sponsor: Option<Key>,
+    /// Their thresholds, if not the one that [`Deal::claim`] is for. Each pays [`PAYOUT`] more.
+    pub thresholds: Vec<u16>,
+}
+
+impl Book {
+    /// Gives a deal its terms and its id, and returns its offer.
+    fn offer(&self, Deal { terms, id, .. }: &mut Deal, deadline: Millis) -> Call {
+        let (insurer, period) = (key("alice").account(), &mut terms.periods[0]);
+        (terms.lapses_at, period.deadline) = (deadline, deadline);
+        if let Some(sponsor) = &self.sponsor {
+            (terms.sponsor, period.premium, period.subsidy) = (Some(sponsor.account()), 0, PREMIUM);
+        }
+        if !self.thresholds.is_empty() {
+            let tier = |(step, it): (u128, &u16)| Tier {
+                threshold: BasisPoints(*it),
+                payout: step * PAYOUT,
+            };
+            terms.tiers = UpTo::truncate_from((1..).zip(&self.thresholds).map(tier).collect());
+            terms.limit = self.thresholds.len() as u128 * PAYOUT;
+        }
+        let Some(funding) = &self.funding else {
+            *id = terms.id(&insurer);
+            return Call::insurance("offer", terms);
+        };
+        let name;
+        (*id, name) = match self.has_burden {
+            true => (funding.burden_id(terms, None, &insurer), "offer_with_burden"),
+            false => (funding.id(terms, None, &insurer), "offer_funded"),
+        };
+        Call::insurance(name, (terms, None::<QuorumTerms>, funding))
     }
-    let offer = |Deal { terms, .. }: &Deal| match funding {
-        Some(funding) => Call::insurance("offer_funded", (terms, None::<QuorumTerms>, funding)),
-        None => Call::insurance("offer", terms),
-    };
-    submit(chain, deals.iter().map(|deal| (&alice, offer(deal))));
-    submit(
-        chain,
-        insurees
-            .iter()
-            .zip(&deals)
-            .map(|(insuree, deal)| (insuree, Call::insurance("accept", deal.id))),
-    );
-    deals
+
+    /// As [`open`].
+    pub fn open(
+        &self,
+        chain: &Chain,
+        insurees: &[Key],
+        deadline: impl FnOnce() -> Millis,
+    ) -> Vec<Deal> {
+        let (genesis, make) = (
+            chain.genesis().unwrap(),
+            if self.weighs_values { Deal::of_values } else { Deal::new },
+        );
+        let make = |(seed, insuree)| make(genesis, seed as u64, insuree, 0);
+        let mut deals: Vec<_> = insurees.par_iter().enumerate().map(make).collect();
+        let deadline = deadline();
+        submit_together(chain, &key("alice"), deals.iter_mut().map(|it| self.offer(it, deadline)));
+        if self.funding.as_ref().is_some_and(|it| it.bond.is_some()) {
+            submit_together(
+                chain,
+                &key("charlie"),
+                deals.iter().map(|it| Call::bonds("countersign", it.id)),
+            );
+        }
+        if let Some(sponsor) = &self.sponsor {
+            submit_together(
+                chain,
+                sponsor,
+                deals.iter().map(|it| Call::insurance("sponsor", it.id)),
+            );
+        }
+        submit(
+            chain,
+            insurees.iter().zip(&deals).map(|(who, it)| (who, Call::insurance("accept", it.id))),
+        );
+        deals
+    }
 }
