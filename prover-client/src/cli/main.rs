@@ -28,6 +28,7 @@ mod quote;
 mod report;
 mod risks;
 mod seats;
+mod sending;
 mod session;
 mod setup;
 mod watch;
