@@ -74,8 +74,8 @@ impl<T: Config> Pallet<T> {
         Self::change_owing(id, policy, &mut dues, change).and_then(|()| dues.pay())
     }
 
-    /// The same, but it moves only the insuree's money and refunds. If it succeeds, the rest is added
-    /// to `dues`. Every change to an accepted policy goes through here.
+    /// The same, but it moves only the insuree's money and refunds. If it succeeds, the rest is
+    /// added to `dues`. Every change to an accepted policy goes through here.
     pub(crate) fn change_owing(
         id: PolicyId,
         mut policy: PolicyOf<T>,

@@ -4,8 +4,8 @@ use crate::runner::Samples;
 use anyhow::Result;
 use frame_benchmarking::{Analysis, BenchmarkMetadata, BenchmarkSelector};
 
-/// The fixed part of a `verify_` benchmark is its pairings. Their time against the rest's is this much
-/// higher on some processors than on others.
+/// The fixed part of a `verify_` benchmark is its pairings. Their time against the rest's is
+/// this much higher on some processors than on others.
 const PAIRINGS_PERCENT: u128 = 150;
 
 /// One function of a `WeightInfo`.
