@@ -1,5 +1,6 @@
 //! A policy: everything that the two parties agreed, secrets included.
 
+mod bearing;
 mod calibration;
 mod course;
 mod index;
