@@ -20,9 +20,12 @@ struct Due {
     deposit: Balance,
 }
 
-/// What is due from many changes, by insurer, sponsor and backing. A whole book's is paid at once.
+/// An insurer, any sponsor, and their money.
+type Parties<A> = (A, Option<A>, Backing);
+
+/// What is due from many changes. A whole book's is paid at once.
 #[derive(DefaultNoBound)]
-pub(crate) struct Dues<T: Config>(BTreeMap<(T::AccountId, Option<T::AccountId>, Backing), Due>);
+pub(crate) struct Dues<T: Config>(BTreeMap<Parties<T::AccountId>, Due>);
 
 impl<T: Config> Dues<T> {
     /// Pays it all. This must be done before the call ends.
