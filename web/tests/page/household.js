@@ -202,7 +202,7 @@ describe("one household, from its quote to its last claim", () => {
     await home.sees("Barn: Dull-month cover");
     const folded = readFileSync(await home.saves("Add the dates to my calendar"), "utf8");
     const text = folded.replaceAll("\r\n ", "");
-    assert.equal(text.match(/\(Barn\)\r\nDESCRIPTION:If it was dull, you are paid/g).length, 24);
+    assert.equal(text.match(/\(Barn\)\r\nDESCRIPTION:If it was dull\\, you are paid/g).length, 24);
     const dates = [
       ...text.matchAll(/DTSTART;VALUE=DATE:(\d{4})(\d\d)(\d\d)\r\nSUMMARY:Solar cover: last week/g),
     ];
