@@ -1,6 +1,6 @@
 //! Fees for an account that has too few coins. They are burnt, as those in coins are.
 
-use crate::{Config, Currencies, Error, Event, FeeRates, Pallet};
+use crate::{Burnt, Config, Currencies, Error, Event, FeeRates, Pallet};
 use frame_support::pallet_prelude::*;
 use frame_support::traits::fungibles::{Balanced, Credit, Inspect};
 use frame_support::traits::tokens::{Fortitude::Polite, Precision, Preservation::Preserve};
@@ -48,6 +48,14 @@ impl<T: Config> Pallet<T> {
         Some(Advance { credit: credit.ok()?, rate })
     }
 
+    /// Notes money that has left the supply, and that the issuer owes to no one.
+    #[doc(hidden)]
+    pub fn count_burnt(currency: AssetId, amount: Balance) {
+        if amount > 0 {
+            Burnt::<T>::mutate(currency, |total| *total = total.saturating_add(amount));
+        }
+    }
+
     /// Burns the actual `fee` out of an advance, and gives back the rest.
     pub fn settle_fee(who: &T::AccountId, Advance { credit, rate }: Advance<T>, fee: Balance) {
         let currency = credit.asset();
@@ -60,6 +68,7 @@ impl<T: Config> Pallet<T> {
         };
         let unreturned = refused.map_or(0, |credit| credit.peek());
         let amount = paid.peek().saturating_add(unreturned);
+        Self::count_burnt(currency, amount);
         Self::deposit_event(Event::FeePaid { who: who.clone(), currency, amount });
     }
 }

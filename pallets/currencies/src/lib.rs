@@ -68,6 +68,10 @@ pub mod pallet {
     pub type FeeRates<T> =
         StorageValue<_, UpTo<(AssetId, Balance), MAX_FEE_CURRENCIES>, ValueQuery>;
 
+    /// What the chain has burnt of each by itself, as fees and as dust. Its issuer keeps that.
+    #[pallet::storage]
+    pub type Burnt<T> = StorageMap<_, Twox64Concat, AssetId, Balance, ValueQuery>;
+
     #[pallet::event]
     #[pallet::generate_deposit(pub(super) fn deposit_event)]
     pub enum Event<T: Config> {

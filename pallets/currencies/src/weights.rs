@@ -7,19 +7,19 @@ use frame_support::weights::{constants::ParityDbWeight as Db, Weight};
 
 pub trait WeightInfo {
     fn admit() -> Weight {
-        Weight::from_parts(40_670_000, 0).saturating_add(Db::get().reads_writes(6, 6))
+        Weight::from_parts(41_261_000, 0).saturating_add(Db::get().reads_writes(6, 6))
     }
 
     fn set_suspended() -> Weight {
-        Weight::from_parts(9_154_000, 0).saturating_add(Db::get().reads_writes(1, 1))
+        Weight::from_parts(9_213_000, 0).saturating_add(Db::get().reads_writes(1, 1))
     }
 
     fn set_fee_rate() -> Weight {
-        Weight::from_parts(12_429_000, 0).saturating_add(Db::get().reads_writes(2, 1))
+        Weight::from_parts(12_037_000, 0).saturating_add(Db::get().reads_writes(2, 1))
     }
 
     fn charge_fee() -> Weight {
-        Weight::from_parts(171_506_000, 0).saturating_add(Db::get().reads_writes(26, 2))
+        Weight::from_parts(181_471_000, 0).saturating_add(Db::get().reads_writes(27, 3))
     }
 }
 
