@@ -17,6 +17,7 @@ frame_benchmarking::define_benchmarks!(
     [pallet_bonds, Bonds]
     [pallet_consortium, Consortium]
     [pallet_currencies, Currencies]
+    [pallet_tellers, Tellers]
     [pallet_insurance, Insurance]
 );
 

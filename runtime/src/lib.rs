@@ -151,6 +151,8 @@ mod runtime {
     pub type Insurance = pallet_insurance;
     #[runtime::pallet_index(21)]
     pub type Bonds = pallet_bonds;
+    #[runtime::pallet_index(22)]
+    pub type Tellers = pallet_tellers;
 
     #[runtime::pallet_index(30)]
     pub type Utility = pallet_utility;

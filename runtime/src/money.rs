@@ -1,4 +1,4 @@
-//! Currencies, fees in them, and bonds.
+//! Currencies, fees in them, their tellers, and bonds.
 
 use crate::*;
 use frame_support::traits::{AsEnsureOriginWithArg, ConstU128, ConstU32, Contains};
@@ -61,6 +61,11 @@ impl pallet_currencies::Config for Runtime {
     type Assets = Assets;
     type AdminOrigin = TwoThirdsOfCouncil;
     type WeightInfo = pallet_currencies::weights::Measured<Runtime>;
+}
+
+impl pallet_tellers::Config for Runtime {
+    type Money = Assets;
+    type Weights = pallet_tellers::weights::Measured<Runtime>;
 }
 
 impl pallet_bonds::Config for Runtime {

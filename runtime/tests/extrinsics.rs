@@ -12,6 +12,8 @@ mod mistakes;
 mod pool;
 #[path = "extrinsics/record.rs"]
 mod record;
+#[path = "extrinsics/tellers.rs"]
+mod tellers;
 #[path = "extrinsics/wrappers.rs"]
 mod wrappers;
 

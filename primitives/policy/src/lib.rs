@@ -13,11 +13,13 @@ mod record;
 mod registry;
 mod settlement;
 mod state;
+mod teller;
 mod terms;
 
 pub use bounded_collections::{BoundedVec, ConstU32};
 pub use {
-    bond::*, funding::*, quorum::*, record::*, registry::*, settlement::*, state::*, terms::*,
+    bond::*, funding::*, quorum::*, record::*, registry::*, settlement::*, state::*, teller::*,
+    terms::*,
 };
 
 /// An amount in the chain's smallest unit.

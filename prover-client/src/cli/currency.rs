@@ -34,7 +34,23 @@ pub struct Scope {
     all: bool,
 }
 
+#[derive(clap::Args)]
+pub struct Naming {
+    /// The currency's symbol.
+    currency: Symbol,
+    /// The gateway's key.
+    #[arg(required_unless_present = "none", requires = "daily_cap")]
+    account: Option<Address>,
+    /// The most that it can mint in any 24 hours.
+    #[arg(long, value_name = "AMOUNT")]
+    daily_cap: Option<Amount>,
+    /// Have no teller.
+    #[arg(long, conflicts_with_all = ["account", "daily_cap"])]
+    none: bool,
+}
+
 #[derive(clap::Subcommand)]
+
 pub enum Command {
     /// List the currencies that the council has admitted.
     List,
@@ -46,6 +62,8 @@ pub enum Command {
     Freeze(Scope),
     /// Undo that.
     Thaw(Scope),
+    /// Let a gateway's key mint up to a cap, as its issuer. It takes the place of any other.
+    Teller(Naming),
 }
 
 #[derive(Serialize)]
@@ -71,6 +89,13 @@ struct Frozen {
     currency: Symbol,
     account: Option<Account>,
     frozen: bool,
+}
+
+#[derive(Serialize)]
+struct Named {
+    currency: Symbol,
+    teller: Option<Account>,
+    daily_cap: Coins,
 }
 
 /// A currency's number.
@@ -135,6 +160,21 @@ impl Scope {
     }
 }
 
+impl Naming {
+    fn send(self, session: &Session) -> Result<Report> {
+        let (asset, symbol) = (asset(self.currency, session)?, self.currency);
+        let currency = session.state()?.denomination(Some(asset))?;
+        let teller = self.account.map(|it| session.secret_account(it)).transpose()?;
+        let cap = self.daily_cap.map(|it| currency.read(it)).transpose()?.unwrap_or(0);
+        let text = match teller {
+            Some(teller) => format!("{teller} may mint {} a day", currency.show_units(cap)),
+            None => format!("{symbol} has no teller"),
+        };
+        let json = Named { currency: symbol, teller, daily_cap: currency.coins(cap) };
+        session.send(Call::new("Tellers", "set_teller", (asset, teller, cap)), |_| (text, json))
+    }
+}
+
 impl Command {
     pub fn run(self, session: &Session) -> Result<Report> {
         match self {
@@ -146,6 +186,7 @@ impl Command {
             Self::Burn(change) => change.send(["burn", "Burned"], session),
             Self::Freeze(scope) => scope.set(true, session),
             Self::Thaw(scope) => scope.set(false, session),
+            Self::Teller(naming) => naming.send(session),
         }
     }
 }

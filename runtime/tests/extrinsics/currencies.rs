@@ -5,10 +5,10 @@ use super::*;
 type Asset = pallet_assets::Call<Runtime>;
 type Listing = pallet_currencies::Call<Runtime>;
 
-const EUR: AssetId = 0;
+pub const EUR: AssetId = 0;
 
 /// Admits euros that Dave issues, at one for each coin of fees. Eve, who has no coins, gets 100.
-fn admit_euros() -> Currency {
+pub fn admit_euros() -> Currency {
     let [symbol, name] = [&b"EUR"[..], b"Euro"].map(<[u8]>::to_vec);
     let admit = Listing::admit {
         symbol: UpTo::truncate_from(symbol),
@@ -26,7 +26,7 @@ fn admit_euros() -> Currency {
     pallet_currencies::Currencies::<Runtime>::get(EUR).unwrap()
 }
 
-fn euros(who: Key) -> Balance {
+pub fn euros(who: Key) -> Balance {
     Assets::balance(EUR, who.to_account_id())
 }
 
