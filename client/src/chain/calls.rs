@@ -166,7 +166,7 @@ impl Call {
             match (self.pallet, name) {
                 // These can hold any call, so their types change with every upgrade.
                 ("Council", "propose")
-                | ("Utility", "batch_all")
+                | ("Utility", "batch_all" | "force_batch")
                 | ("Proxy", "proxy")
                 | ("Multisig", "as_multi") => pallet.call_variant_by_name(name).map(|_| [0; 32]),
                 _ => pallet.call_hash(name),

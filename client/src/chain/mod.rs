@@ -7,18 +7,22 @@ mod freshness;
 mod journal;
 mod money;
 mod multisig;
+mod pool;
 mod proxies;
 mod receipt;
 mod record;
 mod signed;
 mod state;
 mod submit;
+mod tellers;
 mod words;
 
 pub use calls::{AnyClaim, Call};
 pub use claims::BATCH;
 pub use money::{Listing, Purse};
 pub use multisig::{Approval, Multisig, Proposal};
+#[doc(hidden)]
+pub use pool::Pool;
 pub use proxies::ProxyKind;
 pub use receipt::{Event, Receipt};
 pub use state::{Funds, Motion, State};

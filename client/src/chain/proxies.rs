@@ -35,6 +35,16 @@ impl State<'_> {
 
     /// One call that makes all of `calls`, or none if one fails.
     pub fn all_of(&self, calls: Vec<Call>) -> Result<Call> {
+        self.batch("batch_all", calls)
+    }
+
+    /// The same, but each succeeds or fails by itself.
+    #[doc(hidden)]
+    pub fn each_of(&self, calls: Vec<Call>) -> Result<Call> {
+        self.batch("force_batch", calls)
+    }
+
+    fn batch(&self, name: &'static str, calls: Vec<Call>) -> Result<Call> {
         let calls = match <[Call; 1]>::try_from(calls) {
             Ok([only]) => return Ok(only),
             Err(calls) => calls,
@@ -43,6 +53,6 @@ impl State<'_> {
         for call in &calls {
             arguments.extend(self.encode(call)?);
         }
-        Ok(Call::encoded("Utility", "batch_all", arguments))
+        Ok(Call::encoded("Utility", name, arguments))
     }
 }

@@ -9,6 +9,7 @@ use parasol_files::strings::Strings;
 use parasol_policy::*;
 use serde_json::json;
 use sp_crypto_hashing::{blake2_128, twox_128, twox_64};
+use std::collections::BTreeMap;
 use subxt::{client::OnlineClientAtBlock, SubstrateConfig};
 
 const PAGE: usize = 500;
@@ -169,6 +170,38 @@ impl State<'_> {
         self.insurance("Outcomes", &blake2_key(id))
     }
 
+    /// Each of a page of storage keys with its value, both in hex.
+    fn values(&self, keys: &[String]) -> Result<BTreeMap<String, Option<String>>> {
+        #[derive(serde::Deserialize)]
+        struct Values {
+            changes: Vec<(String, Option<String>)>,
+        }
+        let query = json!([keys, self.at.block_hash()]);
+        let pages: Vec<Values> = self.chain.rpc("state_queryStorageAt", query)?;
+        Ok(pages.into_iter().flat_map(|page| page.changes).collect())
+    }
+
+    /// The first fields of a map's value under each of many keys.
+    pub(super) fn many<T: Decode>(
+        &self,
+        pallet: &str,
+        map: &str,
+        keys: &[Vec<u8>],
+    ) -> Result<Vec<Option<T>>> {
+        let (prefix, mut all) = (self.checked_prefix(pallet, map)?, Vec::new());
+        for page in keys.chunks(PAGE) {
+            let page: Vec<_> =
+                page.iter().map(|key| to_hex([&prefix, &key[..]].concat())).collect();
+            let values = self.values(&page)?;
+            for key in &page {
+                let value = values.get(key).context("the node left a storage key out")?;
+                let value = value.as_deref().map(from_hex).transpose()?;
+                all.push(value.map(|it| T::decode(&mut &it[..])).transpose()?);
+            }
+        }
+        Ok(all)
+    }
+
     /// The entries of a map, under the first part of a key, that `pick` keeps. It gets each one's
     /// storage key and value.
     pub(super) fn entries<V: Decode, T>(
@@ -176,10 +209,6 @@ impl State<'_> {
         (pallet, map, first): (&str, &str, &[u8]),
         pick: impl Fn(&[u8], V) -> Result<Option<T>>,
     ) -> Result<Vec<T>> {
-        #[derive(serde::Deserialize)]
-        struct Values {
-            changes: Vec<(String, Option<String>)>,
-        }
         let (prefix, block) =
             (to_hex([&self.checked_prefix(pallet, map)?, first].concat()), self.at.block_hash());
         let (mut entries, mut after) = (Vec::new(), None);
@@ -191,9 +220,7 @@ impl State<'_> {
                 after.replace(last.clone()).is_none_or(|before| before < *last),
                 "the node lists its storage out of order"
             );
-            let pages: Vec<Values> =
-                self.chain.rpc("state_queryStorageAt", json!([keys, block]))?;
-            for (key, value) in pages.into_iter().flat_map(|page| page.changes) {
+            for (key, value) in self.values(&keys)? {
                 let value = V::decode_all(&mut &from_hex(&value.unwrap_or_default())?[..])?;
                 entries.extend(pick(&from_hex(&key)?, value)?);
             }
