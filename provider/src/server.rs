@@ -2,7 +2,6 @@
 //! `/v1/coverage` and `/v1/history`.
 
 mod addresses;
-mod browsers;
 mod failure;
 mod health;
 mod metrics;
@@ -290,7 +289,7 @@ impl Service {
             .route("/v1/answer", post(answer))
             .route("/v1/coverage", post(coverage))
             .route("/v1/history", post(history))
-            .layer(axum::middleware::from_fn(browsers::allow))
+            .layer(axum::middleware::from_fn(parasol_service::allow_any_page))
             .route("/health", get(|State(service): State<Arc<Self>>| service.apart(Self::health)))
             .route("/metrics", get(|State(service): State<Arc<Self>>| service.apart(Self::metrics)))
             .with_state(Arc::new(self))

@@ -1,10 +1,12 @@
 //! Accepting connections, and closing those that do nothing.
 
+use anyhow::{Context, Result};
 use axum::{Extension, Router};
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
-use std::{sync::Arc, time::Duration};
+use std::{net::SocketAddr, sync::Arc, time::Duration};
+use tokio::signal::unix::{signal, SignalKind};
 use tokio::time::{sleep, timeout};
 use tokio::{net::TcpListener, sync::Semaphore};
 
@@ -47,4 +49,30 @@ pub async fn listen(listener: TcpListener, router: Router, idle: Duration, linge
             }
         });
     }
+}
+
+/// Serves `router` until a signal comes. `listening` is given the address once requests can be made.
+/// Work that is under way is then cut off, so it must lose nothing by that.
+pub fn serve(
+    address: SocketAddr,
+    router: Router,
+    listening: impl FnOnce(SocketAddr) -> Result<()>,
+) -> Result<()> {
+    let runtime = tokio::runtime::Runtime::new()?;
+    let served = runtime.block_on(async {
+        let listener = TcpListener::bind(address).await;
+        let listener = listener.with_context(|| format!("cannot listen on {address}"))?;
+        let (mut interrupt, mut terminate) =
+            (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+        listening(listener.local_addr()?)?;
+        let [idle, linger] = [IDLE_SECONDS.into(), 300].map(Duration::from_secs);
+        tokio::select! {
+            () = listen(listener, router, idle, linger) => {}
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+        Ok(())
+    });
+    runtime.shutdown_background();
+    served
 }

@@ -1,11 +1,19 @@
-//! What the provider's service and the insurer's desk share: limits on connections,
-//! bodies and visitors.
+//! What the provider's service, the desk and the gateway share: limits on connections, bodies and
+//! visitors, refusals and metrics.
 
+mod browsers;
 mod connections;
+mod metrics;
+mod refusal;
 mod visitors;
+mod work;
 
-pub use connections::{listen, IDLE_SECONDS};
+pub use browsers::allow_any_page;
+pub use connections::{listen, serve, IDLE_SECONDS};
+pub use metrics::{metrics_page, Metric};
+pub use refusal::{refuse, unsound, Refusal};
 pub use visitors::Visitors;
+pub use work::Turns;
 
 use axum::body::{Body, Bytes};
 use axum::http::StatusCode;

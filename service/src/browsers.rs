@@ -6,7 +6,8 @@ use axum::http::{header, HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
-pub(super) async fn allow(request: Request, next: Next) -> Response {
+/// The middleware.
+pub async fn allow_any_page(request: Request, next: Next) -> Response {
     let mut response = match *request.method() {
         Method::OPTIONS => {
             let allowed = [
