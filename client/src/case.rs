@@ -32,10 +32,7 @@ pub struct Case {
 impl Case {
     /// Opens a policy file. No provider is sent the site until its key is known.
     pub fn open(path: &Path) -> Result<Self> {
-        let policy = Policy::load(path)?;
-        let signers =
-            Signers::given(&policy.terms().string, &[], "it has not been read from the chain");
-        Ok(Self::at(path, policy, Some(signers)))
+        Ok(Self::as_if_at(path, Policy::load(path)?))
     }
 
     /// The policy.
@@ -52,6 +49,13 @@ impl Case {
 
 #[doc(hidden)]
 impl Case {
+    /// As [`Self::open`], for a policy that is in no file.
+    pub fn as_if_at(path: &Path, policy: Policy) -> Self {
+        let signers =
+            Signers::given(&policy.terms().string, &[], "it has not been read from the chain");
+        Self::at(path, policy, Some(signers))
+    }
+
     pub fn at(path: &Path, policy: Policy, signers: Option<Signers>) -> Self {
         let folder = path.with_added_extension("data");
         Self { policy: Arc::new(policy), signers, folder, is_claiming: false }

@@ -202,7 +202,9 @@ impl Providers {
         Ok(url.trim_end_matches('/'))
     }
 
-    fn agent(&self) -> Agent {
+    /// A client that follows no redirect, and waits as long as it would for a provider.
+    #[doc(hidden)]
+    pub fn agent(&self) -> Agent {
         #[allow(deprecated)]
         // The node connection already uses ring, and the alternative needs CMake to install.
         let tls = ureq::tls::TlsConfig::builder()

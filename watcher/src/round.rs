@@ -7,11 +7,13 @@ use parasol_cover::{status::moment, to_hex};
 use parasol_policy::PolicyId;
 use std::collections::BTreeMap;
 use std::fs::{File, TryLockError};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 /// After this, another watcher's round is taken to hang. Going on beside it risks only a fee.
 const LONGEST_WAIT: Duration = Duration::from_secs(1800);
+
+type Opener<'a> = dyn Fn(&Path) -> anyhow::Result<Case> + 'a;
 
 /// What a round has to go on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,27 +66,27 @@ impl Watcher<'_> {
     pub fn round(&self, memory: &mut Memory) -> Round {
         let (_turn, mut listed) = (self.turn(), Round::default());
         let paths = self.note(policy_files(self.folder), None, &mut listed).unwrap_or_default();
-        let round = self.passes(&paths, memory);
+        let round = self.round_of(&paths, &Case::open, memory);
         Round { failures: round.failures + listed.failures, ..round }
     }
 
-    /// The same for only these of its files.
-    pub fn round_of(&self, paths: &[PathBuf], memory: &mut Memory) -> Round {
-        let _turn = self.turn();
-        self.passes(paths, memory)
-    }
-
-    fn passes(&self, paths: &[PathBuf], memory: &mut Memory) -> Round {
+    /// The same for the policies that `open` gives for these paths. It waits for no other watcher.
+    pub fn round_of(&self, paths: &[PathBuf], open: &Opener, memory: &mut Memory) -> Round {
         let mut passes = Passes::default();
-        let mut round = self.pass(paths, memory, &mut passes);
+        let mut round = self.pass((paths, open), memory, &mut passes);
         while let Some(paths) = passes.next() {
-            round.failures += self.pass(&paths, memory, &mut passes).failures;
+            round.failures += self.pass((&paths, open), memory, &mut passes).failures;
         }
         round
     }
 
     /// Goes through some policies, and submits their claims and settlements.
-    fn pass(&self, paths: &[PathBuf], memory: &mut Memory, passes: &mut Passes) -> Round {
+    fn pass(
+        &self,
+        (paths, open): (&[PathBuf], &Opener),
+        memory: &mut Memory,
+        passes: &mut Passes,
+    ) -> Round {
         let (mut round, mut proved, mut at_risk) =
             (Round::default(), Proved::default(), Vec::new());
         let (mut view, mut fallbacks) = (self.view(&mut round), BTreeMap::new());
@@ -94,7 +96,7 @@ impl Watcher<'_> {
             self.providers.forgive();
         }
         for path in paths {
-            let Some(mut case) = self.note(Case::open(path), None, &mut round) else {
+            let Some(mut case) = self.note(open(path), None, &mut round) else {
                 continue;
             };
             let (id, failures) = (case.policy().id(), round.failures);
