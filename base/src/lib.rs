@@ -6,6 +6,8 @@ pub mod checksum;
 pub mod coins;
 #[deprecated(note = "show an `Energy`, which carries its unit")]
 mod compat;
+#[doc(hidden)]
+pub mod crash;
 pub mod denomination;
 pub mod document;
 pub mod quantity;
