@@ -18,6 +18,7 @@ use parasol_base::time::{DateRange, DAY};
 use parasol_base::{document::Either, either};
 use parasol_claim::{Hash, KeyInfo, Query, Secret, MAX_COPIES};
 use parasol_policy::{KeyId, Millis, MAX_TERM};
+use std::cell::Cell;
 
 /// The most samples in all of a policy's periods and sources.
 pub const MAX_POLICY_SAMPLES: usize = 4_000_000;
@@ -50,6 +51,8 @@ pub struct Drafting<'a> {
     now: i64,
     lapse: i64,
     warnings: Vec<String>,
+    /// What its salts and blinders follow from, unless they are drawn afresh.
+    seed: Option<Secret>,
 }
 
 /// What a period expects, and its strike if it is a roof's.
@@ -189,7 +192,13 @@ impl<'a> Drafting<'a> {
             periods: days.into_iter().zip(premiums).map(period).collect(),
         };
         let seats = covers.into_iter().zip(expected).collect();
-        Ok(Self { terms, shared, seats, now, lapse, warnings })
+        Ok(Self { terms, shared, seats, now, lapse, warnings, seed: None })
+    }
+
+    /// The same, to give the same policy whenever it has the same seed. A receipt rests on that, so
+    /// the order in which secrets are drawn must never change.
+    pub fn seeded(self, seed: Secret) -> Self {
+        Self { seed: Some(seed), ..self }
     }
 
     /// The insuree's account, if it is derived for this policy.
@@ -221,9 +230,17 @@ impl<'a> Drafting<'a> {
                            policies; give the file another name";
             warnings.push(warning.into());
         }
-        let mut indices = Vec::new();
+        let (mut indices, drawn) = (Vec::new(), Cell::new(0u32));
+        let secret = || match &self.seed {
+            None => Secret::random(&mut rand::rngs::OsRng),
+            Some(seed) => {
+                let number = drawn.replace(drawn.get() + 1).to_le_bytes();
+                Secret(parasol_sonic::digest(&[b"parasol/draft/v1", &seed.0[..], &number].concat()))
+            }
+        };
         for (at, (cover, expected)) in self.seats.iter().enumerate() {
-            let (periods, with) = ((&terms, &expected[..]), (chain, strings, progress));
+            let (periods, with) =
+                ((&terms, &expected[..], &secret as _), (chain, strings, progress));
             let index = match cover {
                 Either::First(it) => index(it, periods, with, &mut warnings).map(Either::First),
                 Either::Second(it) => index(it, periods, with, &mut warnings).map(Either::Second),
@@ -316,7 +333,7 @@ fn model_periods<S: Kind>(
 /// One seat's weights, commitments and requests.
 fn index<S: Kind>(
     cover: &CoverOf<S>,
-    (shared, expected): (&SharedTerms, &[Levels]),
+    (shared, expected, random): (&SharedTerms, &[Levels], &dyn Fn() -> Secret),
     (chain, strings, progress): (&ChainFacts, &impl StringSource, &dyn Fn()),
     warnings: &mut Vec<String>,
 ) -> Result<IndexOf<S>> {
@@ -326,7 +343,6 @@ fn index<S: Kind>(
     let key = S::key(&mut strings.find(&chain.key_info.string)?, class, longest, sources)?;
     let (on, mut periods) = ((class, [chain.genesis, chain.key_info.string]), Vec::new());
     for (number, (model, &(expected, strike))) in (1..).zip(models.iter().zip(expected)) {
-        let random = || Secret::random(&mut rand::rngs::OsRng);
         let requests: Vec<_> =
             (0..sources).map(|source| S::ask(cover, model, source, random(), on)).collect();
         requests.iter().try_for_each(Query::validate)?;

@@ -35,6 +35,8 @@ pub mod status;
 pub mod strike;
 pub mod strings;
 pub mod terms;
+#[doc(hidden)]
+pub mod transfer;
 mod view;
 
 pub use answer::{Answer, Question};

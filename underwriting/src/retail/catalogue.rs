@@ -4,7 +4,8 @@ use super::{AnyProduct, Product, RoofProduct};
 use anyhow::{ensure, Context, Result};
 use parasol_base::denomination::{Amount, Denomination, Symbol};
 use parasol_base::text;
-use parasol_cover::terms::{Address, List};
+use parasol_cover::terms::{Address, List, Seconds};
+use parasol_cover::{transfer::ORDER_SECONDS, Burden};
 use parasol_files::past::ensure_on_earth;
 use parasol_policy::ProviderId;
 use serde::{Deserialize, Serialize};
@@ -25,6 +26,10 @@ pub struct Catalogue {
     pub insurer: Address,
     currency: Option<Symbol>,
     pub node: String,
+    #[doc(hidden)]
+    pub gateway: Option<String>,
+    #[doc(hidden)]
+    pub erase_after: Option<Seconds>,
     pub limits: Limits,
     #[doc(hidden)]
     pub area: Option<Area>,
@@ -45,6 +50,8 @@ struct Written {
     insurer: Address,
     currency: Option<Symbol>,
     node: String,
+    gateway: Option<String>,
+    erase_after: Option<Seconds>,
     limits: Limits,
     area: Option<Area>,
     settlements_a_day: Option<u32>,
@@ -72,6 +79,8 @@ impl From<Written> for Catalogue {
             insurer,
             currency,
             node,
+            gateway: file.gateway,
+            erase_after: file.erase_after,
             limits,
             area,
             settlements_a_day: file.settlements_a_day.unwrap_or(SETTLEMENTS_A_DAY),
@@ -142,7 +151,7 @@ fn origin(url: &str, schemes: [&str; 2]) -> Result<String> {
 impl Catalogue {
     /// Parses one, and makes the checks that need no chain.
     pub fn parse(text: &str) -> Result<Self> {
-        let file: Self = text::parse_toml(text)?;
+        let mut file: Self = text::parse_toml(text)?;
         ensure!(
             file.version.unwrap_or(1) == 1,
             "these products have a later version; upgrade Parasol to open them"
@@ -162,6 +171,10 @@ impl Catalogue {
             file.area.is_none_or(|it| (1.0..=20_000.0).contains(&it.km)),
             "area.km is from 1 to 20000"
         );
+        ensure!(
+            file.gateway.is_none() || file.symbol() != Symbol::COIN,
+            "a gateway is for a currency; write currency = \"EUR\""
+        );
         ensure!(file.settlements_a_day > 0, "settlements_a_day is 1 or more");
         let mut names = BTreeSet::new();
         for any in &products {
@@ -172,6 +185,17 @@ impl Catalogue {
             for number in product.source.0.iter().map(|source| source.provider) {
                 let services = file.provider.0.iter().filter(|it| it.number == number);
                 ensure!(services.count() == 1, "provider {number} needs one [[provider]] table");
+            }
+        }
+        // An order lapses later than an offer. Both ways to pay then have one price and one choice
+        // of days, and at least the `lead` that was written.
+        for product in file.roofs.iter_mut().filter(|_| file.gateway.is_some()) {
+            if product.burden == Burden::Insurer {
+                product.lead.0 += ORDER_SECONDS.saturating_sub(product.offer_valid.0);
+                let name = &product.name;
+                product
+                    .validate()
+                    .with_context(|| format!("in {name:?}, with an order's 14 days"))?;
             }
         }
         Ok(file)
@@ -212,6 +236,7 @@ impl Catalogue {
     /// All that the page may connect to, besides the desk.
     pub fn origins(&self) -> Result<Vec<String>> {
         let providers = self.provider.0.iter().map(|it| origin(&it.url, ["https", "http"]));
-        std::iter::once(origin(&self.node, ["wss", "ws"])).chain(providers).collect()
+        let gateway = self.gateway.iter().map(|it| origin(it, ["https", "http"]));
+        std::iter::once(origin(&self.node, ["wss", "ws"])).chain(providers).chain(gateway).collect()
     }
 }

@@ -9,6 +9,7 @@ mod normal;
 mod panels;
 mod price;
 mod product;
+mod receipt;
 mod replies;
 mod roof_price;
 mod roof_product;
@@ -23,7 +24,8 @@ pub use {
     bought::{solve_again, Ask, Inquiry},
     catalogue::Area,
     panels::Panels,
-    replies::{Application, FoundTowns, Offered, Shopfront},
+    receipt::Receipt,
+    replies::{Application, FoundTowns, Offered, Ordering, Shopfront},
     roof_price::{Parts, RoofPrice, SoFar},
     roof_product::RoofProduct,
     sale::{AnyProduct, Quoted, Sale},

@@ -18,6 +18,10 @@ pub struct Shopfront {
     pub insurer: Account,
     /// The address of a node.
     pub node: String,
+    /// That of the gateway, if cover can be paid for by bank transfer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "typescript", ts(optional))]
+    pub gateway: Option<String>,
     /// The chain's genesis hash.
     pub genesis: String,
     /// What the amounts are in.
@@ -60,7 +64,18 @@ pub struct Application {
     pub signature: [u8; 64],
 }
 
-/// The reply to an [`Application`].
+/// A policy to offer once the gateway has been paid for it.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Ordering {
+    /// What was priced.
+    pub wish: Panels,
+    /// The policy file.
+    pub policy: String,
+}
+
+/// The reply to either.
 #[derive(Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Offered {

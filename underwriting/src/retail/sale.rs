@@ -6,18 +6,20 @@ use super::roof_price::{Record, RoofPrice};
 use super::roof_product::{usual, RoofProduct};
 use super::{Offering, Panels, Priced, Product};
 use crate::{roof::plane, trend::ENOUGH_YEARS};
-use anyhow::{ensure, Result};
+use anyhow::{bail, ensure, Result};
 use jiff::{civil::Date, Span};
 use parasol_base::denomination::Denomination;
 use parasol_base::document::Document;
 use parasol_base::time::{date_of, midnight, DateRange, DAY};
-use parasol_cover::{terms::TermsFile, Account, Burden};
+use parasol_cover::terms::{Seconds, TermsFile};
+use parasol_cover::transfer::{Accounts, ORDER_SECONDS};
+use parasol_cover::{Account, Burden};
 use parasol_files::history::Daily;
 use parasol_files::past::HistoryRequest;
 use parasol_files::past_steps::{PastSteps, StepsRequest};
 use parasol_policy::ProviderId;
 use serde::{de::Error, Deserialize, Deserializer, Serialize};
-use serde_json::json;
+use serde_json::{json, Value};
 
 /// A product of either kind.
 #[derive(Clone, Serialize)]
@@ -208,13 +210,42 @@ impl Sale {
     }
 
     /// The terms of what [`Self::price`] gave, between those parties.
-    pub fn terms(
+    pub fn terms(&self, quoted: &Quoted, parties: [Account; 2]) -> Result<TermsFile> {
+        match self.product {
+            AnyProduct::Roof(_) => terms_from(self.roof_table(quoted, parties)?, self.currency),
+            AnyProduct::Level(_) => self.offering().terms(&quoted.priced, parties),
+        }
+    }
+
+    /// The same, to be paid by transfer.
+    pub fn terms_by_transfer(
         &self,
-        Quoted { priced, roof }: &Quoted,
-        parties: [Account; 2],
+        quoted: &Quoted,
+        insurer: Account,
+        accounts: Accounts,
     ) -> Result<TermsFile> {
+        terms_from(self.table_by_transfer(quoted, insurer, accounts)?, self.currency)
+    }
+
+    pub(super) fn table_by_transfer(
+        &self,
+        quoted: &Quoted,
+        insurer: Account,
+        Accounts { insuree, sponsor }: Accounts,
+    ) -> Result<Value> {
+        ensure!(
+            self.product.burden() == Burden::Insurer,
+            "this cover must be claimed, so it cannot be paid for by transfer"
+        );
+        let mut table = self.roof_table(quoted, [insurer, insuree])?;
+        table["sponsor"] = json!({ "account": sponsor, "share": "100%" });
+        table["offer_valid"] = json!(Seconds(ORDER_SECONDS));
+        Ok(table)
+    }
+
+    fn roof_table(&self, Quoted { priced, roof }: &Quoted, parties: [Account; 2]) -> Result<Value> {
         let (AnyProduct::Roof(product), Some(roof)) = (&self.product, roof) else {
-            return self.offering().terms(priced, parties);
+            bail!("this quote is not for a roof");
         };
         let mut table = self.offering().table(priced, parties)?;
         table["roof"] = json!(roof.faces);
@@ -235,6 +266,6 @@ impl Sale {
                 (source["expected_kwh"], source["strike_kwh"]) = (json!(expected), json!(strikes));
             }
         }
-        terms_from(table, self.currency)
+        Ok(table)
     }
 }
