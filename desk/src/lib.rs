@@ -7,6 +7,7 @@
 mod book;
 mod metrics;
 mod offer;
+mod orders;
 mod page;
 mod refusal;
 mod routes;
@@ -15,34 +16,39 @@ mod settling;
 mod timetable;
 mod towns;
 
+#[doc(hidden)]
+pub use book::Book;
 pub use page::Page;
 pub use routes::{serve, Access};
 
 use anyhow::{bail, ensure, Context, Result};
-use book::Book;
-use parasol_base::{denomination::Denomination, document};
+use parasol_base::{denomination::Denomination, document, time};
 use parasol_claim::Hash;
-use parasol_client::chain::{Chain, ProxyKind, State};
-use parasol_client::{policy_files, Burden, Policy, Providers};
+use parasol_client::chain::{Chain, Pool, ProxyKind, State};
+use parasol_client::{Burden, Providers};
 use parasol_cover::keys::Key;
 use parasol_files::{strings::Strings, towns::Towns};
-use parasol_policy::{Balance, UNIT};
+use parasol_policy::{Balance, PolicyId, UNIT};
 use parasol_underwriting::retail::{AnyProduct, Catalogue, Service};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 use towns::Gazetteer;
 
 /// With fewer coins than this, the key may not afford its next offer.
 const LEAST_FOR_FEES: Balance = UNIT / 10;
+const LOOK_EVERY: Duration = Duration::from_secs(5);
+/// It reads its folder, and erases, once in this many looks.
+const LOOKS_A_CHORE: u32 = 120;
 
 /// What a desk is opened with.
 pub struct Settings {
     /// What it sells.
     pub catalogue: Catalogue,
-    /// Where it keeps its policy files.
+    /// Where it keeps its database, and a copy of each policy file.
     pub folder: PathBuf,
     /// The insurer's proxy.
     pub key: Key,
@@ -59,26 +65,45 @@ pub struct Settings {
 /// A desk that is ready to sell.
 pub struct Desk {
     settings: Settings,
-    genesis: Hash,
     currency: Denomination,
     strings: BTreeMap<Hash, File>,
-    book: Mutex<Book>,
+    book: Book,
+    /// The offers that requests are sending now.
+    sending: Mutex<BTreeSet<PolicyId>>,
     towns: Gazetteer,
-    idle_chains: Mutex<Vec<Chain>>,
+    chains: Pool,
     /// Why it cannot sell, as last seen.
     trouble: Mutex<Option<String>>,
     /// Whether a reference string has turned out to be damaged. It holds each open until it ends.
     has_damaged_string: AtomicBool,
-    /// Its policy files that could not be read when they were last tried.
-    damaged_files: Mutex<BTreeSet<PathBuf>>,
     counts: metrics::Counts,
+    /// Its hold on its folder.
+    _lock: Option<File>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The path of the database that a desk has by default, with that folder.
+#[doc(hidden)]
+pub fn database_in(folder: &Path) -> String {
+    folder.join("desk.sqlite").display().to_string()
+}
+
+/// Takes over a folder, which no other desk may then use.
+fn take_over(folder: &Path) -> Result<File> {
+    document::make_folder(folder)?;
+    let lock = File::create(folder.join(".lock"))?;
+    lock.try_lock().with_context(|| format!("another desk is using {}", folder.display()))?;
+    document::remove_partial_files(folder).map(|()| lock)
+}
+
 impl Settings {
+    fn folder(&self) -> Option<&Path> {
+        Some(self.folder.as_path()).filter(|it| *it != Path::new(""))
+    }
+
     /// Fails unless the chain would let this desk offer these products.
     fn check(&self, state: &State) -> Result<()> {
         let (insurer, own) = (self.catalogue.insurer.0, self.key.account());
@@ -126,7 +151,14 @@ impl Settings {
 
 impl Desk {
     /// Checks the settings against the chain, and takes over the folder.
-    pub fn open(mut settings: Settings) -> Result<Self> {
+    pub fn open(settings: Settings) -> Result<Self> {
+        let database = database_in(&settings.folder);
+        Self::open_on(settings, &database)
+    }
+
+    /// The same, on the database at that path or URL. With an empty `folder` it keeps no copies.
+    #[doc(hidden)]
+    pub fn open_on(mut settings: Settings, database: &str) -> Result<Self> {
         if settings.providers.urls.is_empty() {
             let services = settings.catalogue.provider.0.iter();
             settings.providers.urls =
@@ -148,28 +180,30 @@ impl Desk {
                 product.name
             );
         }
-        let mut book = Book::open(&settings.folder, &settings.catalogue, genesis, currency)?;
-        book.refresh(&state, book::Scope::All)?;
+        let _lock = settings.folder().map(take_over).transpose()?;
+        let book =
+            Book::open((database, settings.folder()), &settings.catalogue, genesis, currency)?;
+        book.end_turns().and_then(|()| book.import_own())?;
+        book.refresh_waiting(&chain.state()?)?;
         // A desk that can sell no more must still serve the page to those who have bought.
         let trouble = match settings.check(&state) {
-            Err(error) if book.is_empty() => return Err(error),
+            Err(error) if book.is_empty()? => return Err(error),
             checked => checked.err().map(|error| format!("{error:#}")),
         };
         trouble.iter().for_each(|it| log::error!("{it}"));
-        let desk = Self {
-            strings: settings.open_strings(&state)?,
+        Ok(Self {
+            strings: settings.open_strings(&chain.state()?)?,
             has_damaged_string: AtomicBool::new(false),
-            damaged_files: Mutex::default(),
             counts: Default::default(),
-            book: Mutex::new(book),
+            book,
+            sending: Mutex::default(),
             towns: Gazetteer::new(&settings.catalogue.place.0, None),
-            idle_chains: Mutex::default(),
+            chains: Pool::of(genesis),
             trouble: Mutex::new(trouble),
             settings,
-            genesis,
             currency,
-        };
-        desk.read_files(book::Scope::All).map(|()| desk)
+            _lock,
+        })
     }
 
     /// Lets households find these towns too, beside the products file's places.
@@ -179,39 +213,13 @@ impl Desk {
     }
 
     fn with_chain<T>(&self, work: impl FnOnce(&Chain) -> Result<T>) -> Result<T> {
-        let idle = locked(&self.idle_chains).pop();
-        let chain = idle.map_or_else(&self.settings.connect, Ok)?;
-        let result = chain.ensure_is(&self.genesis).and_then(|()| work(&chain));
-        locked(&self.idle_chains).push(chain);
-        result
-    }
-
-    /// Reads its policy files, or only those that were damaged, and notes which are now.
-    fn read_files(&self, scope: book::Scope) -> Result<()> {
-        let (before, mut damaged) = (locked(&self.damaged_files).clone(), BTreeSet::new());
-        let paths = match scope {
-            book::Scope::All => policy_files(&self.settings.folder)?,
-            _ => before.iter().cloned().collect(),
-        };
-        for path in paths {
-            match Policy::load(&path) {
-                Ok(policy) => locked(&self.book).restore(&path, &policy)?,
-                Err(error) if path.exists() => {
-                    if !before.contains(&path) {
-                        log::error!("{error:#}; restore it from a backup, or the household's copy");
-                    }
-                    damaged.insert(path);
-                }
-                Err(_) => {}
-            }
-        }
-        *locked(&self.damaged_files) = damaged;
-        Ok(())
+        self.chains.lend(&self.settings.connect, work)
     }
 
     /// Fails unless it can write what an offer needs, and read its reference strings.
     fn ensure_sound(&self, chain: &Chain) -> Result<()> {
-        document::ensure_writable(&self.settings.folder)?;
+        let folders = [self.settings.folder(), self.book.file().map(document::folder_of)];
+        folders.into_iter().flatten().try_for_each(document::ensure_writable)?;
         document::make_folder(&chain.journal)?;
         document::ensure_writable(&chain.journal)?;
         ensure!(
@@ -222,13 +230,13 @@ impl Desk {
     }
 
     /// Brings the book up to date, and notes whether the desk can sell.
-    fn look_around(&self, scope: book::Scope) {
+    fn look_around(&self, swept: &mut String) {
         let looked = self.with_chain(|chain| {
-            self.read_files(scope)?;
             chain.ensure_fresh()?;
             let state = chain.state()?;
-            locked(&self.book).refresh(&state, scope)?;
             self.ensure_sound(chain)?;
+            self.book.refresh_waiting(&state)?;
+            self.book.sweep(&state, swept).and_then(|()| self.book.mend())?;
             ensure!(
                 self.strings.contains_key(&state.active_key()?.1.string),
                 "the chain has a new verifying key; restart the desk with its --string too"
@@ -241,6 +249,25 @@ impl Desk {
                 Some(trouble) => log::error!("{trouble}"),
                 None => log::info!("The desk can sell again"),
             }
+        }
+    }
+
+    /// Looks after the book for as long as the desk runs.
+    fn keep_looking(&self) {
+        let mut swept = String::new();
+        for look in (0..LOOKS_A_CHORE).cycle() {
+            let started = Instant::now();
+            self.look_around(&mut swept);
+            self.counts.look.store(started.elapsed().as_micros() as u64, Ordering::Relaxed);
+            let before =
+                self.settings.catalogue.erase_after.map(|it| time::now() - i64::from(it.0));
+            let chore = match look {
+                0 => self.book.erase(before.unwrap_or(0)),
+                last if last + 1 == LOOKS_A_CHORE => self.book.import_own(),
+                _ => Ok(()),
+            };
+            chore.unwrap_or_else(|error| log::error!("{error:#}"));
+            std::thread::sleep(LOOK_EVERY);
         }
     }
 }

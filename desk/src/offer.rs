@@ -1,11 +1,12 @@
 //! From a household's application to an offer on chain.
 
-use super::refusal::{refuse, unsound};
-use super::{locked, sales, Desk};
-use anyhow::Result;
+use super::{book::Purses, locked, sales, Desk};
+use anyhow::{ensure, Result};
 use axum::http::StatusCode;
 use parasol_client::chain::{Call, Chain, Failure, State};
-use parasol_cover::{draft::Drafting, status::Status, to_hex, Policy};
+use parasol_cover::transfer::{Accounts, ORDER_SECONDS};
+use parasol_cover::{draft::Drafting, status::Status, to_hex, Account, Policy};
+use parasol_service::{refuse, unsound};
 use parasol_sonic::string::StringError;
 use parasol_underwriting::retail::{application, Application, Offered, Panels, Sale};
 use std::sync::atomic::Ordering;
@@ -13,6 +14,7 @@ use subxt_signer::sr25519::{self, PublicKey, Signature};
 
 /// How far a draft's time may be ahead of the desk's.
 const CLOCK_SLACK_SECONDS: i64 = 60;
+const OLDEST_ORDER_SECONDS: i64 = 3600;
 
 impl Desk {
     /// A failure to draft or check is the applicant's, unless it is the node's or a string's.
@@ -25,22 +27,37 @@ impl Desk {
         }
     }
 
-    /// Fails unless the policy is the one that the desk would draft for this wish.
-    fn check(&self, chain: &Chain, state: &State, wish: &Panels, policy: &Policy) -> Result<()> {
+    /// Fails unless the policy is the one that the desk would draft for this wish, and for these
+    /// accounts if it is to be paid by transfer.
+    pub(super) fn check(
+        &self,
+        chain: &Chain,
+        state: &State,
+        (wish, by_transfer): (&Panels, Option<Accounts>),
+        policy: &Policy,
+    ) -> Result<()> {
         let (insuree, lapses_at) = (policy.terms().insuree, policy.terms().lapses_at);
         let (lapse, now) = ((lapses_at / 1000) as i64, sales::now(state)?);
         let sale = self.sale(wish, now)?;
         let valid = i64::from(sale.product.common().offer_valid.0);
-        // With a quarter of its time left, there is time to offer it and to accept.
-        if !(now + valid / 4..=now + valid + CLOCK_SLACK_SECONDS).contains(&lapse) {
+        // With a quarter of its time left, there is time to offer it and to accept. An order's slip
+        // promises all of its time.
+        let (valid, oldest) = match by_transfer {
+            None => (valid, valid - valid / 4),
+            Some(_) => (ORDER_SECONDS.into(), OLDEST_ORDER_SECONDS),
+        };
+        if !(-CLOCK_SLACK_SECONDS..=oldest).contains(&(now + valid - lapse)) {
             return Err(refuse(StatusCode::GONE, "this draft is out of date; draft it again"));
         }
         let sale = Sale { now: lapse - valid, ..sale };
         let quoted =
             self.price(state, &sale, wish, policy.terms().days().map_err(unsound)?.from)?;
-        let parties = [self.settings.catalogue.insurer.0, insuree];
-        let strings = &self.settings.strings;
-        let terms = sale.terms(&quoted, parties).map_err(unsound)?;
+        let (insurer, strings) = (self.settings.catalogue.insurer.0, &self.settings.strings);
+        let terms = match by_transfer {
+            None => sale.terms(&quoted, [insurer, insuree]),
+            Some(accounts) => sale.terms_by_transfer(&quoted, insurer, accounts),
+        };
+        let terms = terms.map_err(unsound)?;
         let drafting = Drafting::new(&terms, sale.now).map_err(unsound)?;
         let own = parasol_client::draft_for(&terms, &drafting, chain, strings, &|| ());
         let (own, _) = own.map_err(|error| self.whose(error))?;
@@ -53,38 +70,44 @@ impl Desk {
         self.ensure_bearable(state, policy)
     }
 
-    fn send(&self, chain: &Chain, policy: &Policy) -> Result<()> {
-        let offer = chain.best_state()?.encode(&Call::offer_of(policy)?)?;
-        let call = Call::proxy(&self.settings.catalogue.insurer.0, &offer);
-        let refusal = chain.submit(&self.settings.key, &call)?.refusals.pop();
-        refusal.map_or(Ok(()), |(_, refusal)| Err(refusal.into()))
+    /// Makes a call as the insurer's proxy, and gives whatever inside it was refused.
+    pub(super) fn send(&self, chain: &Chain, call: &Call) -> Result<Vec<Failure>> {
+        let call =
+            Call::proxy(&self.settings.catalogue.insurer.0, &chain.best_state()?.encode(call)?);
+        Ok(chain.submit(&self.settings.key, &call)?.refusals.into_iter().map(|it| it.1).collect())
+    }
+
+    /// The finalised state, if the desk can sell and its node is up to date.
+    pub(super) fn state_to_sell_by<'a>(&self, chain: &'a Chain) -> Result<State<'a>> {
+        let reason = "the insurer cannot sell just now";
+        ensure!(locked(&self.trouble).is_none(), refuse(StatusCode::SERVICE_UNAVAILABLE, reason));
+        chain.ensure_fresh().and_then(|()| chain.state())
+    }
+
+    pub(super) fn purses(&self, state: &State, insuree: Option<&Account>) -> Result<Purses> {
+        Purses::read(state, self.currency, &self.settings.catalogue.insurer.0, insuree)
     }
 
     fn offer_on(&self, chain: &Chain, wish: &Panels, policy: &Policy) -> Result<&'static str> {
-        if locked(&self.trouble).is_some() {
-            return Err(refuse(
-                StatusCode::SERVICE_UNAVAILABLE,
-                "the insurer cannot sell just now",
-            ));
-        }
-        chain.ensure_fresh()?;
-        let (state, id) = (chain.state()?, policy.id());
+        let (state, id) = (self.state_to_sell_by(chain)?, policy.id());
+        let purses = |state: &State| {
+            self.book.refresh_waiting(state)?;
+            self.purses(state, Some(&policy.terms().insuree))
+        };
         // A household that lost the reply asks again.
         match state.status(&id)? {
-            Status::Unknown => locked(&self.book).ensure_fits(policy, &state)?,
+            Status::Unknown => self.book.ensure_fits(policy, &purses(&state)?)?,
             Status::Ended(_) => return Err(refuse(StatusCode::GONE, "this policy has ended")),
             live => return Ok(live.word()),
         }
-        self.check(chain, &state, wish, policy)?;
-        locked(&self.book).reserve(policy, &chain.state()?)?;
-        let sent = self.send(chain, policy);
-        let is_refused = sent.as_ref().is_err_and(|error| {
-            matches!(error.downcast_ref(), Some(Failure::Refused { .. }))
-                // An earlier run's transaction may have made the offer meanwhile.
-                && chain.state().and_then(|it| it.status(&id)).is_ok_and(|it| !matches!(it, Status::Live(_)))
-        });
-        locked(&self.book).sent(&id, is_refused);
-        sent?;
+        self.check(chain, &state, (wish, None), policy)?;
+        self.book.add(policy, &purses(&chain.state()?)?)?;
+        let on_its_way = refuse(StatusCode::SERVICE_UNAVAILABLE, "this offer is on its way");
+        ensure!(locked(&self.sending).insert(id), on_its_way);
+        // It stays in the book whatever happens here, since another run's offer may yet appear.
+        let sent = Call::offer_of(policy).and_then(|offer| self.send(chain, &offer));
+        locked(&self.sending).remove(&id);
+        sent?.pop().map_or(Ok(()), Err)?;
         log::info!("Offered {}", to_hex(id));
         Ok("offered")
     }

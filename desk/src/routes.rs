@@ -1,25 +1,21 @@
 //! The desk on the network. `docs/reference/services.md` lists the routes.
 
-use super::book::Scope;
 use super::page::{self, Page};
-use super::refusal::{refuse, Refusal};
-use super::{locked, Desk};
-use anyhow::{Context, Result};
+use super::{locked, refusal::explain, Desk};
+use anyhow::Result;
 use axum::extract::{Path, Request, State};
 use axum::http::{header, HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
-use parasol_service::Visitors;
+use parasol_service::{refuse, Refusal, Turns, Visitors};
 use parasol_underwriting::retail::AnyProduct;
 use serde::{Deserialize, Serialize};
 use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::os::unix::fs::FileExt;
 use std::sync::{atomic::Ordering, Arc};
-use std::time::{Duration, Instant};
-use tokio::signal::unix::{signal, SignalKind};
-use tokio::sync::Semaphore;
+use std::time::Instant;
 
 const MAX_QUOTE_KIB: usize = 4;
 const SEARCHES_A_QUOTE: u32 = 10;
@@ -27,9 +23,10 @@ const SEARCHES_A_QUOTE: u32 = 10;
 const AT_ONCE: usize = 4;
 /// The most of a reference string in one reply: one of its chunks.
 const MAX_RANGE_BYTES: u64 = 256 << 10;
-const LOOK_EVERY: Duration = Duration::from_secs(5);
-/// Open policies are looked up once in this many looks.
-const LOOKS_A_SWEEP: u32 = 120;
+/// Those that settle, for each core. While one waits for the chain, another proves.
+const WORKERS_A_CORE: usize = 2;
+/// Each has a connection, and a node takes 100. A proof uses the other cores too.
+const MOST_CORES: usize = 16;
 
 /// Who may ask a desk, and how much.
 #[derive(Clone, clap::Args)]
@@ -64,9 +61,7 @@ struct Search {
 #[derive(Clone)]
 struct Job {
     name: &'static str,
-    kib: usize,
-    is_search: bool,
-    turns: Arc<Semaphore>,
+    turns: Turns,
     run: fn(&Desk, &[u8]) -> Result<Response>,
 }
 
@@ -75,7 +70,7 @@ struct Health {
     status: &'static str,
     version: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
-    damaged_files: Option<usize>,
+    damaged_files: Option<i64>,
 }
 
 /// With its keys in order, however its type declares them.
@@ -106,19 +101,12 @@ fn range(headers: &HeaderMap, length: u64) -> Option<RangeInclusive<u64>> {
 
 impl Service {
     async fn work(&self, job: &Job, request: Request) -> Result<Response, Refusal> {
-        let visitors = if job.is_search { &self.searchers } else { &self.visitors };
-        if !visitors.admit(&request) {
-            let reason = "that is too many requests; wait a minute";
-            return Err(Refusal(StatusCode::TOO_MANY_REQUESTS, reason.into()));
-        }
-        // Before taking a turn, so that a slow sender holds none.
-        let body = parasol_service::read(request.into_body(), job.kib).await;
-        let body = body.map_err(|(status, reason)| Refusal(status, reason))?;
-        let busy = |_| Refusal(StatusCode::SERVICE_UNAVAILABLE, "the desk is busy".into());
-        let turn = job.turns.clone().try_acquire_owned().map_err(busy)?;
+        let visitors = if job.name == "towns" { &self.searchers } else { &self.visitors };
         let (desk, run) = (self.desk.clone(), job.run);
-        let work = tokio::task::spawn_blocking(move || (run(&desk, &body), turn).0);
-        Ok(work.await.map_err(anyhow::Error::new)??)
+        job.turns
+            .take((request, visitors), "desk", move |body| run(&desk, body))
+            .await
+            .map_err(explain)
     }
 
     fn health(&self) -> Response {
@@ -126,7 +114,7 @@ impl Service {
             None => (StatusCode::OK, "ok"),
             Some(_) => (StatusCode::SERVICE_UNAVAILABLE, "cannot sell"),
         };
-        let damaged_files = Some(locked(&self.desk.damaged_files).len()).filter(|it| *it > 0);
+        let damaged_files = self.desk.book.damaged().ok().filter(|it| *it > 0);
         (code, Json(Health { status, version: env!("CARGO_PKG_VERSION"), damaged_files }))
             .into_response()
     }
@@ -135,7 +123,7 @@ impl Service {
         let id: Option<[u8; 32]> =
             parasol_cover::from_hex(id).ok().and_then(|id| id.try_into().ok());
         let file = id.and_then(|id| self.desk.strings.get(&id)).ok_or_else(not_found)?;
-        let length = file.metadata().map_err(anyhow::Error::new)?.len();
+        let length = file.metadata().map_err(|error| explain(error.into()))?.len();
         let rule = format!("ask for one Range of up to {MAX_RANGE_BYTES} bytes");
         let range =
             range(headers, length).ok_or(Refusal(StatusCode::RANGE_NOT_SATISFIABLE, rule))?;
@@ -143,7 +131,7 @@ impl Service {
         let mut bytes = vec![0; (last - first + 1) as usize];
         file.read_exact_at(&mut bytes, first).map_err(|error| {
             self.desk.has_damaged_string.store(true, Ordering::Relaxed);
-            anyhow::Error::new(error)
+            explain(error.into())
         })?;
         let headers = [
             (header::CONTENT_RANGE, format!("bytes {first}-{last}/{length}")),
@@ -164,13 +152,7 @@ impl Service {
             std::future::ready(response)
         };
         let job = |name, kib, run| {
-            let job = Job {
-                name,
-                kib,
-                run,
-                is_search: name == "towns",
-                turns: Arc::new(Semaphore::new(AT_ONCE)),
-            };
+            let job = Job { name, run, turns: Turns::new(AT_ONCE, kib) };
             post(|State(service): Shared, request: Request| async move {
                 let started = Instant::now();
                 let response = service.work(&job, request).await.into_response();
@@ -184,8 +166,11 @@ impl Service {
         };
         let metrics = |State(it): Shared| async move {
             let page = tokio::task::spawn_blocking(move || it.desk.metrics());
-            let page = page.await.map_err(anyhow::Error::new)??;
-            Ok::<_, Refusal>(([(header::CONTENT_TYPE, prometheus::TEXT_FORMAT)], page))
+            page.await.map_err(anyhow::Error::new).and_then(|it| it).map_err(explain)
+        };
+        let health = |State(it): Shared| async move {
+            let health = tokio::task::spawn_blocking(move || it.health());
+            health.await.map_err(|error| explain(error.into()))
         };
         let file = |State(it): Shared, request: Request| async move {
             let name = request.uri().path().trim_start_matches('/');
@@ -193,7 +178,7 @@ impl Service {
             it.page.get(name, request.headers()).ok_or_else(not_found)
         };
         Ok(Router::new()
-            .route("/health", get(|State(it): Shared| async move { it.health() }))
+            .route("/health", get(health))
             .route("/metrics", get(metrics))
             .route(
                 "/v1/products",
@@ -203,6 +188,10 @@ impl Service {
             .route(
                 "/v1/offer",
                 job("offer", most_offered_kib, |desk, body| reply(desk.offer(body))),
+            )
+            .route(
+                "/v1/order",
+                job("order", most_offered_kib, |desk, body| reply(desk.order(body))),
             )
             .route("/v1/towns", job("towns", 1, search))
             .route("/v1/strings/{id}", get(string))
@@ -222,34 +211,21 @@ pub fn serve(
     listening: impl FnOnce(SocketAddr) -> Result<()>,
 ) -> Result<()> {
     let desk = Arc::new(desk);
-    let (watched, settling) = (desk.clone(), desk.clone());
-    std::thread::spawn(move || settling.keep_settling());
-    std::thread::spawn(move || {
-        for look in (1..=LOOKS_A_SWEEP).cycle() {
-            std::thread::sleep(LOOK_EVERY);
-            watched.look_around(if look == LOOKS_A_SWEEP { Scope::All } else { Scope::Waiting });
-        }
-    });
+    let start = |work: fn(&Desk)| {
+        let desk = desk.clone();
+        std::thread::spawn(move || work(&desk));
+    };
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    (0..cores.min(MOST_CORES) * WORKERS_A_CORE).for_each(|_| start(|desk| desk.keep_settling()));
+    start(|desk| desk.keep_looking());
+    start(|desk| desk.keep_counting());
+    start(|desk| desk.settings.catalogue.gateway.iter().for_each(|it| desk.keep_offering(it)));
     let visitors = Visitors::new(access.rate, access.behind_proxy);
     let searchers =
         Visitors::new(access.rate.saturating_mul(SEARCHES_A_QUOTE), access.behind_proxy);
-    let router = Service { desk, page, visitors, searchers }.router()?;
-    let runtime = tokio::runtime::Runtime::new()?;
-    let served = runtime.block_on(async {
-        let listener = tokio::net::TcpListener::bind(access.listen).await;
-        let listener = listener.with_context(|| format!("cannot listen on {}", access.listen))?;
-        let (mut interrupt, mut terminate) =
-            (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-        listening(listener.local_addr()?)?;
-        let [idle, linger] = [parasol_service::IDLE_SECONDS.into(), 300].map(Duration::from_secs);
-        tokio::select! {
-            () = parasol_service::listen(listener, router, idle, linger) => {}
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-        Ok(())
-    });
-    // An offer on its way loses nothing by being cut off.
-    runtime.shutdown_background();
-    served
+    parasol_service::serve(
+        access.listen,
+        Service { desk, page, visitors, searchers }.router()?,
+        listening,
+    )
 }

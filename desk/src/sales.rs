@@ -1,6 +1,5 @@
 //! What the desk sells, and for how much.
 
-use super::refusal::{refuse, unsound};
 use super::Desk;
 use anyhow::{ensure, Result};
 use axum::http::StatusCode;
@@ -11,6 +10,7 @@ use parasol_client::Declined;
 use parasol_cover::to_hex;
 use parasol_files::past_steps::{PastSteps, StepsRequest};
 use parasol_policy::ProviderId;
+use parasol_service::{refuse, unsound};
 use parasol_underwriting::retail::{Panels, Quoted, Sale, Shopfront};
 
 /// The later of this machine's time and the chain's, since an early clock would sell known weather.
@@ -27,7 +27,8 @@ impl Desk {
             name: file.name.clone(),
             insurer: file.insurer.0,
             node: file.node.clone(),
-            genesis: to_hex(self.genesis),
+            gateway: file.gateway.clone(),
+            genesis: to_hex(self.chains.genesis),
             currency: self.currency,
             places: file.place.0.clone(),
             providers: file.provider.0.clone(),

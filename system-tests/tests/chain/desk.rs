@@ -263,10 +263,12 @@ fn a_desk_offers_only_what_it_prices_within_its_limits_and_across_a_kill() {
     let last = by(&shop.honest("eve"), "eve");
     shop.expect("v1/offer", &last, 409, "sold all the cover that it can");
 
-    // A damaged file stops nothing, and its policy still counts.
+    // A folder alone is taken in whole. A damaged file there stops nothing, and its policy still counts.
     drop(desk);
     let file = format!("sold/{}.policy", &id[2..]);
-    world.run(&format!("cp {file} sound; truncate -s 500 {file}")).succeeded();
+    world
+        .run(&format!("rm sold/desk.sqlite*; cp {file} sound; truncate -s 500 {file}"))
+        .succeeded();
     let desk = shop.open("--rate 1000");
     shop.expect("v1/offer", &last, 409, "sold all the cover that it can");
     let tells_of_damage = || shop.call("health", None).unwrap().1.contains("\"damaged_files\":1");
@@ -284,7 +286,7 @@ fn a_desk_offers_only_what_it_prices_within_its_limits_and_across_a_kill() {
     shop.expect("v1/offer", &last, 200, "offered");
     world.json(&format!("parasol policy withdraw {} --dev alice", to_hex(second.id())));
     eventually("the file is deleted", || (shop.files() == 3).then_some(()));
-    assert_eq!(world.path("sold/ended").read_dir().unwrap().count(), 0);
+    assert!(!world.path("sold/ended").exists());
     let held = world.chain().state().unwrap().balance(&parse_account("bob").unwrap()).unwrap().held;
     assert_eq!(Coins(held), "6.2".parse().unwrap());
 
