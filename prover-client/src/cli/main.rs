@@ -18,6 +18,7 @@ mod data;
 mod desk;
 mod dissent;
 mod estimate;
+mod gateway;
 mod histories;
 mod multisig;
 mod policy;
@@ -45,7 +46,7 @@ use std::process::ExitCode;
 const EXIT_CODES: &str = "\
 Exit codes: 0 done; 1 error; 2 usage; 3 the index is not below the threshold; 4 nothing was sent;
 5 the outcome is unknown, so run the same command again; 6 the chain refused;
-7 an audit found a difference.";
+7 an audit found a difference, or books do not reconcile.";
 
 /// Private parametric solar insurance.
 #[derive(Parser)]
@@ -72,6 +73,8 @@ enum Command {
     Watch(watch::Args),
     /// Sell cover to households, and serve their web page.
     Desk(desk::Args),
+    /// Take bank transfers for cover and pay out by transfer, as a currency's issuer.
+    Gateway(gateway::Args),
     /// Open the backup that the web page saved.
     #[command(subcommand)]
     Backup(backup::Command),
@@ -136,6 +139,7 @@ fn run(command: Command, session: &Session) -> Result<()> {
         Command::Claim(command) => command.run(session)?,
         Command::Watch(args) => return args.run(session),
         Command::Desk(args) => return args.run(session),
+        Command::Gateway(args) => return args.run(session),
         Command::Backup(command) => command.run()?,
         Command::Estimate(args) => args.run()?,
         Command::Quote(args) => args.run(session)?,
@@ -174,6 +178,7 @@ enum Details<'a> {
     Refused { name: &'a str },
     Differs(&'a audit::Findings),
     Listed(&'a policy::List),
+    Unreconciled(&'a parasol_gateway::Reconciliation),
 }
 
 fn main() -> ExitCode {
@@ -193,9 +198,10 @@ fn main() -> ExitCode {
             (.., Some(Failure::NotSent(_))) => ("not_sent", 4, Details::None),
             (.., Some(Failure::Unknown(_))) => ("unknown", 5, Details::None),
             (.., Some(Failure::Refused { name, .. })) => ("refused", 6, Details::Refused { name }),
-            (None, None, None) => match error.downcast_ref() {
-                Some(policy::PartlyListed(list)) => ("error", 1, Details::Listed(list)),
-                None => ("error", 1, Details::None),
+            (None, None, None) => match (error.downcast_ref(), error.downcast_ref()) {
+                (Some(policy::PartlyListed(list)), _) => ("error", 1, Details::Listed(list)),
+                (_, Some(gateway::Unreconciled(it))) => ("differs", 7, Details::Unreconciled(it)),
+                (None, None) => ("error", 1, Details::None),
             },
         };
     output::fail(&error, kind, serde_json::json!(details), session.json());

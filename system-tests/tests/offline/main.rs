@@ -4,6 +4,7 @@
 #![allow(deprecated)]
 
 mod answers;
+mod bank;
 mod bucket;
 mod ceremony;
 mod coverage;
@@ -13,6 +14,7 @@ mod deadlines;
 mod estimate;
 mod fixtures;
 mod fixtures_v10;
+mod fixtures_v11;
 mod fixtures_v2;
 mod fixtures_v4;
 mod fixtures_v5;
