@@ -1,13 +1,18 @@
 //! The demo: stories on a development chain, through the real node and providers.
 
+mod bank;
 mod bond;
+mod buyer;
+mod household;
 mod imagery;
 mod netcdf;
 mod processes;
 mod quorum;
 mod region;
+mod shop;
 mod silence;
 mod stage;
+mod stock;
 mod story;
 mod web;
 
@@ -15,7 +20,7 @@ pub use imagery::synthetic_radiance;
 pub use processes::{free_port, ingest, program, Process};
 pub use web::serve as serve_page;
 #[doc(hidden)]
-pub use web::PageOptions;
+pub use {buyer::Buyer, web::PageOptions};
 
 use anyhow::{ensure, Context, Result};
 use parasol_claim::Secret;
@@ -59,6 +64,8 @@ pub enum Story {
     Bond,
     /// The insurer bears the burden of proof: it settles two years, and its silence pays a third.
     Silence,
+    /// A household with no wallet pays by transfer, at a pretend bank, and is paid without claiming.
+    Household,
 }
 
 /// A node in `folder`, a client of it, and its reference string.
@@ -114,6 +121,7 @@ impl Options {
             Story::Quorum => quorum::tell,
             Story::Bond => bond::tell,
             Story::Silence => silence::tell,
+            Story::Household => household::tell,
         };
         ensure!(
             self.radiance.is_none() && self.samples.is_none(),
