@@ -21,6 +21,7 @@ mod roofs;
 mod settling;
 mod sources;
 mod sync;
+mod transfers;
 mod treasury;
 mod trust;
 mod watch;
