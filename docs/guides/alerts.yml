@@ -120,3 +120,45 @@ groups:
         expr: parasol_desk_seconds_to_default < 9 * 86400
         annotations:
           summary: "Unless it is settled, a period of {{ $labels.instance }} pays in full in {{ $value | humanizeDuration }}."
+      - alert: DeskCannotAskGateway
+        expr: parasol_desk_gateway_up == 0
+        for: 30m
+        annotations:
+          summary: "The desk {{ $labels.instance }} cannot learn which orders are paid."
+
+  - name: parasol-gateway
+    rules:
+      - alert: GatewayDown
+        expr: absent(up{job="parasol-gateway"}) or avg_over_time(up{job="parasol-gateway"}[10m]) < 0.5
+        for: 10m
+        annotations:
+          summary: "{{ or $labels.instance \"The gateway\" }} does not answer, and may not be paying."
+      - alert: GatewayCannotWork
+        expr: parasol_gateway_working == 0
+        for: 30m
+        annotations:
+          summary: "The gateway {{ $labels.instance }} cannot finish a round. Its log says why."
+      - alert: OrderIsStuck
+        expr: parasol_gateway_paid_order_seconds > 6 * 3600
+        annotations:
+          summary: "A paid order at {{ $labels.instance }} has had no cover for {{ $value | humanizeDuration }}."
+      # Easter leaves five days between two statements.
+      - alert: StatementIsMissing
+        expr: parasol_gateway_statement_gap == 1 or parasol_gateway_statement_age_seconds > 5.5 * 86400
+        for: 1h
+        annotations:
+          summary: "The gateway {{ $labels.instance }} lacks a statement."
+      - alert: PaymentIsStuck
+        expr: parasol_gateway_unpaid_payment_seconds > 6 * 86400
+        annotations:
+          summary: "A payment of {{ $labels.instance }} is on no statement after {{ $value | humanizeDuration }}."
+      - alert: BooksDoNotReconcile
+        expr: parasol_gateway_reconciled == 0
+        for: 15m
+        annotations:
+          summary: "The books of {{ $labels.instance }} do not reconcile. Run `parasol gateway reconcile`."
+      - alert: CasesAreWaiting
+        expr: parasol_gateway_cases > 0
+        for: 1d
+        annotations:
+          summary: "The gateway {{ $labels.instance }} has cases for an operator: {{ $value }}."

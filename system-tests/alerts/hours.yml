@@ -9,6 +9,8 @@ tests:
     input_series:
       - series: up{job="parasol-desk", instance="d"}
         values: 1x59 0 1x59
+      - series: up{job="parasol-gateway", instance="g"}
+        values: 1x59 0 1x59
       - series: parasol_desk_can_sell{job="parasol-desk", instance="d"}
         values: 1x59 stale 0 1x58
       - series: parasol_desk_seconds_to_default{job="parasol-desk", instance="d"}
