@@ -95,7 +95,8 @@ impl Desk {
     }
 
     /// Offers what is paid for, for as long as the desk runs. It logs each trouble when it begins.
-    pub(super) fn keep_offering(&self, gateway: &str) -> ! {
+    pub(super) fn keep_offering(&self) {
+        let Some(gateway) = &self.settings.catalogue.gateway else { return };
         let mut last = None;
         loop {
             let paid =

@@ -217,9 +217,9 @@ pub fn serve(
     };
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     (0..cores.min(MOST_CORES) * WORKERS_A_CORE).for_each(|_| start(|desk| desk.keep_settling()));
-    start(|desk| desk.keep_looking());
+    start(Desk::keep_looking);
     start(|desk| desk.keep_counting());
-    start(|desk| desk.settings.catalogue.gateway.iter().for_each(|it| desk.keep_offering(it)));
+    start(Desk::keep_offering);
     let visitors = Visitors::new(access.rate, access.behind_proxy);
     let searchers =
         Visitors::new(access.rate.saturating_mul(SEARCHES_A_QUOTE), access.behind_proxy);
