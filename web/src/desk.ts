@@ -1,6 +1,14 @@
 /** The insurer's desk, which served this page. Nothing that it says is signed for unchecked. */
 
-import type { Application, FoundTowns, Offered, Panels, Quoted, Shopfront } from "../generated/types";
+import type {
+  Application,
+  FoundTowns,
+  Offered,
+  Ordering,
+  Panels,
+  Quoted,
+  Shopfront,
+} from "../generated/types";
 import { ask, parsed, reason, type Reply } from "./http";
 import { Problem, sentence } from "./problem";
 import { sleep } from "./wait";
@@ -26,6 +34,7 @@ export const desk = {
   catalogue: async () => read(await ask("v1/products", 30)) as Shopfront,
   towns: async (name: string) => read(await ask("v1/towns", 30, JSON.stringify({ name }))) as FoundTowns,
   quote: async (wish: Panels) => read(await ask("v1/quote", 180, JSON.stringify(wish))) as Quoted,
+  order: async (ordering: Ordering) => read(await ask("v1/order", 300, JSON.stringify(ordering))) as Offered,
   /** Returns once the desk says that the offer is final. */
   async apply(application: Application): Promise<Offered> {
     for (;;) {

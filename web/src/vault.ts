@@ -68,7 +68,15 @@ export class Vault {
   /** Called after each change. */
   onChange?: () => void;
 
-  private constructor(public contents: Contents) {}
+  private constructor(
+    public contents: Contents,
+    private isStored = true,
+  ) {}
+
+  /** One that needs no passphrase, and lasts only as long as the page. */
+  static inMemory(policies: Kept[] = []): Vault {
+    return new Vault({ ...empty(), policies }, false);
+  }
 
   /** Makes this browser's store. It replaces one only to start again, and then sets that aside. */
   static create(passphrase: string, isStartingAgain = false): Promise<Vault> {
@@ -108,6 +116,7 @@ export class Vault {
 
   /** Returns once the change is stored. */
   async update(change: (contents: Contents) => void): Promise<void> {
+    if (!this.isStored) return change(this.contents);
     await alone(async () => {
       const file = await stored();
       // The browser may have cleared its store while the page was open.

@@ -33,7 +33,7 @@ export async function startDemo(...more) {
   process.on("exit", () => demo.kill());
   const lines = createInterface(demo.stdout);
   const [line] = await Promise.race([once(lines, "line"), once(lines, "close")]);
-  const { url, folder, synthetic } = JSON.parse(line ?? "{}");
+  const { url, folder, synthetic, pretend_bank: bank } = JSON.parse(line ?? "{}");
   assert.ok(url, `the demo did not start: ${line}`);
   const catalogue = await (await fetch(`${url}v1/products`)).json();
   const browser = await chromium.launch({
@@ -61,7 +61,7 @@ export async function startDemo(...more) {
     if (demo.kill()) await once(demo, "exit");
     rmSync(scratch, { recursive: true });
   };
-  return { url, folder, synthetic, catalogue, browser, scratch, parasol, stop };
+  return { url, bank, folder, synthetic, catalogue, browser, scratch, parasol, stop };
 }
 
 /** A fresh browser profile, and all that leaves it. */
@@ -245,7 +245,9 @@ export class Household extends Relay {
   async leave(place = HOME) {
     const { url, catalogue } = this.demo;
     const providers = catalogue.providers.map((it) => it.url);
-    const known = [url, catalogue.node, ...providers].map((it) => new URL(it).origin);
+    const known = [url, catalogue.node, catalogue.gateway ?? url, ...providers].map(
+      (it) => new URL(it).origin,
+    );
     const strangers = this.requests.filter((it) => !known.includes(new URL(it.url).origin));
     assert.deepEqual(strangers, []);
     assert.deepEqual(this.faults, []);
@@ -261,7 +263,7 @@ export class Household extends Relay {
     );
     assert.ok(hearers.size > 0 && this.toNode.length > 0);
     assert.deepEqual(
-      [...hearers].filter((path) => !/^\/v1\/(quote|offer|history|answer)$/.test(path)),
+      [...hearers].filter((path) => !/^\/v1\/(quote|offer|order|history|answer)$/.test(path)),
       [],
     );
     await this.context.close();

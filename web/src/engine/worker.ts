@@ -76,6 +76,13 @@ const jobs = {
     JSON.parse(rust.historyRequests(text(sale), text(wish))) as types.HistoryRequest[],
   historySigner: rust.historySigner,
   draft: (order: types.Order, key: Uint8Array) => withString(key, (it) => rust.draft(text(order), it)),
+  ticket: rust.ticket,
+  draftByTransfer: (order: types.Order, sponsor: string, seed: Uint8Array, key: Uint8Array) =>
+    JSON.parse(
+      withString(key, (it) => rust.draftByTransfer(text(order), sponsor, seed, it)),
+    ) as types.Drafted | null,
+  stub: (receipt: string) => JSON.parse(rust.stub(receipt)) as types.Stub,
+  rebuild: (receipt: string, key: Uint8Array) => withString(key, (it) => rust.rebuild(receipt, it)),
   check: (file: string, key: Uint8Array, { isPurchase }: { isPurchase: boolean }) =>
     withString(key, (it) => caseOf(file).check(it, isPurchase)),
   describe: (file: string) => JSON.parse(caseOf(file).describe()) as types.Policy,

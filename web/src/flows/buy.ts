@@ -1,6 +1,6 @@
 /** From a quote to a cover in force, trusting the desk with nothing. */
 
-import type { AnyProduct, Panels, Policy, Quoted } from "../../generated/types";
+import type { AnyProduct, Order, Panels, Policy, Quoted } from "../../generated/types";
 import { calls } from "../chain/calls";
 import { send } from "../chain/send";
 import { accountAt } from "../chain/signers";
@@ -21,9 +21,19 @@ export interface Quote {
   priced: Quoted;
 }
 
-/** Works the price out again from the providers' own histories, drafts that, and returns its id. */
-export async function draft(session: Session, quote: Quote, insuree: string, tell: Tell): Promise<string> {
-  const { catalogue, node, vault } = session;
+export const NOT_AS_QUOTED = new Problem(
+  "The insurer's quote is not what the provider's record of sunlight gives.",
+  "You have signed nothing. The quote may be out of date, so get a new one. If that fails too, do not buy here.",
+);
+
+/** Gathers all that a draft is made from, and the verifying key that it is for. */
+export async function orderOf(
+  session: Session,
+  quote: Quote,
+  insuree: string,
+  tell: Tell,
+): Promise<{ order: Order; key: Uint8Array }> {
+  const { catalogue, node } = session;
   const { product, wish, priced } = quote;
   tell("Reading the chain");
   const state = await node.state();
@@ -42,13 +52,14 @@ export async function draft(session: Session, quote: Quote, insuree: string, tel
   tell("Checking the price, and writing your policy");
   const [key, grid, genesis] = [await state.activeKey(), await state.grid(), node.genesis.slice(2)];
   const order = { sale, wish, histories, quoted: priced, insurer, insuree, genesis, key, grid };
-  const file = await engine.draft(order, await state.keyBytes(key));
-  if (file === undefined) {
-    throw new Problem(
-      "The insurer's quote is not what the provider's record of sunlight gives.",
-      "You have signed nothing. The quote may be out of date, so get a new one. If that fails too, do not buy here.",
-    );
-  }
+  return { order, key: await state.keyBytes(key) };
+}
+
+/** Works the price out again from the providers' own histories, drafts that, and returns its id. */
+export async function draft(session: Session, quote: Quote, insuree: string, tell: Tell): Promise<string> {
+  const [{ catalogue, vault }, { order, key }] = [session, await orderOf(session, quote, insuree, tell)];
+  const [{ sale, wish }, file] = [order, await engine.draft(order, key)];
+  if (file === undefined) throw NOT_AS_QUOTED;
   const { id, lapsesAt } = await engine.describe(file);
   // A desk wants a quarter of the draft's time left.
   const payBy = lapsesAt - (lapsesAt - sale.now * 1000) / 4;

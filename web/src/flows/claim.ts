@@ -1,20 +1,49 @@
 /** Collecting what a period is owed. */
 
 import { proxy } from "comlink";
-import type { Policy } from "../../generated/types";
+import type { InsuranceCall, Policy, Verdict } from "../../generated/types";
 import { calls } from "../chain/calls";
 import { isCollectable, obstacleTo } from "../chain/purpose";
 import { ensureSent, feeWords, send, type Sent } from "../chain/send";
 import { accountAt } from "../chain/signers";
-import type { Kept } from "../contents";
+import type { Kept, Purpose } from "../contents";
 import { span } from "../dates";
 import { engine } from "../engine";
+import { gateway } from "../gateway";
+import { toUnits } from "../money";
 import type { Session, Tell } from "../session";
 import { examine } from "./examine";
 
 /** What to say of a period that another device or a watcher collected first. */
 export const alreadyDone = ({ isCharged }: { isCharged: boolean }): string =>
   `Already collected, by a watcher or another device. ${feeWords(isCharged)}`;
+
+type Submit = (call: InsuranceCall, purpose: Purpose, verdict: Verdict) => Promise<Sent>;
+
+/** The household's own key, or with a receipt the gateway. */
+async function submitter(session: Session, kept: Kept, policy: Policy, tell: Tell): Promise<Submit> {
+  const { catalogue, node, ticket, vault } = session;
+  if (ticket === undefined) {
+    const account = await accountAt(vault, kept.signer ?? policy.insuree);
+    return (call, purpose) => send(session, account, calls.encoded(call), purpose, tell);
+  }
+  return async (call, purpose, { owed }) => {
+    tell("Sending it through the payment service");
+    try {
+      const { block } = await gateway.claim(catalogue, ticket, call);
+      return {
+        is: "done",
+        block,
+        paid: toUnits(owed, policy.currency),
+        isKept: false,
+        fee: { currency: policy.currency, units: "0" },
+      };
+    } catch (error) {
+      if ((await obstacleTo(session, purpose, await node.state())) !== "taken") throw error;
+      return { is: "taken", isCharged: false };
+    }
+  };
+}
 
 /** Fetches, proves, submits and waits for finality. Returns nothing if the period turns out to be owed nothing. */
 export async function collect(
@@ -24,7 +53,7 @@ export async function collect(
   { period, paid }: { period: number; paid: string },
   tell: Tell,
 ): Promise<Sent | undefined> {
-  const account = await accountAt(session.vault, kept.signer ?? policy.insuree);
+  const submit = await submitter(session, kept, policy, tell);
   tell(`Fetching the provider's signed record of ${policy.subject}`);
   const finding = await examine(session, kept, policy, period);
   const { outcome, facts, problems } = finding;
@@ -50,5 +79,5 @@ export async function collect(
     .call(kept.file, facts, period, key, proxy(progress))
     .finally(() => (isProving = false));
   performance.measure("prove", { start });
-  return send(session, account, calls.encoded(call), purpose, tell);
+  return submit(call, purpose, finding);
 }

@@ -21,6 +21,7 @@ import mark from "./mark.svg";
 import { Panels } from "./Panels";
 import { Title, Trouble } from "./parts";
 import { Price } from "./Price";
+import { Receipt } from "./Receipt";
 import { Restore } from "./Restore";
 import { resumeAll, Underway } from "./Underway";
 import { Unlock } from "./Unlock";
@@ -88,7 +89,9 @@ function Shop({ catalogue }: { catalogue: Shopfront }) {
 
   const screen = () => {
     const [place, id] = route.split("/");
-    if (place === "price" && quote) return <Price catalogue={catalogue} quote={quote} />;
+    if (place === "receipt") return <Receipt key={id} catalogue={catalogue} node={node} link={id ?? ""} />;
+    if (place === "price" && quote)
+      return <Price catalogue={catalogue} node={node} quote={quote} onOrdered={enquiry.close} />;
     if (place === "restore") return <Restore vault={session?.vault} onOpen={open} />;
     if (place !== "covers" && place !== "account" && place !== "add" && (place !== "buy" || !quote)) {
       return <Panels catalogue={catalogue} enquiry={enquiry} onQuote={show} />;

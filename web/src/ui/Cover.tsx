@@ -1,10 +1,11 @@
 /** One cover, from its draft to its end. */
 
+import type { ComponentChildren } from "preact";
 import type { Panels } from "../../generated/types";
 import type { Kept } from "../contents";
 import { desk } from "../desk";
 import type { Quote } from "../flows/buy";
-import { viewOf } from "../flows/standing";
+import { type View, viewOf } from "../flows/standing";
 import { money } from "../money";
 import { placeOf } from "../places";
 import { asProblem, Problem } from "../problem";
@@ -20,10 +21,39 @@ import { Reminders } from "./Reminders";
 import { NotCovered, Running } from "./Roof";
 import { Terms } from "./Terms";
 
-const STALE = new Problem(
+export const STALE = new Problem(
   "What the chain shows here is out of date, or this device's clock is wrong.",
   "Deadlines run on, so claim what you can. If it lasts, tell the insurer.",
 );
+
+/** What a cover that has been bought has paid, beside one more figure, and how each period stands. */
+export function Progress(props: {
+  session: Session;
+  kept: Kept;
+  view: View;
+  onChange: () => Promise<void>;
+  children: ComponentChildren;
+}) {
+  const { session, kept, view, onChange, children } = props;
+  return (
+    <>
+      <dl class="card figures">
+        <Figure name="Paid to you so far">{money(view.paid, view.policy.currency)}</Figure>
+        {children}
+      </dl>
+      {view.phase === "in force" &&
+        view.policy.periods.map(
+          (period, at) =>
+            period.levels &&
+            period.starts <= view.now &&
+            view.now < period.ends && (
+              <Running key={at} session={session} kept={kept} period={period} at={at} />
+            ),
+        )}
+      <Periods session={session} kept={kept} view={view} onChange={onChange} />
+    </>
+  );
+}
 
 export function Cover({
   session,
@@ -93,22 +123,9 @@ export function Cover({
             )}
             {view.phase === "other chain" && <p class="card">Use the page of the insurer that sold it.</p>}
             {(view.phase === "in force" || view.phase === "ended") && (
-              <>
-                <dl class="card figures">
-                  <Figure name="Paid to you so far">{money(view.paid, view.policy.currency)}</Figure>
-                  <Figure name="It cost">{money(view.policy.premium, view.policy.currency)}</Figure>
-                </dl>
-                {view.phase === "in force" &&
-                  view.policy.periods.map(
-                    (period, at) =>
-                      period.levels &&
-                      period.starts <= view.now &&
-                      view.now < period.ends && (
-                        <Running key={at} session={session} kept={kept} period={period} at={at} />
-                      ),
-                  )}
-                <Periods session={session} kept={kept} view={view} onChange={loaded.reload} />
-              </>
+              <Progress session={session} kept={kept} view={view} onChange={loaded.reload}>
+                <Figure name="It cost">{money(view.policy.premium, view.policy.currency)}</Figure>
+              </Progress>
             )}
             {view.phase !== "in force" && phaseOf(view) !== "paying" && kept.wish && again(kept.wish)}
           </div>

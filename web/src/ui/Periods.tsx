@@ -114,6 +114,7 @@ function Row(props: Props & { period: Period; verdict: Verdict; at: number }) {
     if (sent?.is !== "done") return sent && alreadyDone(sent);
     const what = sent.paid > 0n ? money(sent.paid, policy.currency) : "The refund";
     const own = sent.isKept ? "is kept for you, under Account" : "is in your account";
+    if (session.ticket !== undefined) return `${what} is on its way to the bank account that paid.`;
     const where = kept.signer === undefined && policy.members === 0 ? own : "goes to those who are covered";
     return `${what} ${where}. This is final, in block ${sent.block}.`;
   };

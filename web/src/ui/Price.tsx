@@ -1,17 +1,63 @@
 /** A quote, in plain words and money. */
 
 import type { Shopfront } from "../../generated/types";
+import type { Node } from "../chain/node";
 import { lastMonth, periodName, periodWord, span } from "../dates";
 import { faceInWords, kwh, sizeOf } from "../faces";
 import type { Quote } from "../flows/buy";
+import { order, takesTransfers } from "../flows/order";
 import { money } from "../money";
 import { degrees, townNear } from "../places";
 import { Chart } from "./Chart";
-import { Figure, Title } from "./parts";
+import { go, useTask } from "./hooks";
+import { Button, Figure, Report, Title } from "./parts";
 import { NotCovered, PriceParts, UsualMonths } from "./Roof";
 import { Tiers } from "./Tiers";
 
-export function Price({ catalogue: { currency, places }, quote }: { catalogue: Shopfront; quote: Quote }) {
+interface Props {
+  catalogue: Shopfront;
+  node: Node;
+  quote: Quote;
+  onOrdered: () => void;
+}
+
+/** The ways on from a price. */
+function Ways({ catalogue, node, quote, onOrdered }: Props) {
+  const [task, byTransfer] = [useTask(), takesTransfers(catalogue, quote)];
+  const start = () =>
+    task.run(async (tell) => {
+      const link = await order(catalogue, node, quote, tell);
+      addEventListener("hashchange", onOrdered, { once: true });
+      go(`receipt/${link}`);
+    });
+  return (
+    <>
+      <div class="actions">
+        {byTransfer && (
+          <Button task={task} onClick={start}>
+            Pay by bank transfer
+          </Button>
+        )}
+        <a class={byTransfer ? "button quiet" : "button"} href="#/buy">
+          {byTransfer ? "Continue with my own key" : "Continue"}
+        </a>
+        <a class="button quiet" href="#/">
+          Change details
+        </a>
+      </div>
+      <Report task={task} />
+      {byTransfer && (
+        <p class="hint">
+          A transfer needs no account or passphrase, and what the cover pays comes back to your bank account
+          by itself. With your own key, you hold the money on the chain.
+        </p>
+      )}
+    </>
+  );
+}
+
+export function Price(props: Props) {
+  const [{ currency, places }, { quote }] = [props.catalogue, props];
   const { product, wish, priced } = quote;
   const [first = "", last] = [priced.periods[0]?.days, priced.periods.at(-1)?.days];
   const period = periodWord(first);
@@ -51,14 +97,7 @@ export function Price({ catalogue: { currency, places }, quote }: { catalogue: S
             {money(priced.payouts.limit, currency)}
           </Figure>
         </dl>
-        <div class="actions">
-          <a class="button" href="#/buy">
-            Continue
-          </a>
-          <a class="button quiet" href="#/">
-            Change details
-          </a>
-        </div>
+        <Ways {...props} />
       </section>
       <div class="columns">
         <div class="stack">

@@ -14,7 +14,7 @@ const DAY = 86_400_000;
 
 /** What the policy file itself says, whatever the desk said. */
 export function Terms({
-  session: { node, catalogue, vault },
+  session: { node, catalogue, vault, ticket },
   kept,
   policy,
 }: {
@@ -38,7 +38,8 @@ export function Terms({
   const isOnInsurer = policy.burden === "insurer";
   const rows = {
     Covers: span(first, periods.at(-1)?.days),
-    Price: money(policy.premium, currency),
+    Price: money(ticket === undefined ? policy.premium : policy.subsidy, currency),
+    ...(ticket !== undefined && { "Pays to": "The bank account that paid the price" }),
     "Pays at most": money(policy.most, currency),
     [`${measured} at`]: places.map(degrees).join("; "),
     ...(roof && { Roof: roof.map(faceInWords).join("; ") }),
@@ -51,7 +52,7 @@ export function Terms({
   };
   return (
     <section class="card stack" aria-labelledby="terms">
-      <h2 id="terms">{nameOf(catalogue, kept, policy)}</h2>
+      <h2 id="terms">{ticket === undefined ? nameOf(catalogue, kept, policy) : "Schedule of your cover"}</h2>
       <dl class="rows">
         {Object.entries(rows).map(([name, value]) => (
           <div key={name}>
@@ -67,7 +68,7 @@ export function Terms({
         subject={subject}
         levels={periods[0]?.levels}
       />
-      <Rename vault={vault} id={kept.id} place={placeOf(catalogue, kept, policy)} />
+      {ticket === undefined && <Rename vault={vault} id={kept.id} place={placeOf(catalogue, kept, policy)} />}
       <details>
         <summary>Technical details</summary>
         <dl class="ids">

@@ -183,7 +183,8 @@ export function Choice({ legend, options, value, onChoose }: ChoiceProps) {
   );
 }
 
-export function Address({ address }: { address: string }) {
+/** Text to copy. Where there are several, `what` tells their buttons apart. */
+export function Address({ address, what }: { address: string; what?: string }) {
   const [word, setWord] = useState("Copy");
   const copy = () =>
     void navigator.clipboard.writeText(address).then(
@@ -193,7 +194,7 @@ export function Address({ address }: { address: string }) {
   return (
     <div class="address">
       <code>{address}</code>
-      <Button isQuiet onClick={copy}>
+      <Button isQuiet onClick={copy} label={what && `${word}: ${what}`}>
         {word}
       </Button>
     </div>

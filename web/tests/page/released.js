@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { test } from "node:test";
 import { HOME, Household } from "../harness.js";
-import { collect, demo, DULL, DULLEST, first, paidOn, SUNNY } from "./shared.js";
+import { collect, demo, DULL, DULLEST, first, json, paidOn, SUNNY } from "./shared.js";
 
 /** Opens a desk with that program, for the product of a released file. It gives the demo with that desk's page. */
 async function openDesk(t, program) {
@@ -66,6 +66,13 @@ test("the last release's page and command buy and claim on this runtime, beside 
   const paid = Math.round(100 * Number(run("parasol-released", "submit", DULLEST).paid));
   assert.ok(paid > 0 && paidOn(policy) === owed + paid);
   await home.leave();
+
+  // Its folder goes into a database, and comes out the same, with the answers.
+  const book = `desk ${demo.folder}/released.toml --database taken.sqlite`;
+  assert.equal(json(`${book} --import ${demo.folder}/of-parasol-released`).imported, 1);
+  json(`${book} --export taken`);
+  const folders = [join(demo.folder, "of-parasol-released"), join(demo.scratch, "taken")];
+  execFileSync("diff", ["--recursive", "--exclude=.*", "--exclude=ended", ...folders]);
 });
 
 test("a released file's product, on level ground, is still sold and paid", async (t) => {

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use parasol_base::document::Document;
 use parasol_claim::Hash;
 use parasol_cover::draft::{ChainFacts, Drafting};
-use parasol_cover::keys::parse_account;
+use parasol_cover::{keys::parse_account, Account};
 use parasol_files::past_steps::{PastSteps, StepsRequest};
 use parasol_policy::{KeyId, Millis, ProviderId};
 use parasol_underwriting::retail::{Panels, Quoted, Sale};
@@ -18,11 +18,11 @@ use wasm_bindgen::prelude::*;
 /// All that a draft is made from.
 #[derive(Deserialize, TS)]
 pub struct Order {
-    sale: Sale,
+    pub(crate) sale: Sale,
     wish: Panels,
     histories: Vec<String>,
     /// What the household was shown.
-    quoted: Quoted,
+    pub(crate) quoted: Quoted,
     insurer: String,
     insuree: String,
     #[serde(with = "hex")]
@@ -36,6 +36,24 @@ pub struct Order {
 pub struct HistoryRequest {
     provider: ProviderId,
     body: String,
+}
+
+impl Order {
+    /// Whether the providers' own histories give what was quoted.
+    pub(crate) fn is_as_quoted(&self) -> Result<bool> {
+        let histories = self.histories.iter().map(|text| PastSteps::from_json(text.as_bytes()));
+        let drawn = self.quoted.priced.periods.first().context("the quote has no period")?.days.from;
+        Ok(self.sale.price(&self.wish, drawn, &histories.collect::<Result<Vec<_>>>()?)? == self.quoted)
+    }
+
+    pub(crate) fn parties(&self) -> Result<[Account; 2]> {
+        Ok([parse_account(&self.insurer)?, parse_account(&self.insuree)?])
+    }
+
+    pub(crate) fn facts(&self, string: &ChainString) -> Result<ChainFacts> {
+        let Self { genesis, key, grid, .. } = *self;
+        Ok(ChainFacts { genesis, key, grid, key_info: string.info()?, derived_account_exists: false })
+    }
 }
 
 impl HistoryRequest {
@@ -69,19 +87,10 @@ pub fn history_signer(request: &str, reply: &str) -> Option<String> {
 pub fn draft(order: &str, string: &ChainString) -> Reply<Option<String>> {
     reply(|| {
         let order: Order = from_str(order)?;
-        let histories = order.histories.iter().map(|text| PastSteps::from_json(text.as_bytes()));
-        let drawn =
-            order.quoted.priced.periods.first().context("the quote has no period")?.days.from;
-        let priced =
-            order.sale.price(&order.wish, drawn, &histories.collect::<Result<Vec<_>>>()?)?;
-        if priced != order.quoted {
+        if !order.is_as_quoted()? {
             return Ok(None);
         }
-        let parties = [parse_account(&order.insurer)?, parse_account(&order.insuree)?];
-        let terms = order.sale.terms(&priced, parties)?;
-        let Order { genesis, key, grid, .. } = order;
-        let key_info = string.info()?;
-        let chain = ChainFacts { genesis, key, grid, key_info, derived_account_exists: false };
+        let (terms, chain) = (order.sale.terms(&order.quoted, order.parties()?)?, order.facts(string)?);
         let (policy, _) = Drafting::new(&terms, order.sale.now)?.draft(&chain, string, &|| ())?;
         text(&policy.to_json()?).map(Some)
     })

@@ -37,6 +37,8 @@ pub struct Policy {
     currency: Denomination,
     /// The insuree's part of the price.
     premium: Coins,
+    /// Its sponsor's.
+    subsidy: Coins,
     payouts: Payouts,
     most: Coins,
     lapses_at: Millis,
@@ -149,6 +151,7 @@ impl Case {
             members: terms.members.len(),
             currency: terms.funded.currency,
             premium: terms.premiums().0,
+            subsidy: terms.premiums().1,
             payouts: terms.payouts.clone(),
             most: terms.most(),
             lapses_at: terms.lapses_at,

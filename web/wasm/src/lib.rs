@@ -4,12 +4,14 @@
 mod buy;
 mod case;
 mod chain;
+mod receipt;
 mod secrets;
 mod settle;
 mod string;
 
 use anyhow::Result;
 use parasol_claim::identity::Challenge;
+use parasol_cover::transfer::{Accounts, OrderStatus};
 use parasol_underwriting::retail;
 use serde_json::from_str;
 use std::collections::BTreeSet;
@@ -54,6 +56,7 @@ pub fn declarations() -> String {
     <(settle::Facts, settle::Standing, settle::Question, settle::InsuranceCall)>::visit_generics(
         &mut all,
     );
+    <(retail::Ordering, receipt::Drafted, receipt::Stub, Accounts, OrderStatus)>::visit_generics(&mut all);
     all.1.into_iter().collect()
 }
 

@@ -49,6 +49,8 @@ pub struct Standing {
     #[ts(type = r#""unknown" | "offered" | "dropped" | "open" | "ended""#)]
     stage: &'static str,
     paid: Coins,
+    /// The collateral that the chain holds for it.
+    locked: Coins,
     periods: Vec<Verdict>,
 }
 
@@ -208,7 +210,9 @@ impl Case {
             // A damaged answer is fetched again.
             let verdict = |at| it.verdict(at, &it.tally(at, None).unwrap_or_else(|_| it.unasked()));
             let periods: Vec<_> = (0..self.0.terms().periods.len()).map(verdict).collect();
-            Ok(Standing { stage, paid: Coins(periods.iter().map(|it| it.paid.0).sum()), periods })
+            let live = it.record.as_ref().and_then(|record| record.policy.as_ref());
+            let locked = self.0.terms().funded.currency.coins(live.map_or(0, |it| it.collateral()));
+            Ok(Standing { stage, locked, paid: Coins(periods.iter().map(|it| it.paid.0).sum()), periods })
         })
     }
 
