@@ -54,6 +54,11 @@ fn the_desk_opens_and_quotes() {
 }
 
 #[test]
+fn the_gateway_opens_mints_and_reconciles() {
+    follow("gateway.md");
+}
+
+#[test]
 fn the_investor_subscribes_bears_a_loss_and_redeems() {
     follow("investor.md");
 }
