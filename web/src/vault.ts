@@ -116,7 +116,10 @@ export class Vault {
 
   /** Returns once the change is stored. */
   async update(change: (contents: Contents) => void): Promise<void> {
-    if (!this.isStored) return change(this.contents);
+    if (!this.isStored) {
+      change(this.contents);
+      return;
+    }
     await alone(async () => {
       const file = await stored();
       // The browser may have cleared its store while the page was open.

@@ -8,7 +8,7 @@ import { type View, viewOf } from "../flows/standing";
 import { gateway, Unknown } from "../gateway";
 import { money } from "../money";
 import { placeOf } from "../places";
-import { Problem } from "../problem";
+import { asProblem, Problem } from "../problem";
 import { Progress, STALE } from "./Cover";
 import { useErrands } from "./errands";
 import { useLoaded } from "./hooks";
@@ -66,7 +66,7 @@ function Opened({ session }: { session: Visit }) {
   const loadOrder = () =>
     gateway.status(catalogue, ticket).then(
       (order) => (order.policy === kept.id ? order : Promise.reject(OTHER)),
-      (error: Error) => (error instanceof Unknown ? null : Promise.reject(error)),
+      (error: unknown) => (error instanceof Unknown ? null : Promise.reject(asProblem(error))),
     );
   const [loaded, ordered] = [useLoaded(loadView, [], 6), useLoaded(loadOrder, [], 4)];
   const [view, order] = [loaded.value, ordered.value];

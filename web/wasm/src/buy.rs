@@ -42,8 +42,10 @@ impl Order {
     /// Whether the providers' own histories give what was quoted.
     pub(crate) fn is_as_quoted(&self) -> Result<bool> {
         let histories = self.histories.iter().map(|text| PastSteps::from_json(text.as_bytes()));
-        let drawn = self.quoted.priced.periods.first().context("the quote has no period")?.days.from;
-        Ok(self.sale.price(&self.wish, drawn, &histories.collect::<Result<Vec<_>>>()?)? == self.quoted)
+        let drawn =
+            self.quoted.priced.periods.first().context("the quote has no period")?.days.from;
+        Ok(self.sale.price(&self.wish, drawn, &histories.collect::<Result<Vec<_>>>()?)?
+            == self.quoted)
     }
 
     pub(crate) fn parties(&self) -> Result<[Account; 2]> {
@@ -52,7 +54,13 @@ impl Order {
 
     pub(crate) fn facts(&self, string: &ChainString) -> Result<ChainFacts> {
         let Self { genesis, key, grid, .. } = *self;
-        Ok(ChainFacts { genesis, key, grid, key_info: string.info()?, derived_account_exists: false })
+        Ok(ChainFacts {
+            genesis,
+            key,
+            grid,
+            key_info: string.info()?,
+            derived_account_exists: false,
+        })
     }
 }
 
@@ -90,7 +98,8 @@ pub fn draft(order: &str, string: &ChainString) -> Reply<Option<String>> {
         if !order.is_as_quoted()? {
             return Ok(None);
         }
-        let (terms, chain) = (order.sale.terms(&order.quoted, order.parties()?)?, order.facts(string)?);
+        let (terms, chain) =
+            (order.sale.terms(&order.quoted, order.parties()?)?, order.facts(string)?);
         let (policy, _) = Drafting::new(&terms, order.sale.now)?.draft(&chain, string, &|| ())?;
         text(&policy.to_json()?).map(Some)
     })

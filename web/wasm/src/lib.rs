@@ -56,7 +56,9 @@ pub fn declarations() -> String {
     <(settle::Facts, settle::Standing, settle::Question, settle::InsuranceCall)>::visit_generics(
         &mut all,
     );
-    <(retail::Ordering, receipt::Drafted, receipt::Stub, Accounts, OrderStatus)>::visit_generics(&mut all);
+    <(retail::Ordering, receipt::Drafted, receipt::Stub, Accounts, OrderStatus)>::visit_generics(
+        &mut all,
+    );
     all.1.into_iter().collect()
 }
 

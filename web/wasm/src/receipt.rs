@@ -39,7 +39,12 @@ pub fn ticket(seed: &[u8]) -> Reply<String> {
 
 /// As [`draft`](crate::buy::draft), for an order that `sponsor` is to pay. It gives a [`Drafted`].
 #[wasm_bindgen(js_name = draftByTransfer)]
-pub fn draft_by_transfer(order: &str, sponsor: &str, seed: &[u8], string: &ChainString) -> Reply<String> {
+pub fn draft_by_transfer(
+    order: &str,
+    sponsor: &str,
+    seed: &[u8],
+    string: &ChainString,
+) -> Reply<String> {
     json(|| {
         let order: Order = serde_json::from_str(order)?;
         if !order.is_as_quoted()? {
@@ -65,5 +70,7 @@ pub fn stub(receipt: &str) -> Reply<String> {
 /// A receipt's policy file.
 #[wasm_bindgen]
 pub fn rebuild(receipt: &str, string: &ChainString) -> Reply<String> {
-    reply(|| text(&Receipt::from_json(receipt.as_bytes())?.policy(string.info()?, string)?.to_json()?))
+    reply(|| {
+        text(&Receipt::from_json(receipt.as_bytes())?.policy(string.info()?, string)?.to_json()?)
+    })
 }

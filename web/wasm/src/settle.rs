@@ -212,7 +212,12 @@ impl Case {
             let periods: Vec<_> = (0..self.0.terms().periods.len()).map(verdict).collect();
             let live = it.record.as_ref().and_then(|record| record.policy.as_ref());
             let locked = self.0.terms().funded.currency.coins(live.map_or(0, |it| it.collateral()));
-            Ok(Standing { stage, locked, paid: Coins(periods.iter().map(|it| it.paid.0).sum()), periods })
+            Ok(Standing {
+                stage,
+                locked,
+                paid: Coins(periods.iter().map(|it| it.paid.0).sum()),
+                periods,
+            })
         })
     }
 
